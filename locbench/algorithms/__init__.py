@@ -1,0 +1,1 @@
+"""The solvers. Nothing here imports another part of locbench."""

@@ -1,0 +1,181 @@
+"""The default: Clarkson's sampling, in expected O(n) time for fixed dimension d.
+
+Solve a random sample of about d√n points, add every point that its ball misses, and solve again. Each
+pass adds a point of the optimal support, so there are at most d + 2 passes, whatever the input order.
+A pass reads the points in blocks and remembers how far each block reaches; later passes skip the
+blocks that the center has not moved enough to expose.
+
+Clarkson, "Las Vegas algorithms for linear and integer programming when the dimension is small".
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from locbench.algorithms.euclidean_center.basis import COVERED, Ball, solve_core
+from locbench.algorithms.primitives.arrays import Floats, Ints
+from locbench.algorithms.primitives.bits import from_bits, to_bits
+from locbench.algorithms.primitives.counting import Ops, tick
+from locbench.algorithms.primitives.jit import kernel, step
+from locbench.algorithms.primitives.randomness import Stream, random_below
+
+BLOCK = 256
+NO_WEIGHTS = np.empty(0)  # all equal; an empty array, unlike None, needs no second compilation
+
+
+class Blocks(NamedTuple):
+    """For each block, a bound on its weighted distances from the center, and its largest weight."""
+
+    reach: Floats
+    heaviest: Floats
+
+
+@kernel
+def sampled_center(
+    points: Floats, weights: Floats, stream: Stream, ops: Ops
+) -> tuple[Floats, float, Ints, Floats]:
+    """The center, the objective there, the support and its multipliers.
+
+    The input need not be checked: the objective is NaN if a value is not finite, a weight is
+    negative, or a square overflows.
+    """
+    size, dimension = points.shape
+    core = _sample(size, dimension, stream, ops)
+    blocks = Blocks(np.zeros((size - 1) // BLOCK + 1), np.zeros((size - 1) // BLOCK + 1))
+    anchor, offset = points[0], np.zeros(dimension)
+    for turn in range(2 * dimension + 8):
+        ball = _solve_rows(points, weights, core, ops)
+        shift = 0.0
+        for axis in range(dimension):
+            shift += (points[ball.support[0], axis] - anchor[axis] + ball.offset[axis] - offset[axis]) ** 2
+        anchor, offset = points[ball.support[0]], ball.offset
+        limit = ball.radius * COVERED
+        shift = math.sqrt(shift) if turn else math.inf
+        farthest = _refresh(points, weights, blocks, anchor, offset, shift, limit, ops)
+        if not farthest > limit:
+            break
+        core = _with_violators(core, points, weights, blocks, anchor, offset, limit, ops)
+    # Rounding the center moves it, so the objective is measured again from where it lands.
+    center, shift = np.zeros(dimension), 0.0
+    for axis in range(dimension):
+        center[axis] = anchor[axis] + offset[axis]
+        shift += (center[axis] - anchor[axis] - offset[axis]) ** 2
+        offset[axis] = center[axis] - anchor[axis]
+    if not math.isnan(farthest):
+        floor = ball.radius / COVERED
+        farthest = _refresh(points, weights, blocks, anchor, offset, math.sqrt(shift), floor, ops)
+    return center, farthest, ball.support, ball.multipliers
+
+
+@step
+def _sample(size: int, dimension: int, stream: Stream, ops: Ops) -> Ints:
+    count = size if size <= BLOCK else min(size, int(dimension * math.sqrt(size)))
+    rows = np.zeros(count, np.int64)
+    for k in range(count):
+        rows[k] = k if count == size else random_below(stream, size)
+    tick(ops, count)
+    return rows
+
+
+@step
+def _solve_rows(points: Floats, weights: Floats, rows: Ints, ops: Ops) -> Ball:
+    chosen, chosen_weights = np.zeros((len(rows), points.shape[1])), np.zeros(len(rows))
+    for k in range(len(rows)):
+        chosen_weights[k] = weights[rows[k]] if len(weights) else 1.0
+        for axis in range(points.shape[1]):
+            chosen[k, axis] = points[rows[k], axis]
+    tick(ops, chosen.size)
+    ball = solve_core(chosen, chosen_weights, ops)
+    for k in range(len(ball.support)):
+        ball.support[k] = rows[ball.support[k]]
+    return ball
+
+
+@step
+def _refresh(
+    points: Floats,
+    weights: Floats,
+    blocks: Blocks,
+    anchor: Floats,
+    offset: Floats,
+    shift: float,
+    limit: float,
+    ops: Ops,
+) -> float:
+    """After the center has moved by `shift`, measure each block that may reach `limit`.
+
+    Returns the greatest reach among those, or NaN for bad input.
+    """
+    dimension = points.shape[1]
+    flat = points.reshape(points.size)
+    farthest = 0.0
+    for b in range(len(blocks.reach)):
+        blocks.reach[b] += blocks.heaviest[b] * shift
+        if blocks.reach[b] < limit:
+            continue
+        rows = flat[b * BLOCK * dimension : (b + 1) * BLOCK * dimension]
+        row_weights = weights[b * BLOCK : (b + 1) * BLOCK]
+        # A constant dimension lets the compiler unroll the axes and vectorise over the points.
+        if dimension == 2:
+            squared, heaviest = _measure(rows, row_weights, anchor, offset, 2)
+        elif dimension == 3:
+            squared, heaviest = _measure(rows, row_weights, anchor, offset, 3)
+        else:
+            squared, heaviest = _measure(rows, row_weights, anchor, offset, dimension)
+        tick(ops, len(rows))
+        if not (squared < math.inf and math.copysign(1.0, heaviest) > 0):
+            return math.nan
+        blocks.reach[b], blocks.heaviest[b] = math.sqrt(squared), heaviest
+        farthest = max(farthest, blocks.reach[b])
+    tick(ops, len(blocks.reach))
+    return farthest
+
+
+@step(forceinline=True)
+def _measure(
+    rows: Floats, weights: Floats, anchor: Floats, offset: Floats, dimension: int
+) -> tuple[float, float]:
+    """The greatest squared weighted distance in a block, and its greatest weight."""
+    farthest = heaviest = np.uint64(0)
+    for i in range(len(rows) // dimension):
+        weight = weights[i] if len(weights) else 1.0
+        total = 0.0
+        for axis in range(dimension):
+            total += (rows[np.uint64(i * dimension + axis)] - anchor[axis] - offset[axis]) ** 2
+        farthest = max(farthest, to_bits(total * weight**2))
+        heaviest = max(heaviest, to_bits(weight))
+    return from_bits(farthest), from_bits(heaviest)
+
+
+@step
+def _with_violators(
+    core: Ints,
+    points: Floats,
+    weights: Floats,
+    blocks: Blocks,
+    anchor: Floats,
+    offset: Floats,
+    limit: float,
+    ops: Ops,
+) -> Ints:
+    """The core, followed by every point beyond `limit`."""
+    room = count = len(core)
+    for reach in blocks.reach:
+        room += BLOCK * (reach > limit)
+    grown = np.empty(room, np.int64)
+    for k in range(count):
+        grown[k] = core[k]
+    tick(ops, count + len(blocks.reach))
+    for b in range(len(blocks.reach)):
+        if blocks.reach[b] > limit:
+            stop = min((b + 1) * BLOCK, len(points))
+            for i in range(b * BLOCK, stop):
+                total = 0.0
+                for axis in range(len(offset)):
+                    total += (points[i, axis] - anchor[axis] - offset[axis]) ** 2
+                if total * (weights[i] ** 2 if len(weights) else 1.0) > limit**2:
+                    grown[count] = i
+                    count += 1
+            tick(ops, (stop - b * BLOCK) * len(offset))
+    return grown[:count]

@@ -1,0 +1,160 @@
+"""Megiddo and Zemel's randomised parametric search in the plane, in expected O(n log n) time.
+
+It runs the search on a line (`line_search`) on the unknown line x = x*. Whenever a comparison depends
+on x*, the values of x at which its outcome changes are listed, and x* is located among them by binary
+search with horizontal tests. A round costs O(n log n) and drops n/20 points on average (Lemma 5.1).
+
+Megiddo and Zemel, "An O(n log n) randomizing algorithm for the weighted Euclidean 1-center problem",
+section 4. docs/problems/euclidean-center.md lists where this departs from the printed text.
+"""
+
+import math
+
+import numpy as np
+
+from locbench.algorithms.euclidean_center import arcs
+from locbench.algorithms.euclidean_center.basis import solve_core
+from locbench.algorithms.euclidean_center.bisectors import Bisector, chord, horizontal_chord
+from locbench.algorithms.euclidean_center.line_search import center_on_line
+from locbench.algorithms.primitives.arrays import Bools, Floats, Ints
+from locbench.algorithms.primitives.counting import Ops, tick
+from locbench.algorithms.primitives.randomness import Stream, random_below, shuffle
+from locbench.algorithms.primitives.selection import select
+
+# Points this close to the farthest count as tied with it. The loose ratio only proposes a support,
+# which is then checked; the tight one decides.
+LOOSELY_TIED, TIED = 1 - 1e-7, 1 - 1e-12
+HALF_TURN = math.pi * (1 - 1e-7)
+SERVED = 1 + 1e-11
+MAX_IDLE_ROUNDS = 20  # exact arithmetic has none: the tested pair always loses a point
+LOWER, UPPER = 0, 1
+HEAVY, LIGHT = 0, 1
+
+
+class _Found(Exception):
+    """A test landed on the optimum: its third outcome, beside "left" and "right"."""
+
+    def __init__(self, support: Ints) -> None:
+        self.support = support
+
+
+class ParametricSearch:
+    """The active points, and an interval [low, high] that holds x*. Weights are positive."""
+
+    def __init__(self, points: Floats, weights: Floats, stream: Stream, ops: Ops) -> None:
+        self.points, self.weights, self.stream, self.ops = points, weights, stream, ops
+        self.active: Ints = np.arange(len(points))
+        self.low, self.high = float(points[:, 0].min()) - 1, float(points[:, 0].max()) + 1
+        self.sizes: list[int] = [len(points)]  # of the active set, after each finished round
+        tick(ops, len(points))
+
+    def run(self) -> Ints:
+        """Rows that hold the support: at most three, unless rounding stalled the search."""
+        try:
+            while (
+                len(self.active) > 3
+                and self.sizes[-MAX_IDLE_ROUNDS:].count(len(self.active)) < MAX_IDLE_ROUNDS
+            ):
+                self._round()
+                self.sizes.append(len(self.active))
+        except _Found as found:
+            return found.support
+        return self.active
+
+    @property
+    def _x(self) -> float:
+        """An x that compares as x* does with everything located so far."""
+        return (self.low + self.high) / 2
+
+    def _round(self) -> None:
+        shuffle(self.active, self.stream, self.ops)
+        pairs = self.active[: len(self.active) // 2 * 2].reshape(-1, 2)
+        curves, extents = arcs.pair_up(self.points, self.weights, pairs, self.ops)
+        self._locate(extents)
+        ends = arcs.chords(curves, self._x, self.ops)
+        crossed = ends[:, LOWER] < ends[:, UPPER]
+        dropped = np.zeros(pairs.shape, bool)
+        dropped[~crossed, LIGHT] = True
+        if crossed.any():
+            side, at_or_above, at_or_below = self._test_random_arc(curves, crossed, LOWER)
+            if side < 0:
+                dropped[at_or_above, LIGHT] = True
+            elif side > 0:
+                side, at_or_above, at_or_below = self._test_random_arc(curves, at_or_below, UPPER)
+                dropped[at_or_below & (side > 0), LIGHT] = True
+                dropped[at_or_above & (side < 0), HEAVY] = True
+        tick(self.ops, len(self.active))
+        self.active = np.concatenate([pairs[~dropped], self.active[pairs.size :]])
+
+    def _test_random_arc(self, curves: Floats, among: Bools, half: int) -> tuple[int, Bools, Bools]:
+        """The side of a random arc that y* is on, and which like arcs pass above and below it at x*."""
+        choices = np.flatnonzero(among)
+        chosen = choices[random_below(self.stream, len(choices))]
+        curve: Bisector = tuple(curves[chosen].tolist())
+        height = chord(curve, self._x)[half]
+        if math.isfinite(height):
+            side = self._vertical_test(curve, half)
+            self._locate(arcs.all_crossings(curve, curves[choices], self.ops))
+        else:
+            side = 1 if height < 0 else -1  # a straight bisector has only one arc
+        heights = arcs.chords(curves, self._x, self.ops)[:, half]
+        return side, among & (heights >= heights[chosen]), among & (heights <= heights[chosen])
+
+    def _vertical_test(self, curve: Bisector, half: int) -> int:
+        """+1 if y* is above the arc and −1 if below; 0 if rounding leaves it open."""
+        self._locate(
+            arcs.envelope_breakpoints(
+                self.points, self.weights, self.active, curve, half, self.low, self.high, self.ops
+            )
+        )
+        y = chord(curve, self._x)[half]
+        if not math.isfinite(y):
+            return 0
+        values = self._values(self._x, y)
+        farthest = self.active[values >= values.max() * TIED]
+        heights = self.points[farthest, 1]
+        if len(farthest) > 1:
+            # Points tied along the whole arc have it as their bisector, so the optimum may lie on it.
+            self._stop_if_optimal(farthest[[heights.argmin(), heights.argmax()]])
+        lowest, highest = float(heights.min()), float(heights.max())
+        self._locate(np.array([horizontal_chord(curve, lowest), horizontal_chord(curve, highest)]))
+        y = chord(curve, self._x)[half]
+        return (lowest > y) - (highest < y) if math.isfinite(y) else 0
+
+    def _locate(self, values: Floats) -> None:
+        """Narrow the interval until none of the values is inside it."""
+        while True:
+            tick(self.ops, values.size)
+            values = values[(self.low < values) & (values < self.high)]
+            if not len(values):
+                return
+            x = select(values, len(values) // 2, self.ops)
+            if self._optimum_is_right_of(x):
+                self.low = x
+            else:
+                self.high = x
+
+    def _optimum_is_right_of(self, x: float) -> bool:
+        """The horizontal test: from the best point on the line, where do the farthest points lie?"""
+        y = center_on_line(self.points, self.weights, self.active, x, False, self.stream, self.ops)
+        values = self._values(x, y)
+        for tied in (LOOSELY_TIED, TIED):
+            farthest = self.active[values >= values.max() * tied]
+            rays = (self.points[farthest, 0] - x) + 1j * (self.points[farthest, 1] - y)
+            angles = np.angle(rays * rays[0].conjugate())
+            tick(self.ops, len(values))
+            if angles.max() - angles.min() < HALF_TURN and rays[0]:
+                break
+            self._stop_if_optimal(farthest[[0, angles.argmin(), angles.argmax()]])
+        return math.cos(np.angle(rays[0]) + (angles.max() + angles.min()) / 2) > 0
+
+    def _stop_if_optimal(self, rows: Ints) -> None:
+        ball = solve_core(self.points[rows], self.weights[rows], self.ops)
+        x, y = self.points[rows[ball.support[0]]] + ball.offset
+        if self._values(x, y).max() <= ball.radius * SERVED:
+            raise _Found(rows)
+
+    def _values(self, x: float, y: float) -> Floats:
+        tick(self.ops, len(self.active))
+        offsets = self.points.take(self.active, axis=0) - (x, y)
+        return self.weights[self.active] * np.sqrt(offsets[:, 0] ** 2 + offsets[:, 1] ** 2)

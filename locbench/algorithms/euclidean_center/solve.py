@@ -1,0 +1,145 @@
+"""`euclidean_center`: check the input, run a method, and build the result."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from locbench.algorithms.euclidean_center.basis import solve_core
+from locbench.algorithms.euclidean_center.clarkson import NO_WEIGHTS, sampled_center
+from locbench.algorithms.euclidean_center.megiddo_zemel import ParametricSearch
+from locbench.algorithms.euclidean_center.naive import enumerate_triples
+from locbench.algorithms.primitives import checks
+from locbench.algorithms.primitives.arrays import Floats, Ints
+from locbench.algorithms.primitives.counting import Ops
+from locbench.algorithms.primitives.errors import InputError
+from locbench.algorithms.primitives.frame import binary_unit, localize
+from locbench.algorithms.primitives.jit import kernel
+from locbench.algorithms.primitives.randomness import Stream, new_stream
+from locbench.algorithms.primitives.solution import Solution
+
+METHODS = {"auto": "auto: Clarkson sampling", "paper": "paper: Megiddo–Zemel", "naive": "naive: all triples"}
+ORDINARY_SCALE = 1e30  # within this factor of 1, no square or product in a kernel leaves float64
+NEGLIGIBLE_WEIGHT = 1e-60  # relative to the heaviest
+ACCEPTED_GAP = 1 + 1e-10
+
+
+class Support(NamedTuple):
+    """The rows of the points that bind the optimum, and their multipliers.
+
+    The multipliers μ are positive and add up to 1. The center is x = Σ μ_i p_i, and no center has an
+    objective below √(Σ μ_i ‖p_i − x‖² / Σ μ_i w_i⁻²).
+    """
+
+    rows: Ints
+    multipliers: Floats
+
+
+def euclidean_center(
+    points: ArrayLike,
+    weights: ArrayLike | None = None,
+    *,
+    method: str = "auto",
+    seed: int | None = 0,
+    max_work: float = checks.MAX_WORK,
+) -> Solution[Floats]:
+    """The point x that minimises max_i w_i ‖x − p_i‖. With no weights, the smallest enclosing ball.
+
+    Args:
+        points: An (n, d) array.
+        weights: n non-negative numbers, not all zero. The default is all ones.
+        method: "auto" (expected O(n), any dimension), "paper" (Megiddo and Zemel, expected
+            O(n log n), d ≤ 2) or "naive" (O(n³), d ≤ 2).
+        seed: For the random choices. The same seed gives the same result.
+        max_work: The number of steps beyond which "naive" is refused.
+
+    Returns:
+        A `Solution` whose `witness` is a `Support`.
+
+    >>> euclidean_center([[0, 0], [6, 0], [3, 1]], weights=[1, 2, 1]).x
+    array([4., 0.])
+    """
+    checks.require_choice(method, METHODS)
+    stream = new_stream(seed)
+    points = checks.as_points(points, check_values=False)
+    if method == "auto":
+        # The kernel reads the caller's arrays in place, and notices bad values and extreme scales.
+        given = NO_WEIGHTS if weights is None else checks.as_vector(weights, len(points), "weights")
+        x, objective, rows, multipliers = sampled_center(points, given, stream, None)
+        heaviest = given[rows[0]] if len(given) else 1.0
+        if min(objective, heaviest) > 1 / ORDINARY_SCALE and max(objective, heaviest) < ORDINARY_SCALE:
+            bound = _proved_radius(points, given, rows, multipliers)
+            if objective <= bound * ACCEPTED_GAP:
+                witness = Support(rows, multipliers)
+                return Solution(
+                    x, objective, METHODS[method], lower_bound=min(bound, objective), proof=witness
+                )
+    checks.require_finite(points, "points")
+    if method == "naive":
+        checks.require_affordable(f"naive on {len(points)} points", 10 * len(points) ** 3 / 6, max_work)
+    return solve_rescaled(points, checks.as_weights(weights, len(points)), method, stream, None)
+
+
+def solve_rescaled(
+    points: Floats, weights: Floats, method: str, stream: Stream, ops: Ops
+) -> Solution[Floats]:
+    """Run a method on a copy of checked input, moved to the origin and brought to unit size."""
+    dimension = points.shape[1]
+    weight_unit = binary_unit(weights.max())
+    kept = np.flatnonzero(weights / weight_unit > NEGLIGIBLE_WEIGHT)
+    local, frame = localize(points[kept], points[weights.argmax()])
+    local_weights = weights[kept] / weight_unit
+    name = METHODS[method]
+    if method == "auto":
+        center, _, rows, multipliers = sampled_center(local, local_weights, stream, ops)
+    elif dimension > 2:
+        raise InputError(f"points has {dimension} columns, but method={method!r} is planar; use 'auto'")
+    else:
+        local = np.pad(local, [(0, 0), (0, 2 - dimension)])
+        if method == "naive":
+            center, rows, multipliers = enumerate_triples(local, local_weights, ops)
+        else:
+            center, rows, multipliers, name = _parametric_search(local, local_weights, stream, ops)
+    rows, multipliers = rows[multipliers > 0], multipliers[multipliers > 0]
+    x = frame.to_world(center[:dimension])
+    objective = _objective(points[weights > 0], weights[weights > 0], x)
+    if objective == math.inf:
+        raise InputError("points and weights: the weighted distances overflow float64; scale them down")
+    bound = _proved_radius(local, local_weights, rows, multipliers) * frame.unit * weight_unit
+    return Solution(
+        x, objective, name, lower_bound=min(bound, objective), proof=Support(kept[rows], multipliers)
+    )
+
+
+def _parametric_search(
+    points: Floats, weights: Floats, stream: Stream, ops: Ops
+) -> tuple[Floats, Ints, Floats, str]:
+    """The paper's answer, checked against every point, since rounding can drop one that binds."""
+    rows = ParametricSearch(points, weights, stream, ops).run()
+    ball = solve_core(points[rows], weights[rows], ops)
+    center = points[rows[ball.support[0]]] + ball.offset
+    if len(rows) <= 3 and _objective(points, weights, center) <= ball.radius * ACCEPTED_GAP:
+        return center, rows[ball.support], ball.multipliers, METHODS["paper"]
+    ball = solve_core(points, weights, ops)
+    name = METHODS["paper"] + ", finished by pivoting after a rounding error"
+    return points[ball.support[0]] + ball.offset, ball.support, ball.multipliers, name
+
+
+def _objective(points: Floats, weights: Floats, x: Floats) -> float:
+    with np.errstate(over="ignore"):
+        return float((weights * np.hypot.reduce(np.abs(points - x), axis=1)).max())
+
+
+@kernel
+def _proved_radius(points: Floats, weights: Floats, rows: Ints, multipliers: Floats) -> float:
+    spread = slack = total = 0.0
+    for k in range(len(rows)):
+        total += multipliers[k]
+        slack += multipliers[k] / (weights[rows[k]] ** 2 if len(weights) else 1.0)
+        for m in range(k):
+            for axis in range(points.shape[1]):
+                spread += (
+                    multipliers[k] * multipliers[m] * (points[rows[k], axis] - points[rows[m], axis]) ** 2
+                )
+    return math.sqrt(spread / (slack * total))

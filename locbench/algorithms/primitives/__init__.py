@@ -1,0 +1,1 @@
+"""What every family shares: compiling, counting, selection, sorting and input checks."""

@@ -1,0 +1,47 @@
+"""The two ways to compile a function.
+
+`@kernel` is for what Python calls: it is cached on disk and releases the GIL. `@step` is for what
+kernels call: it needs no Python wrapper, which halves its compile time, and from Python it runs
+uncompiled. Both take Numba's options, and both divide by zero as NumPy does.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeVar, overload
+
+import numba
+from numba.extending import register_jitable
+
+from locbench.algorithms.primitives.kernel_cache import KernelCache
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# The parts of fastmath that let sums vectorise. The rest of it assumes that there is no NaN or infinity.
+REORDER_SUMS = {"reassoc", "contract", "nsz"}
+
+
+@overload
+def kernel(function: F, /) -> F: ...
+@overload
+def kernel(**options: Any) -> Callable[[F], F]: ...
+def kernel(function: Any = None, /, **options: Any) -> Any:
+    """Compile a function that Python calls."""
+    if function is None:
+        return partial(kernel, **options)
+    compiled = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+    if compiled is not function:  # it is, under NUMBA_DISABLE_JIT
+        compiled._cache = KernelCache(function)
+    return compiled
+
+
+@overload
+def step(function: F, /) -> F: ...
+@overload
+def step(**options: Any) -> Callable[[F], F]: ...
+def step(function: Any = None, /, **options: Any) -> Any:
+    """Compile a function that kernels call. `forceinline=True` suits one in an inner loop."""
+    if function is None:
+        return partial(step, **options)
+    # Left unset, fastmath is inherited from whichever caller happens to compile first.
+    settings = {"error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": False, **options}
+    return register_jitable(**settings)(function)
