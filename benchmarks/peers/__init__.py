@@ -1,0 +1,1 @@
+"""Comparisons with other packages: a module for each family, each with its `COMPARISONS`."""

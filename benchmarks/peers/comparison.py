@@ -1,0 +1,82 @@
+"""One comparison: locbench and a peer, timed in turn on the same instances in one process."""
+
+import math
+import statistics
+import time
+import tracemalloc
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib.metadata import version
+from typing import Any, NamedTuple
+
+from locbench.complexity.claim import MakeInput
+from locbench.complexity.measuring import instance_of, timed
+
+MIN_ROUNDS, MAX_ROUNDS, ENOUGH_SECONDS = 3, 15, 3.0
+
+
+@dataclass(frozen=True)
+class Peer:
+    """`run` returns the objective, or None if it is only a yardstick. It imports its package itself."""
+
+    name: str
+    package: str
+    run: Callable[[Any], float | None]
+    prepare: Callable[[Any], Any] = lambda instance: instance  # untimed: its own input format
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    name: str
+    size: int
+    make_input: MakeInput
+    ours: Callable[[Any], float]
+    peer: Peer | None = None
+    target: float | None = None  # the least peer time ÷ our time: 8 is "8× faster", 1/5 "at most 5× its time"
+    tolerance: float = 1e-6  # within which the objectives must agree
+    grow: bool = True  # also time locbench at ten times the size
+
+
+class Outcome(NamedTuple):
+    name: str
+    size: int
+    seconds: float
+    peak_bytes: int
+    growth: float | None
+    peer: str | None
+    peer_seconds: float | None
+    target: float | None
+
+
+def measure(comparison: Comparison, *, grow: bool = True) -> Outcome:
+    """Median times over fresh instances, after one untimed call of each."""
+    peer, size = comparison.peer, comparison.size
+    ours, theirs = [], []
+    deadline = math.inf
+    for seed in range(MAX_ROUNDS + 1):
+        instance = instance_of(comparison.make_input, size, seed)
+        seconds, objective = timed(comparison.ours, instance)
+        ours.append(seconds)
+        if peer:
+            seconds, other = timed(peer.run, peer.prepare(instance))
+            theirs.append(seconds)
+            if other is not None and not math.isclose(objective, other, rel_tol=comparison.tolerance):
+                raise AssertionError(
+                    f"{comparison.name}: locbench gives {objective}, {peer.name} gives {other}"
+                )
+        deadline = min(deadline, time.perf_counter() + ENOUGH_SECONDS)
+        if seed >= MIN_ROUNDS and time.perf_counter() > deadline:
+            break
+    median = statistics.median(ours[1:])
+    tracemalloc.start()
+    comparison.ours(instance)
+    peak_bytes = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    growth = None
+    if grow and comparison.grow:
+        seeds = range(3 if median < 0.05 else 1)
+        larger = [timed(comparison.ours, instance_of(comparison.make_input, 10 * size, s))[0] for s in seeds]
+        growth = statistics.median(larger) / median
+    label = f"{peer.name} ({peer.package} {version(peer.package)})" if peer else None
+    peer_seconds = statistics.median(theirs[1:]) if peer else None
+    return Outcome(comparison.name, size, median, peak_bytes, growth, label, peer_seconds, comparison.target)

@@ -1,0 +1,83 @@
+"""Finding claims: those of every family in this package, or those in a user's own files."""
+
+import runpy
+import traceback
+from collections.abc import Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from fnmatch import fnmatchcase
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from locbench.algorithms.primitives.errors import InputError
+from locbench.algorithms.primitives.fingerprint import fingerprint
+from locbench.complexity.claim import Claim, Race
+
+
+@dataclass(frozen=True)
+class ClaimCatalog:
+    """The claims in `files`, or the built-in ones if there are none."""
+
+    files: tuple[Path, ...] = ()
+
+    @property
+    def claims(self) -> list[Claim]:
+        return [item for item, _ in _load(self.files) if isinstance(item, Claim)]
+
+    def claim(self, claim_id: str) -> Claim:
+        return next(claim for claim in self.claims if claim.id == claim_id)
+
+    def version(self, item: Claim | Race) -> str:
+        return next(version for other, version in _load(self.files) if other is item)
+
+    def select(self, patterns: Sequence[str]) -> tuple[list[Claim], list[Race]]:
+        """What the patterns name. A pattern is an id with its sweeps, a family, or a glob."""
+        ids = [claim.id for claim in self.claims]
+        for pattern in patterns:
+            if not any(_matches(claim_id, pattern) for claim_id in ids):
+                near = get_close_matches(pattern, ids, n=3, cutoff=0.5)
+                hint = f" Did you mean {' or '.join(near)}?" if near else ""
+                raise InputError(f"no claim matches {pattern!r}.{hint} `locbench claims` lists them.")
+        chosen = [
+            item for item, _ in _load(self.files) if any(_matches(item.id, p) for p in patterns or ["*"])
+        ]
+        return [item for item in chosen if isinstance(item, Claim)], [
+            i for i in chosen if isinstance(i, Race)
+        ]
+
+
+def _matches(item_id: str, pattern: str) -> bool:
+    return any(fnmatchcase(item_id, pattern.rstrip("/") + tail) for tail in ("", "/*", ":*"))
+
+
+@cache
+def _load(files: tuple[Path, ...]) -> list[tuple[Claim | Race, str]]:
+    """Every claim and race, with the fingerprint of the code behind it."""
+    families = sorted(set(Path(__file__).parent.glob("[!_]*.py")) - {Path(__file__)})
+    found: list[tuple[Claim | Race, str]] = []
+    for path in files or families:
+        names = _run(path) if files else vars(import_module(f"locbench.claims.{path.stem}"))
+        values = [*names.get("CLAIMS", ()), *names.get("RACES", ())] or list(names.values())
+        items = [value for value in values if isinstance(value, Claim | Race)]
+        if not items:
+            raise InputError(f"{path} has no claim. Define CLAIMS = [locbench.Claim(...), ...]")
+        found += [(item, fingerprint(path)) for item in items]
+    ids = [item.id for item, _ in found if isinstance(item, Claim)]
+    if repeated := sorted({claim_id for claim_id in ids if ids.count(claim_id) > 1}):
+        raise InputError(f"more than one claim has the id {repeated[0]}")
+    return found
+
+
+def _run(path: Path) -> dict[str, Any]:
+    if not path.is_file():
+        raise InputError(f"{path}: no such file")
+    try:
+        return runpy.run_path(str(path))
+    except Exception as error:
+        lines = [
+            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
+        ]
+        where = f", line {lines[-1]}" if lines else ""
+        raise InputError(f"{path}{where}: {type(error).__name__}: {error}") from None

@@ -1,0 +1,120 @@
+"""Claims about the weighted Euclidean 1-center."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from locbench.algorithms.euclidean_center.clarkson import sampled_center
+from locbench.algorithms.euclidean_center.line_search import center_on_line
+from locbench.algorithms.euclidean_center.solve import euclidean_center, solve_rescaled
+from locbench.algorithms.primitives.arrays import Floats
+from locbench.algorithms.primitives.counting import Ops
+from locbench.algorithms.primitives.randomness import new_stream
+from locbench.complexity.claim import Claim, Race, Workload, doubling, spread
+from locbench.generators import points as generate
+
+MEGIDDO_ZEMEL = (
+    "Megiddo and Zemel, An O(n log n) randomizing algorithm for the weighted Euclidean 1-center problem"
+)
+CLARKSON = "Clarkson, Las Vegas algorithms for linear and integer programming when the dimension is small"
+
+
+class Instance(NamedTuple):
+    points: Floats
+    weights: Floats
+    seed: int
+
+
+def instances(
+    points: Callable[..., Floats], weights: Callable[..., Floats]
+) -> Callable[[int, Generator], Instance]:
+    return lambda n, rng: Instance(points(n, rng), weights(n, rng), int(rng.integers(2**32)))
+
+
+WEIGHTED = instances(generate.uniform, generate.uniform_weights)
+COCIRCULAR = instances(generate.circle, generate.equal_weights)
+OUTWARD = instances(generate.outward, generate.equal_weights)
+
+
+def on_line(median_pivots: bool, instance: Instance, ops: Ops) -> None:
+    points, weights, seed = instance
+    center_on_line(points, weights, np.arange(len(points)), 0.4, median_pivots, new_stream(seed), ops)
+
+
+def rescaled(method: str, instance: Instance, ops: Ops) -> float:
+    return solve_rescaled(instance.points, instance.weights, method, new_stream(instance.seed), ops).objective
+
+
+def sampled(instance: Instance, ops: Ops) -> float:
+    return sampled_center(instance.points, instance.weights, new_stream(instance.seed), ops)[1]
+
+
+def solved(method: str, instance: Instance) -> float:
+    return euclidean_center(instance.points, instance.weights, method=method).objective
+
+
+CLAIMS = [
+    Claim(
+        id="euclidean-center/line",
+        bound="n",
+        summary="the center held to a line",
+        source=f"{MEGIDDO_ZEMEL}, Lemma 2.2 and Corollary 5.2",
+        workloads=[
+            Workload("weighted square, median pivots", WEIGHTED, partial(on_line, True)),
+            Workload("weighted square, random pivots", WEIGHTED, partial(on_line, False)),
+        ],
+        sizes=doubling(128, 2**14),
+        full_sizes=doubling(128, 2**20),
+        seeds=20,
+    ),
+    Claim(
+        id="euclidean-center/paper",
+        bound="n log n",
+        summary="randomised parametric search, expected cost",
+        source=f"{MEGIDDO_ZEMEL}, Corollary 5.2",
+        workloads=[Workload("weighted square", WEIGHTED, partial(rescaled, "paper"))],
+        sizes=doubling(64, 2**13),
+        full_sizes=doubling(64, 2**17),
+        seeds=20,
+        check=partial(solved, "auto"),
+        naive="euclidean-center/naive",
+    ),
+    Claim(
+        id="euclidean-center/naive",
+        bound="n^3",
+        summary="all pairs and triples",
+        source=f"{MEGIDDO_ZEMEL}, section 1",
+        workloads=[Workload("weighted square", WEIGHTED, partial(rescaled, "naive"))],
+        sizes=spread(64, 256, 6),
+        full_sizes=spread(64, 1024, 9),
+        check=partial(solved, "auto"),
+    ),
+    Claim(
+        id="euclidean-center/auto",
+        bound="n",
+        summary="sampling, with passes that collect violators; expected cost",
+        source=CLARKSON,
+        workloads=[
+            Workload("weighted square", WEIGHTED, sampled),
+            Workload("sorted outwards", OUTWARD, sampled),
+            Workload("on one circle", COCIRCULAR, sampled),
+        ],
+        sizes=doubling(2**12, 2**17),
+        full_sizes=doubling(2**12, 2**21),
+        seeds=8,
+        naive="euclidean-center/naive",
+    ),
+]
+
+RACES = [
+    Race(
+        id="euclidean-center",
+        instances="weighted square",
+        make_input=WEIGHTED,
+        methods={method: partial(solved, method) for method in ("naive", "paper", "auto")},
+        sizes=doubling(4, 2**19),
+    )
+]

@@ -1,0 +1,1 @@
+"""Bounds, measurements and verdicts. Nothing here knows a location problem."""

@@ -1,0 +1,82 @@
+"""What a claim is: a kernel, instances that make it work, a bound and a citation."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from locbench.algorithms.primitives.counting import Ops
+from locbench.algorithms.primitives.errors import InputError
+from locbench.complexity.bounds import Bound
+
+MakeInput = Callable[[int, np.random.Generator], Any]
+
+
+@dataclass(frozen=True)
+class Workload:
+    """One named kind of instance, and the call that is measured on it.
+
+    `run(instance, ops)` ticks `ops`, or is timed when that is None. It returns the objective, or None.
+    """
+
+    name: str
+    make_input: MakeInput
+    run: Callable[[Any, Ops], float | None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Claim:
+    """That a kernel's cost is O(bound). Each workload is judged apart, and the worst one decides."""
+
+    id: str
+    bound: str
+    workloads: Sequence[Workload]
+    sizes: Sequence[int]
+    full_sizes: Sequence[int] = ()  # under --full; by default the same
+    summary: str = ""
+    source: str = ""
+    note: str = ""  # how to read the verdict: why the bound is not reached, or is refuted
+    seeds: int = 1  # instances of each size to start with; about 20 for a randomised kernel
+    variable: str = "n"  # what the sizes are, as the plots name it
+    variables: Callable[[Any], Mapping[str, float]] | None = None  # the bound's values on an instance
+    counts: str = "operations"  # what one tick is
+    check: Callable[[Any], float] | None = None  # the objective by another method, which must agree
+    tolerance: float = 1e-8  # of that agreement, relative
+    naive: str | None = None  # the id of the claim to draw beside this one
+
+    def __post_init__(self) -> None:
+        Bound(self.bound)
+        if not self.workloads or len(set(self.sizes)) < 3 or min(self.sizes) < 2:
+            raise InputError(f"claim {self.id} needs a workload, and three or more sizes of at least 2")
+
+    def sizes_for(self, full: bool) -> list[int]:
+        return sorted(
+            {int(size) for size in (self.full_sizes if full and len(self.full_sizes) else self.sizes)}
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Race:
+    """Methods timed on the same instances, to find where each overtakes another. They must agree.
+
+    `methods` maps a name to a function from the instance to the objective. A method leaves the race
+    when its next size would be too slow.
+    """
+
+    id: str
+    instances: str
+    make_input: MakeInput
+    methods: Mapping[str, Callable[[Any], float]]
+    sizes: Sequence[int]
+    tolerance: float = 1e-8
+
+
+def doubling(first: int, last: int) -> tuple[int, ...]:
+    """first, 2·first, 4·first, … up to last."""
+    return tuple(first << k for k in range((last // first).bit_length()))
+
+
+def spread(first: int, last: int, count: int) -> tuple[int, ...]:
+    """About `count` sizes in geometric progression."""
+    return tuple(sorted({round(size) for size in np.geomspace(first, last, count).tolist()}))

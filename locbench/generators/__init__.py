@@ -1,0 +1,1 @@
+"""Seeded instances: typical, degenerate and worst-case. A generator is `make(n, rng, **options)`."""

@@ -1,0 +1,88 @@
+"""Point sets in d dimensions, and weights for them."""
+
+import math
+
+import numpy as np
+from numpy.random import Generator
+
+from locbench.algorithms.primitives.arrays import Floats
+
+
+def uniform(n: int, rng: Generator, d: int = 2) -> Floats:
+    """Uniform in the unit cube."""
+    return rng.random((n, d))
+
+
+def normal(n: int, rng: Generator, d: int = 2) -> Floats:
+    """A standard normal cloud."""
+    return rng.standard_normal((n, d))
+
+
+def clustered(n: int, rng: Generator, d: int = 2) -> Floats:
+    """Five tight clusters in the unit cube."""
+    return rng.random((5, d))[rng.integers(5, size=n)] + 0.03 * rng.standard_normal((n, d))
+
+
+def circle(n: int, rng: Generator, d: int = 2) -> Floats:
+    """On the unit circle or sphere, so that every point ties for farthest."""
+    directions = rng.standard_normal((n, d))
+    return directions / np.linalg.norm(directions, axis=1, keepdims=True)
+
+
+def collinear(n: int, rng: Generator, d: int = 2) -> Floats:
+    """On one slanted line."""
+    return rng.random(d) + rng.random((n, 1)) * rng.standard_normal(d)
+
+
+def grid(n: int, rng: Generator, d: int = 2) -> Floats:
+    """Distinct points of the smallest integer grid that holds them, shuffled."""
+    side = max(math.ceil(n ** (1 / d) - 1e-9), 2)
+    cells = rng.permutation(n)
+    coordinates = np.empty((n, d))
+    for axis in range(d):
+        cells, coordinates[:, axis] = np.divmod(cells, side)
+    return coordinates
+
+
+def repeated(n: int, rng: Generator, d: int = 2) -> Floats:
+    """About √n places, each many times."""
+    places = rng.random((math.isqrt(n) + 1, d))
+    return places[rng.integers(len(places), size=n)]
+
+
+def outward(n: int, rng: Generator, d: int = 2) -> Floats:
+    """A normal cloud sorted from its middle outwards: the worst order for an incremental method."""
+    points = normal(n, rng, d)
+    return points[np.argsort((points**2).sum(axis=1))]
+
+
+def equal_weights(n: int, rng: Generator) -> Floats:
+    return np.ones(n)
+
+
+def uniform_weights(n: int, rng: Generator) -> Floats:
+    return rng.uniform(1, 10, n)
+
+
+def whole_weights(n: int, rng: Generator) -> Floats:
+    """From 1 to 5, so that many tie."""
+    return rng.integers(1, 6, n).astype(float)
+
+
+def nearly_equal_weights(n: int, rng: Generator) -> Floats:
+    return 1 + 1e-9 * rng.random(n)
+
+
+def skewed_weights(n: int, rng: Generator) -> Floats:
+    """Log-normal, like the populations of towns."""
+    return rng.lognormal(0, 2, n)
+
+
+POINT_SETS = {f.__name__: f for f in (uniform, normal, clustered, circle, collinear, grid, repeated, outward)}
+WEIGHTS = {
+    "equal": equal_weights,
+    "uniform": uniform_weights,
+    "whole": whole_weights,
+    "nearly-equal": nearly_equal_weights,
+    "skewed": skewed_weights,
+}
