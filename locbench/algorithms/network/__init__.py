@@ -1,0 +1,1 @@
+"""Networks: their arrays, places on them, shortest paths, and tree and cactus structure."""

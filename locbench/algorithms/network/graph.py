@@ -1,0 +1,274 @@
+"""`Network`, a graph held in arrays, and `NetworkPoint`, a place on it."""
+
+import math
+import numbers
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from locbench.algorithms.network.adjacency import Adjacency, build_adjacency
+from locbench.algorithms.primitives import checks
+from locbench.algorithms.primitives.arrays import Floats, Ints
+from locbench.algorithms.primitives.errors import InputError
+
+LENGTH_ATTRIBUTES = ("length", "weight")
+
+
+@dataclass(frozen=True)
+class NetworkPoint:
+    """The node `u` if `v` is None, and otherwise the point of the edge from `u` to `v` at `offset` from `u`.
+
+    `edge` is that edge's index in the network's arrays, which tells parallel edges apart.
+    """
+
+    u: Hashable
+    v: Hashable | None = None
+    offset: float = 0.0
+    edge: int | None = field(default=None, compare=False, repr=False, kw_only=True)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.u, self.v, self.offset))
+
+
+class Network:
+    """A graph with edge lengths. Build one with `from_edges`, `from_networkx` or `from_sparse`.
+
+    Node i is `labels[i]`. Edge e joins nodes `tails[e]` and `heads[e]`, and has length `lengths[e]`.
+    Edges keep the order they were given in, loops and parallel edges too. The arrays are read-only copies.
+
+    >>> network = Network.from_edges(["a", "b"], ["b", "c"], [2, 3])
+    >>> network, network.labels
+    (Network(3 nodes, 2 edges), ('a', 'b', 'c'))
+    """
+
+    def __init__(
+        self, labels: Sequence[Hashable], tails: Ints, heads: Ints, length: Any, directed: bool
+    ) -> None:
+        if not len(labels):
+            raise InputError("graph has no nodes")
+        self.labels = labels
+        self.directed = bool(directed)
+        self.tails, self.heads = np.array(tails, np.int64), np.array(heads, np.int64)
+        self.lengths = self._checked_lengths(length)
+        for array in (self.tails, self.heads, self.lengths):
+            array.setflags(write=False)
+
+    @classmethod
+    def from_edges(
+        cls, u: Any, v: Any, length: ArrayLike | None = None, *, directed: bool = False, labels: Any = None
+    ) -> "Network":
+        """The network with an edge from u[e] to v[e] of length[e], by default 1.
+
+        Without `labels`, u and v hold the labels themselves. Integer labels are then put in ascending
+        order, and any others in order of first appearance. With `labels`, u and v are indices into it.
+        """
+        u, v = _as_column(u, "u"), _as_column(v, "v")
+        if len(u) != len(v):
+            raise InputError(f"u and v must have a row for each edge, but have {len(u)} and {len(v)} rows")
+        if labels is None:
+            return cls(*_number_labels(u, v), length, directed)
+        labels = _distinct_labels(labels)
+        return cls(
+            labels, _as_indices(u, len(labels), "u"), _as_indices(v, len(labels), "v"), length, directed
+        )
+
+    @classmethod
+    def from_networkx(cls, graph: Any, length: str | None = None) -> "Network":
+        """Lengths are the edge attribute `length`: by default "length", else "weight", else all 1."""
+        labels = tuple(graph)
+        index = {label: i for i, label in enumerate(labels)}
+        edges = list(iter(graph.edges(data=True)))  # without iter, list() walks the graph once more to count
+        if length is None:
+            length = next((key for key in LENGTH_ATTRIBUTES if any(key in edge[2] for edge in edges)), None)
+        elif not isinstance(length, Hashable):
+            raise InputError(f"length must name an edge attribute, not be a {type(length).__name__}")
+        lengths = None if length is None else [edge[2].get(length) for edge in edges]
+        if lengths is not None and None in lengths:
+            u, v, _ = edges[lengths.index(None)]
+            raise InputError(f"length: edge ({u!r}, {v!r}) has no {length!r}")
+        tails = np.array([index[edge[0]] for edge in edges], np.int64)
+        heads = np.array([index[edge[1]] for edge in edges], np.int64)
+        return cls(labels, tails, heads, lengths, graph.is_directed())
+
+    @classmethod
+    def from_sparse(cls, matrix: Any, *, directed: bool | None = None) -> "Network":
+        """Each stored entry (i, j) is an edge of that length, stored zeros too.
+
+        By default a symmetric or triangular matrix is undirected, and any other is directed.
+        """
+        if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+            raise InputError(f"graph: a matrix of lengths must be square, not {matrix.shape}")
+        rows = matrix.tocsr(copy=True)
+        rows.sum_duplicates()
+        entries, columns = rows.tocoo(), rows.tocsc()
+        tails, heads, lengths = entries.row, entries.col, entries.data
+        parts = ("indptr", "indices", "data")
+        symmetric = all(np.array_equal(getattr(rows, part), getattr(columns, part)) for part in parts)
+        if directed is None:
+            directed = not (symmetric or (tails <= heads).all() or (tails >= heads).all())
+        if symmetric and not directed:
+            tails, heads, lengths = (array[entries.row <= entries.col] for array in (tails, heads, lengths))
+        return cls(range(matrix.shape[0]), tails, heads, lengths, directed)
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def __repr__(self) -> str:
+        return f"Network({len(self)} nodes, {len(self.tails)} {'arcs' if self.directed else 'edges'})"
+
+    def index(self, label: Hashable) -> int:
+        """The position of a node in `labels`."""
+        try:
+            return self._index[label]
+        except (KeyError, TypeError):
+            raise InputError(f"{label!r} is not a node of the graph") from None
+
+    def edge_name(self, edge: int) -> str:
+        return f"({self.labels[self.tails[edge]]!r}, {self.labels[self.heads[edge]]!r})"
+
+    def components(self) -> Ints:
+        """For each node, the number of its connected component; strongly connected, if directed."""
+        from scipy.sparse import csgraph, csr_array
+
+        pattern = csr_array((np.ones(len(self.tails)), (self.tails, self.heads)), shape=(len(self),) * 2)
+        return csgraph.connected_components(pattern, self.directed, "strong")[1].astype(np.int64)
+
+    def largest_component(self) -> Ints:
+        """The ascending indices of the nodes of the largest (strongly) connected component."""
+        component = self.components()
+        return np.flatnonzero(component == np.bincount(component).argmax())
+
+    def subnetwork(self, nodes: ArrayLike) -> "Network":
+        """The nodes at these indices, in this order, with the edges between them."""
+        kept = _as_indices(_as_column(nodes, "nodes"), len(self), "nodes")
+        labels = _distinct_labels([self.labels[node] for node in kept.tolist()])
+        renumbered = np.full(len(self), -1)
+        renumbered[kept] = np.arange(len(kept))
+        tails, heads = renumbered[self.tails], renumbered[self.heads]
+        inside = (tails >= 0) & (heads >= 0)
+        return Network(labels, tails[inside], heads[inside], self.lengths[inside], self.directed)
+
+    def to_undirected(self) -> "Network":
+        """The same edges, each usable both ways."""
+        return Network(self.labels, self.tails, self.heads, self.lengths, False)
+
+    @cached_property
+    def adjacency(self) -> Adjacency:
+        """The edges out of each node, in CSR form."""
+        return build_adjacency(len(self), self.tails, self.heads, self.lengths, self.directed)
+
+    @cached_property
+    def reverse_adjacency(self) -> Adjacency:
+        """The edges into each node."""
+        if not self.directed:
+            return self.adjacency
+        return build_adjacency(len(self), self.heads, self.tails, self.lengths, True)
+
+    @cached_property
+    def _index(self) -> dict[Hashable, int]:
+        return {label: i for i, label in enumerate(self.labels)}
+
+    def _checked_lengths(self, length: Any) -> Floats:
+        count = len(self.tails)
+        if length is None:
+            return np.ones(count)
+        try:
+            lengths = checks.as_floats(length, "length") + 0.0  # a copy, with no negative zero
+        except InputError:
+            if isinstance(length, str) or not hasattr(length, "__len__") or len(length) != count:
+                raise
+            for edge, value in enumerate(length):
+                if not _is_number(value):
+                    raise InputError(
+                        f"length: edge {self.edge_name(edge)} has {value!r}, not a number"
+                    ) from None
+            raise
+        if lengths.shape != (count,):
+            raise InputError(f"length must have shape ({count},), a value for each edge, not {lengths.shape}")
+        if count and not (lengths.min() >= 0 and lengths.max() < math.inf):
+            edge = int((~np.isfinite(lengths) | (lengths < 0)).argmax())
+            fault = "no length" if math.isnan(lengths[edge]) else f"length {lengths[edge]:g}"
+            raise InputError(
+                f"length: edge {self.edge_name(edge)}, row {edge}, has {fault}; "
+                "lengths must be finite and not negative"
+            )
+        return lengths
+
+
+def _is_number(value: Any) -> bool:
+    try:
+        float(value)
+    except (TypeError, ValueError, OverflowError):
+        return False
+    return value is not np.ma.masked
+
+
+def _as_column(values: Any, name: str) -> Any:
+    """An integer array if the values are held as one, and otherwise a list of them as they are."""
+    if hasattr(values, "dtype"):
+        array = np.asarray(values)
+        if array.ndim != 1:
+            raise InputError(f"{name} must be one column, not of shape {array.shape}")
+        return array.astype(np.int64, copy=False) if np.can_cast(array.dtype, np.int64) else values.tolist()
+    if isinstance(values, str) or not hasattr(values, "__iter__"):
+        raise InputError(f"{name} must be a sequence, not {type(values).__name__}")
+    return list(values)
+
+
+def _as_indices(values: Any, size: int, name: str) -> Ints:
+    if isinstance(values, list):
+        for row, value in enumerate(values):
+            if not isinstance(value, numbers.Integral) or not 0 <= int(value) < size:
+                raise InputError(f"{name}: row {row} is {value!r}, but must be an index below {size}")
+    indices = np.asarray(values, np.int64)
+    if len(indices) and not 0 <= indices.min() <= indices.max() < size:
+        row = int(((indices < 0) | (indices >= size)).argmax())
+        raise InputError(f"{name}: row {row} is {indices[row]}, but must be an index below {size}")
+    return indices
+
+
+def _distinct_labels(labels: Any) -> Sequence[Hashable]:
+    if isinstance(labels, range):
+        return labels
+    given = tuple(labels.tolist() if hasattr(labels, "tolist") else labels)
+    seen: set[Hashable] = set()
+    for row, label in enumerate(given):
+        _require_label(label, "labels", row)
+        if label in seen:
+            raise InputError(f"labels: row {row} repeats {label!r}")
+        seen.add(label)
+    return given
+
+
+def _require_label(label: Any, name: str, row: int) -> None:
+    try:
+        hash(label)
+        usable = label is not None and bool(label == label)
+    except TypeError:
+        usable = False
+    if not usable:
+        raise InputError(f"{name}: row {row} is {label!r}, which cannot name a node")
+
+
+def _number_labels(u: Any, v: Any) -> tuple[Sequence[Hashable], Ints, Ints]:
+    """The distinct labels, and u and v as indices into them."""
+    if isinstance(u, np.ndarray) and isinstance(v, np.ndarray) and len(u):
+        ends = np.concatenate([u, v])
+        if ends.min() == 0 and ends.max() < len(ends) and np.bincount(ends).all():
+            return range(int(ends.max()) + 1), u, v
+        values, numbered = np.unique(ends, return_inverse=True)
+        return tuple(values.tolist()), numbered[: len(u)], numbered[len(u) :]
+    u, v = (column if isinstance(column, list) else column.tolist() for column in (u, v))
+    for name, column in (("u", u), ("v", v)):
+        for row, label in enumerate(column):
+            _require_label(label, name, row)
+    labels = list(dict.fromkeys(label for pair in zip(u, v, strict=True) for label in pair))
+    if all(isinstance(label, numbers.Integral) for label in labels):
+        labels.sort()
+    index = {label: i for i, label in enumerate(labels)}
+    tails, heads = (np.array([index[label] for label in column], np.int64) for column in (u, v))
+    return tuple(labels), tails, heads
