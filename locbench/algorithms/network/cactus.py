@@ -1,0 +1,218 @@
+"""The structure of forests and cacti, and distances on them in O(n) a source.
+
+A cactus is an undirected graph in which no edge lies on two cycles. It need not be connected here.
+Nodes are renumbered in breadth-first order, so a loop from the last position to the first visits
+children before parents, and nothing recurses.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from locbench.algorithms.network.adjacency import Adjacency
+from locbench.algorithms.network.graph import Network
+from locbench.algorithms.network.places import Places
+from locbench.algorithms.network.shortest_paths import NO_OWNERS, first_steps
+from locbench.algorithms.primitives.arrays import Floats, Ints
+from locbench.algorithms.primitives.counting import Ops, tick
+from locbench.algorithms.primitives.jit import kernel, step
+
+ROOT = -1
+BRIDGE, ON_RING = -1, -2
+
+
+class Forest(NamedTuple):
+    """A breadth-first spanning forest. By position: the node, its parent's position, and the edge to it."""
+
+    node: Ints
+    parent: Ints
+    length: Floats
+    edge: Ints
+
+
+class Rings(NamedTuple):
+    """The cycles. Ring c fills the slots from start[c] up to start[c + 1].
+
+    Its first and last slots both hold its top, the position nearest the root, and `edge` and `length`
+    at a slot lead back to the slot before. `role` says of each position whether the edge to its parent
+    is a BRIDGE or ON_RING; but the first position below the top of ring c has c, so that a pass over
+    the positions meets each ring once, between all that hangs from it and all that it hangs from.
+    """
+
+    role: Ints
+    start: Ints
+    position: Ints
+    length: Floats
+    edge: Ints
+
+
+class Cactus(NamedTuple):
+    forest: Forest
+    rings: Rings
+
+
+class NotACactus(Exception):
+    """`edge` lies on two cycles."""
+
+    def __init__(self, edge: int) -> None:
+        super().__init__(edge)
+        self.edge = edge
+
+
+def spanning_forest(adjacency: Adjacency, ops: Ops) -> Forest:
+    size = len(adjacency.start) - 1
+    forest = Forest(
+        np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size), np.empty(size, np.int64)
+    )
+    _breadth_first(adjacency, forest, np.zeros(size, np.bool_), ops)
+    return forest
+
+
+def cactus_of(network: Network, ops: Ops) -> Cactus:
+    """The structure of an undirected network, less its loops and longer parallel edges. Raises NotACactus."""
+    adjacency = network.adjacency
+    forest = spanning_forest(adjacency, ops)
+    size = len(network)
+    count = len(adjacency.edge) // 2 - int(np.count_nonzero(forest.parent != ROOT))
+    slots = size + 2 * count if count else 0
+    role, start = np.full(size, BRIDGE), np.zeros(count + 1, np.int64)
+    rings = Rings(role, start, np.zeros(slots, np.int64), np.zeros(slots), np.zeros(slots, np.int64))
+    tick(ops, size + slots)
+    if count:
+        closes = np.zeros(len(network.tails), np.bool_)
+        closes[adjacency.edge] = True
+        closes[forest.edge[forest.parent != ROOT]] = False
+        edges, position = np.flatnonzero(closes), positions(forest)
+        ends = position[network.tails[edges]], position[network.heads[edges]]
+        shared = _trace_rings(forest, rings, *ends, network.lengths[edges], edges, ops)
+        if shared >= 0:
+            raise NotACactus(shared)
+    return Cactus(forest, rings)
+
+
+def positions(forest: Forest) -> Ints:
+    """The position of each node."""
+    position = np.empty(len(forest.node), np.int64)
+    position[forest.node] = np.arange(len(position))
+    return position
+
+
+def nearest_on_cactus(network: Network, cactus: Cactus, places: Places, ops: Ops) -> tuple[Floats, Ints]:
+    """For each node, the distance to the nearest of the places, and which it is."""
+    distance, owner = first_steps(network, places)
+    order = cactus.forest.node
+    ordered_distance, ordered_owner = distance[order], owner[order]
+    spread(cactus, ordered_distance, ordered_owner, ops)
+    distance[order], owner[order] = ordered_distance, ordered_owner
+    return distance, owner
+
+
+def all_distances(cactus: Cactus, ops: Ops) -> Floats:
+    """The distances between all positions, in O(n²): one pass from each."""
+    size = len(cactus.forest.node)
+    table = np.full((size, size), math.inf)
+    np.fill_diagonal(table, 0.0)
+    tick(ops, table.size)
+    for row in table:
+        spread(cactus, row, NO_OWNERS, ops)
+    return table
+
+
+@kernel
+def spread(cactus: Cactus, distance: Floats, owner: Ints, ops: Ops) -> None:
+    """Extend the finite distances, by position, to all positions. `owner`, unless empty, travels along."""
+    (_, parent, length, _), rings = cactus
+    size = len(parent)
+    for upwards in (True, False):
+        for turn in range(size):
+            v = size - 1 - turn if upwards else turn
+            role = rings.role[v]
+            if role >= 0:
+                relax_ring(rings, role, distance, owner, ops)
+            elif role == BRIDGE and parent[v] != ROOT:
+                source, target = (v, parent[v]) if upwards else (parent[v], v)
+                _relax(distance, owner, source, target, length[v])
+        tick(ops, size)
+
+
+@kernel
+def depths(forest: Forest, ops: Ops) -> Floats:
+    """The distance from each position up to its root."""
+    depth = np.empty(len(forest.parent))
+    for v in range(len(depth)):
+        depth[v] = 0.0 if forest.parent[v] == ROOT else depth[forest.parent[v]] + forest.length[v]
+    tick(ops, len(depth))
+    return depth
+
+
+@step
+def relax_ring(rings: Rings, ring: int, distance: Floats, owner: Ints, ops: Ops) -> None:
+    first, last = rings.start[ring], rings.start[ring + 1] - 1
+    for slot in range(first + 1, last + 1):
+        _relax(distance, owner, rings.position[slot - 1], rings.position[slot], rings.length[slot])
+    for slot in range(last, first, -1):
+        _relax(distance, owner, rings.position[slot], rings.position[slot - 1], rings.length[slot])
+    tick(ops, 2 * (last - first))
+
+
+@step(forceinline=True)
+def _relax(distance: Floats, owner: Ints, source: int, target: int, length: float) -> None:
+    if distance[source] + length < distance[target]:
+        distance[target] = distance[source] + length
+        if len(owner):
+            owner[target] = owner[source]
+
+
+@kernel
+def _breadth_first(adjacency: Adjacency, forest: Forest, seen: Ints, ops: Ops) -> None:
+    start, neighbor, length, edge = adjacency
+    found = unseen = 0
+    for v in range(len(seen)):
+        if v == found:
+            while seen[unseen]:
+                unseen += 1
+            seen[unseen] = True
+            forest.node[v], forest.parent[v], forest.length[v], forest.edge[v] = unseen, ROOT, 0.0, -1
+            found += 1
+        node = forest.node[v]
+        for slot in range(start[node], start[node + 1]):
+            other = neighbor[slot]
+            if not seen[other]:
+                seen[other] = True
+                forest.node[found], forest.parent[found] = other, v
+                forest.length[found], forest.edge[found] = length[slot], edge[slot]
+                found += 1
+    tick(ops, len(seen) + unseen + len(neighbor))
+
+
+@kernel
+def _trace_rings(
+    forest: Forest, rings: Rings, left: Ints, right: Ints, lengths: Floats, edges: Ints, ops: Ops
+) -> int:
+    """Close a ring with each edge outside the forest. Returns an edge that two rings share, or −1."""
+    for ring in range(len(edges)):
+        a, b, left_size, size, highest = left[ring], right[ring], 0, 0, 0
+        while a != b:
+            highest = max(a, b)
+            if rings.role[highest] != BRIDGE:
+                return forest.edge[highest]
+            rings.role[highest] = ON_RING
+            size += 1
+            if a > b:
+                a, left_size = forest.parent[a], left_size + 1
+            else:
+                b = forest.parent[b]
+        rings.role[highest] = ring
+        first = rings.start[ring]
+        rings.start[ring + 1] = first + size + 2
+        a, b = left[ring], right[ring]
+        for slot in range(first + left_size, first - 1, -1):
+            rings.position[slot], rings.length[slot], rings.edge[slot] = a, forest.length[a], forest.edge[a]
+            a = forest.parent[a]
+        length, edge = lengths[ring], edges[ring]
+        for slot in range(first + left_size + 1, first + size + 2):
+            rings.position[slot], rings.length[slot], rings.edge[slot] = b, length, edge
+            length, edge, b = forest.length[b], forest.edge[b], forest.parent[b]
+        tick(ops, 2 * size + 2)
+    return -1

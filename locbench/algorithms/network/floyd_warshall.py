@@ -1,0 +1,21 @@
+"""All one-way distances in O(n³), for the naive methods: it shares nothing with the other searches."""
+
+import math
+
+import numpy as np
+
+from locbench.algorithms.network.graph import Network
+from locbench.algorithms.primitives.arrays import Floats
+from locbench.algorithms.primitives.counting import Ops, tick
+
+
+def floyd_warshall(network: Network, ops: Ops) -> Floats:
+    table = np.full((len(network), len(network)), math.inf)
+    np.minimum.at(table, (network.tails, network.heads), network.lengths)
+    if not network.directed:
+        table = np.minimum(table, table.T)
+    np.fill_diagonal(table, 0.0)
+    for via in range(len(network)):
+        np.minimum(table, table[:, via, None] + table[via], out=table)
+        tick(ops, table.size)
+    return table

@@ -1,0 +1,254 @@
+"""The covering test with capacities on a tree: Algorithms 3.1 to 3.3 of the thesis.
+
+The next center goes to the deepest place beyond which some waiting client would be lost. It serves
+the clients it reaches in order of b(v) = depth(v) − reach(v), the greatest first, since any later center
+that reaches one of those reaches the rest too. A round takes O(n), so p centers take O(pn). A client
+who fills several centers gets them all in one round, so there are at most 2n rounds, however large p is.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from locbench.algorithms.network.cactus import ROOT, Forest, depths
+from locbench.algorithms.network.places import AT_NODE, Places, pick
+from locbench.algorithms.p_center.problem import LOAD_SLACK, Problem, Shares, reach_of
+from locbench.algorithms.primitives.arrays import Floats, Ints
+from locbench.algorithms.primitives.counting import Ops, tick
+from locbench.algorithms.primitives.jit import kernel, step
+from locbench.algorithms.primitives.selection import weighted_select
+
+
+class Clients(NamedTuple):
+    """By position. `waiting` is the demand not yet served."""
+
+    depth: Floats
+    weight: Floats
+    demand: Floats
+    reach: Floats
+    waiting: Floats
+
+
+class Ledger(NamedTuple):
+    """Groups of `copies` centers at one place, and what each center of a group serves.
+
+    `used` counts the groups, the shares and the centers.
+    """
+
+    places: Places
+    copies: Ints
+    shares: Shares
+    used: Ints
+
+
+class CapacitatedCover:
+    """The covering test of one problem, to be run at many radii."""
+
+    def __init__(self, problem: Problem, forest: Forest, ops: Ops) -> None:
+        assert problem.capacity is not None
+        self.forest, self.absolute, self.ops = forest, problem.absolute, ops
+        self.equal = np.ndim(problem.capacity) == 0
+        self.capacities = self.order = np.array(problem.capacity, ndmin=1)
+        size = len(forest.node)
+        weight, demand = problem.weights[forest.node], problem.demand[forest.node]
+        self.clients = Clients(depths(forest, ops), weight, demand, np.empty(size), np.empty(size))
+        groups = 2 * size + len(self.capacities)
+        places = Places(np.empty(groups, np.int64), np.empty(groups, np.int64), np.empty(groups))
+        shares = Shares(
+            np.empty(groups + size, np.int64), np.empty(groups + size, np.int64), np.empty(groups + size)
+        )
+        self.ledger = Ledger(places, np.empty(groups, np.int64), shares, np.zeros(3, np.int64))
+
+    def count(self, radius: float, limit: int) -> int:
+        """The fewest centers, or some number above `limit` if it takes more.
+
+        Unequal capacities are tried in every order (section 3.2.2), until one needs at most `limit`.
+        """
+        if self._run(self.order, radius, limit) or self.equal:
+            return int(self.ledger.used[2])
+        for order in distinct_orders(self.capacities):
+            if self._run(order, radius, limit):
+                self.order = order
+                break
+        return int(self.ledger.used[2])
+
+    def place(self, radius: float, limit: int) -> tuple[Places, Shares]:
+        """The fewest centers, given that `limit` are enough. Center i has the i-th of unequal capacities."""
+        self.count(radius, limit)
+        groups, rows, _ = self.ledger.used
+        copies = self.ledger.copies[:groups]
+        places = pick(self.ledger.places, np.repeat(np.arange(groups), copies))
+        group, position, amount = (column[:rows] for column in self.ledger.shares)
+        row = np.repeat(np.arange(rows), copies[group])
+        copy = np.arange(len(row)) - np.searchsorted(row, row)
+        center = (np.cumsum(copies) - copies)[group[row]] + copy
+        if not self.equal:
+            turn = np.empty(limit, np.int64)
+            turn[np.argsort(self.capacities)] = np.argsort(self.order)
+            places, center = pick(places, np.minimum(turn, groups - 1)), np.argsort(turn)[center]
+        node = self.forest.node
+        return places._replace(node=node[places.node]), Shares(center, node[position[row]], amount[row])
+
+    def _run(self, order: Floats, radius: float, limit: int) -> bool:
+        self.ledger.used[:] = 0
+        _cover(
+            self.forest, self.clients, radius, self.absolute, order, self.equal, limit, self.ledger, self.ops
+        )
+        return bool(self.ledger.used[2] <= limit)
+
+
+def count_orders(capacities: Floats) -> float:
+    repeats = np.unique(capacities, return_counts=True)[1]
+    return math.exp(min(math.lgamma(len(capacities) + 1) - sum(math.lgamma(k + 1) for k in repeats), 600))
+
+
+def distinct_orders(values: Floats) -> Iterator[Floats]:
+    """Each distinct permutation once, in lexicographic order."""
+    order = sorted(values.tolist())
+    while True:
+        yield np.array(order)
+        rise = next((i for i in range(len(order) - 2, -1, -1) if order[i] < order[i + 1]), None)
+        if rise is None:
+            return
+        above = next(i for i in range(len(order) - 1, rise, -1) if order[i] > order[rise])
+        order[rise], order[above] = order[above], order[rise]
+        order[rise + 1 :] = order[:rise:-1]
+
+
+@kernel
+def _cover(
+    forest: Forest,
+    clients: Clients,
+    radius: float,
+    absolute: bool,
+    capacities: Floats,
+    equal: bool,
+    limit: int,
+    ledger: Ledger,
+    ops: Ops,
+) -> None:
+    size = len(forest.parent)
+    scratch, amounts, queue = np.empty(size), np.empty(size), np.empty(size, np.int64)
+    for v in range(size):
+        clients.reach[v], clients.waiting[v] = reach_of(radius, clients.weight[v]), clients.demand[v]
+    tick(ops, size)
+    while ledger.used[2] <= limit:
+        v, offset = _deepest_center(forest, clients, absolute, scratch, ops)
+        if v < 0:
+            return
+        queued = _within_reach(forest, clients, v, offset, scratch, queue, ops)
+        at_root = forest.parent[v] == ROOT
+        if not at_root:
+            capacity = capacities[min(ledger.used[2], len(capacities) - 1)]
+            queued = _most_urgent(clients, queue[:queued], capacity, scratch, amounts, ops)
+        place = v, forest.edge[v] if offset > 0 else AT_NODE, offset
+        _serve(clients, queue[:queued], place, at_root, capacities, equal, limit, ledger, ops)
+
+
+@step
+def _deepest_center(
+    forest: Forest, clients: Clients, absolute: bool, slack: Floats, ops: Ops
+) -> tuple[int, float]:
+    """The deepest center of Kariv and Hakimi's cover of those who wait: a position, or −1, and an offset."""
+    parent, length, waiting, reach = forest.parent, forest.length, clients.waiting, clients.reach
+    for v in range(len(slack)):
+        slack[v] = reach[v] if waiting[v] > 0 else math.inf
+    deepest, offset, depth = -1, 0.0, -math.inf
+    for v in range(len(slack) - 1, -1, -1):
+        room = math.inf if parent[v] == ROOT else length[v]
+        if 0 <= slack[v] < room:
+            rise = slack[v] if absolute and parent[v] != ROOT else 0.0
+            if clients.depth[v] - rise > depth:
+                deepest, offset, depth = v, rise, clients.depth[v] - rise
+        if parent[v] != ROOT:
+            slack[parent[v]] = min(slack[parent[v]], slack[v] - room)
+    tick(ops, 2 * len(slack))
+    return deepest, offset
+
+
+@step
+def _within_reach(
+    forest: Forest, clients: Clients, v: int, offset: float, distance: Floats, queue: Ints, ops: Ops
+) -> int:
+    """Queue the waiting clients that a center at `offset` above v reaches, and count them."""
+    parent, length, waiting, reach = forest.parent, forest.length, clients.waiting, clients.reach
+    for u in range(len(distance)):
+        distance[u] = math.inf
+    # Everyone below the deepest center is in reach. Measuring that again could lose one to rounding.
+    distance[v], climbed = -math.inf, -offset
+    while parent[v] != ROOT:
+        climbed += length[v]
+        v = parent[v]
+        distance[v] = climbed
+        tick(ops, 1)
+    queued = 0
+    for u in range(len(distance)):
+        if parent[u] != ROOT:
+            distance[u] = min(distance[u], distance[parent[u]] + length[u])
+        queue[queued] = u
+        queued += (waiting[u] > 0) & (distance[u] <= reach[u])
+    tick(ops, 2 * len(distance))
+    return queued
+
+
+@step
+def _most_urgent(
+    clients: Clients, queue: Ints, capacity: float, keys: Floats, amounts: Floats, ops: Ops
+) -> int:
+    """Keep those with b ≥ b* (Algorithm 3.2), with the ones at b* last, and count them."""
+    for k in range(len(queue)):
+        keys[k], amounts[k] = clients.reach[queue[k]] - clients.depth[queue[k]], clients.waiting[queue[k]]
+    threshold = weighted_select(keys[: len(queue)], amounts[: len(queue)], capacity, ops)
+    ahead = kept = 0
+    for v in queue:
+        key = clients.reach[v] - clients.depth[v]
+        if key <= threshold:
+            queue[kept] = v
+            if key < threshold:
+                queue[kept], queue[ahead] = queue[ahead], v
+                ahead += 1
+            kept += 1
+    tick(ops, 2 * len(queue))
+    return kept
+
+
+@step
+def _serve(
+    clients: Clients,
+    queue: Ints,
+    place: tuple[int, int, float],
+    serve_all: bool,
+    capacities: Floats,
+    equal: bool,
+    limit: int,
+    ledger: Ledger,
+    ops: Ops,
+) -> None:
+    """Open one group of centers at the place, or as many as it takes, and fill them from the queue."""
+    (position, edge, offset), copies, shares, used = ledger
+    opened, capacity, room, many = False, 0.0, 0.0, 1
+    for v in queue:
+        while clients.waiting[v] > 0:
+            tick(ops, 1)
+            waiting = clients.waiting[v]
+            dust = LOAD_SLACK * max(capacity, clients.demand[v])
+            if not opened or (room <= LOAD_SLACK * capacity and waiting > room + dust):
+                if opened and not serve_all:
+                    return
+                opened, capacity = True, capacities[min(used[2], len(capacities) - 1)]
+                room, dust = capacity, LOAD_SLACK * max(capacity, clients.demand[v])
+                many = max(int((waiting + dust) / capacity), 1) if equal else 1
+                used[2] += many
+                if used[2] > limit:
+                    return
+                position[used[0]], edge[used[0]], offset[used[0]] = place
+                copies[used[0]] = many
+                used[0] += 1
+            finished = waiting <= many * room + dust
+            amount = waiting / many if finished else room
+            shares.center[used[1]], shares.node[used[1]], shares.amount[used[1]] = used[0] - 1, v, amount
+            used[1] += 1
+            clients.waiting[v] = 0.0 if finished else waiting - many * room
+            room = room - amount if many == 1 else -math.inf

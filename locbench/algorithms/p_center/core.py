@@ -1,0 +1,215 @@
+"""A core of clients with their distances, and the places from which sets of them can be served."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from locbench.algorithms.network.places import AT_NODE, Place, Places, at_nodes, far_end, join, pick
+from locbench.algorithms.network.shortest_paths import distances_from
+from locbench.algorithms.p_center.problem import Problem, reach_of
+from locbench.algorithms.primitives.arrays import Bools, Floats, Ints
+from locbench.algorithms.primitives.counting import Ops, tick
+from locbench.algorithms.primitives.jit import kernel
+
+Masks = NDArray[np.uint64]  # a row for each place; bit i is set if it reaches the i-th member asked about
+
+
+class Core:
+    """Member i is the node nodes[i], and rows[i] holds its distance to every node."""
+
+    def __init__(self, problem: Problem, ops: Ops) -> None:
+        self.problem, self.ops = problem, ops
+        network = problem.network
+        self.nodes, self.rows = np.empty(0, np.int64), np.empty((8, len(network)))
+        inside_edges = problem.absolute and not network.directed
+        edges = np.unique(network.adjacency.edge) if inside_edges else np.empty(0, np.int64)
+        self.edges = edges, network.tails[edges], network.heads[edges], network.lengths[edges]
+
+    @property
+    def weights(self) -> Floats:
+        return self.problem.weights[self.nodes]
+
+    def add(self, node: int) -> Floats:
+        """Make a node a member, and return its row."""
+        size = len(self.nodes)
+        if size == len(self.rows):
+            grown = np.empty((2 * size, self.rows.shape[1]))
+            grown[:size], self.rows = self.rows, grown
+            tick(self.ops, size * grown.shape[1])
+        self.nodes = np.append(self.nodes, node)
+        self.rows[size] = distances_from(self.problem.network, Place(node), self.ops)
+        return self.rows[size]
+
+    def distances(self, places: Places, members: Ints) -> Floats:
+        """A row for each place, which must not be inside an arc, and a column for each of these members."""
+        network = self.problem.network
+        table = self.rows[np.ix_(members, places.node)] + places.offset
+        inside = np.flatnonzero(places.edge != AT_NODE)
+        node, edge, offset = pick(places, inside)
+        other = self.rows[np.ix_(members, far_end(network, node, edge))] + (network.lengths[edge] - offset)
+        table[:, inside] = np.minimum(table[:, inside], other)
+        tick(self.ops, table.size)
+        return np.ascontiguousarray(table.T)
+
+    def useful_places(self, members: Ints, radius: float) -> tuple[Places, Bools]:
+        """A place for each largest set of these members that one center reaches, and who is in each set.
+
+        A center inside an edge can slide towards the head until it is at a node, or is about to lose a
+        member that it reaches through the tail. So only those points matter.
+        """
+        reach = np.array([reach_of(radius, weight) for weight in self.weights[members].tolist()])
+        size, words = self.rows.shape[1], (len(members) + 63) // 64
+        masks, places = np.zeros((size, words), np.uint64), at_nodes(range(size))
+        most_slack = np.full(size, -math.inf)
+        _node_masks(self.rows, members, reach, masks, most_slack, self.ops)
+        room = 4 * size if len(self.edges[0]) else 0
+        while room:
+            inner = Places(np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room))
+            inner_masks = np.zeros((room, words), np.uint64)
+            count = _edge_masks(
+                self.rows, members, reach, masks, most_slack, self.edges, inner, inner_masks, self.ops
+            )
+            if count < room:
+                masks, places = (
+                    np.vstack([masks, inner_masks[:count]]),
+                    join(places, pick(inner, slice(count))),
+                )
+            room = 0 if count < room else 4 * room
+        sizes = np.bitwise_count(masks).sum(axis=1, dtype=np.int64)
+        order = np.lexsort((masks @ np.arange(1, 2 * words, 2, dtype=np.uint64), -sizes))
+        kept = order[: _keep_maximal(masks, order[: np.count_nonzero(sizes)], self.ops)]
+        bits = np.unpackbits(
+            masks[kept].astype("<u8").view(np.uint8), axis=1, count=len(members), bitorder="little"
+        )
+        return pick(places, kept), bits.view(np.bool_)
+
+    def next_radius(self, radius: float) -> float:
+        """A radius below which a center reaches no more members than it does at this one."""
+        if len(self.edges[0]):
+            return radius
+        least = math.inf
+        for row, weight in zip(self.rows, self.weights.tolist(), strict=False):
+            if weight > 0:
+                least = min(least, weight * float(row.min(where=row > radius / weight, initial=math.inf)))
+        tick(self.ops, len(self.nodes) * self.rows.shape[1])
+        return max(least, radius)
+
+    def centered(self, place: Place, members: Ints) -> Place:
+        """A place at least as good for these members: the best node, or the best point of its own edge."""
+        members = members[self.weights[members] > 0]
+        if not len(members):
+            return place
+        weights, farthest = self.weights[members], np.zeros(self.rows.shape[1])
+        _farthest(self.rows, members, weights, farthest, self.ops)
+        node = Place(int(farthest.argmin()))
+        if place.edge == AT_NODE:
+            return node
+        network = self.problem.network
+        ends, length = (place.node, far_end(network, place.node, place.edge)), network.lengths[place.edge]
+        a, b = self.rows[members, ends[0]], self.rows[members, ends[1]]
+        by_a = a + place.offset <= b + (length - place.offset)
+        if by_a.all() or not by_a.any():
+            return node
+        # The two clients, one on each side, who are hardest to serve together fix the point.
+        a, b, left, right = a[by_a][:, None], b[~by_a], weights[by_a][:, None], weights[~by_a]
+        radius = float(((a + length + b) / (1 / left + 1 / right)).max())
+        from_a, from_b = float((radius / left - a).min()), float((radius / right - b).min())
+        if radius >= farthest[node.node] or min(from_a, from_b) <= 0:
+            return node
+        return Place(ends[0], place.edge, from_a) if from_a <= from_b else Place(ends[1], place.edge, from_b)
+
+
+@kernel
+def _farthest(rows: Floats, members: Ints, weights: Floats, farthest: Floats, ops: Ops) -> None:
+    for i in range(len(members)):
+        row, weight = rows[members[i]], weights[i]
+        for v in range(len(row)):
+            farthest[v] = max(farthest[v], weight * row[v])
+        tick(ops, len(row))
+
+
+@kernel
+def _node_masks(
+    rows: Floats, members: Ints, reach: Floats, masks: Masks, most_slack: Floats, ops: Ops
+) -> None:
+    for i in range(len(members)):
+        row, word, shift = rows[members[i]], i >> 6, np.uint64(i & 63)
+        for v in range(len(row)):
+            masks[v, word] |= np.uint64(row[v] <= reach[i]) << shift
+            most_slack[v] = max(most_slack[v], reach[i] - row[v])
+        tick(ops, len(row))
+
+
+@kernel
+def _edge_masks(
+    rows: Floats,
+    members: Ints,
+    reach: Floats,
+    at_node: Masks,
+    most_slack: Floats,
+    edges: tuple[Ints, Ints, Ints, Floats],
+    places: Places,
+    masks: Masks,
+    ops: Ops,
+) -> int:
+    """List the points inside edges that reach a set which neither end does, until the room is used up."""
+    ids, tails, heads, lengths = edges
+    slack_a, slack_b = np.empty(len(members)), np.empty(len(members))
+    count, words, nobody = 0, masks.shape[1], np.uint64(0)
+    for e in range(len(ids)):
+        a, b, length = tails[e], heads[e], lengths[e]
+        only_a = only_b = nobody
+        for word in range(words):
+            only_a |= at_node[a, word] & ~at_node[b, word]
+            only_b |= at_node[b, word] & ~at_node[a, word]
+        tick(ops, words)
+        if only_a == nobody or only_b == nobody or length - most_slack[a] > most_slack[b]:
+            continue
+        for i in range(len(members)):
+            slack_a[i], slack_b[i] = reach[i] - rows[members[i], a], reach[i] - rows[members[i], b]
+        tick(ops, len(members))
+        for offset in slack_a:
+            if not 0 < offset < length or length - offset > most_slack[b]:
+                continue
+            beyond_a = beyond_b = nobody
+            for word in range(words):
+                bits = nobody
+                for i in range(64 * word, min(64 * word + 64, len(members))):
+                    bits |= np.uint64((offset <= slack_a[i]) | (length - offset <= slack_b[i])) << np.uint64(
+                        i & 63
+                    )
+                masks[count, word] = bits
+                beyond_a |= bits & ~at_node[a, word]
+                beyond_b |= bits & ~at_node[b, word]
+            tick(ops, len(members))
+            if beyond_a != nobody and beyond_b != nobody:
+                places.node[count], places.edge[count], places.offset[count] = a, ids[e], offset
+                count += 1
+                if count == len(masks):
+                    return count
+    return count
+
+
+@kernel
+def _keep_maximal(masks: Masks, order: Ints, ops: Ops) -> int:
+    """Move the sets that lie in no other to the front of `order`, which has the largest first; count them."""
+    kept = hint = 0
+    words, nobody = masks.shape[1], np.uint64(0)
+    for candidate in order:
+        first = 0
+        while masks[candidate, first] == nobody:
+            first += 1
+        inside, tried = False, 0
+        # Like sets are neighbors in the order, so the set that held the last one is tried first.
+        while tried < kept and not inside:
+            hint = hint if tried == 0 else hint - 1 if hint else kept - 1
+            word = first
+            while word < words and masks[candidate, word] & ~masks[order[hint], word] == nobody:
+                word += 1
+            inside, tried = word == words, tried + 1
+        tick(ops, tried + words)
+        if not inside:
+            order[kept], hint = candidate, kept
+            kept += 1
+    return kept

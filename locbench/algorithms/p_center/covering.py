@@ -1,0 +1,211 @@
+"""The covering test on trees and cacti: the fewest centers that serve every client within a radius.
+
+On a tree this is Kariv and Hakimi's algorithm, O(n). It prunes leaves, and places a center only when
+it can put it off no longer. All that was pruned below a node is summed up in two numbers: a center is
+`owed` within so far of it, and the `near`est center is so far away. Nothing is owed if near ≤ owed.
+
+Some edge of a cycle carries no client to its center, so Algorithm 2.1 of the thesis tries the tree
+left by deleting each, in O(k²) for a cycle of k nodes and O(n²) in all. The default finds the same edge
+in O(k), by `ring_scan`.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from locbench.algorithms.network.cactus import BRIDGE, ROOT, Cactus, Forest, Rings
+from locbench.algorithms.network.places import AT_NODE, Places
+from locbench.algorithms.p_center.problem import Problem, reach_of, settled_from
+from locbench.algorithms.p_center.ring_scan import best_cut, merit
+from locbench.algorithms.primitives.arrays import Floats, Ints
+from locbench.algorithms.primitives.counting import Ops, tick
+from locbench.algorithms.primitives.jit import kernel, step
+
+SHORT_RING = 6  # up to this many edges, trying each is faster than the scan
+
+
+class States(NamedTuple):
+    """By position. `cause` is the client to whom the center is owed; it is kept only if it is not empty."""
+
+    owed: Floats
+    near: Floats
+    cause: Ints
+
+
+class Log(NamedTuple):
+    """The centers placed, by position, with the client behind each. They are kept while there is room."""
+
+    position: Ints
+    edge: Ints
+    offset: Floats
+    cause: Ints
+
+
+class CactusCover:
+    """The covering test of one problem, to be run at many radii."""
+
+    def __init__(self, problem: Problem, cactus: Cactus, every_cut: bool, ops: Ops) -> None:
+        self.cactus, self.absolute, self.ops = cactus, problem.absolute, ops
+        self.longest_tried = len(problem.network) if every_cut else SHORT_RING
+        order = cactus.forest.node
+        self.weights, self.settled = problem.weights[order], settled_from(problem)[order]
+        self.states = States(np.empty(len(order)), np.empty(len(order)), np.empty(0, np.int64))
+        self.no_log = _new_log(0)
+
+    def count(self, radius: float, limit: int) -> int:
+        """The fewest centers, or some number above `limit` if it takes more."""
+        return self._run(radius, limit, self.states, self.no_log)
+
+    def place(self, radius: float, limit: int) -> Places:
+        """The fewest centers, given that `limit` are enough."""
+        log = _new_log(limit)
+        count = self._run(radius, limit, self.states, log)
+        return Places(self.cactus.forest.node[log.position[:count]], log.edge[:count], log.offset[:count])
+
+    def apart(self, radius: float, count: int) -> Ints:
+        """On a forest that needs `count` centers or more: so many nodes, no two of which can share one."""
+        log = _new_log(count)
+        self._run(radius, count - 1, self.states._replace(cause=np.arange(len(self.weights))), log)
+        return self.cactus.forest.node[log.cause]
+
+    def _run(self, radius: float, limit: int, states: States, log: Log) -> int:
+        forest, rings = self.cactus
+        _start(self.weights, self.settled, radius, states, self.ops)
+        if len(rings.start) == 1:
+            return _cover_forest(forest, states, self.absolute, limit, log, self.ops)
+        return _cover_cactus(forest, rings, states, self.absolute, self.longest_tried, limit, log, self.ops)
+
+
+def _new_log(room: int) -> Log:
+    return Log(np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room), np.empty(room, np.int64))
+
+
+@kernel
+def _start(weights: Floats, settled: Floats, radius: float, states: States, ops: Ops) -> None:
+    owed, near, _ = states
+    for v in range(len(weights)):
+        reach = reach_of(radius, weights[v])
+        owed[v], near[v] = reach if settled[v] > radius else math.inf, math.inf
+    tick(ops, len(weights))
+
+
+@kernel
+def _cover_forest(forest: Forest, states: States, absolute: bool, limit: int, log: Log, ops: Ops) -> int:
+    count, size = 0, len(forest.parent)
+    for v in range(size - 1, -1, -1):
+        count = _prune_leaf(forest, states, v, absolute, count, log)
+        if count > limit:
+            break
+    tick(ops, size - v)
+    return count
+
+
+@kernel
+def _cover_cactus(
+    forest: Forest,
+    rings: Rings,
+    states: States,
+    absolute: bool,
+    longest_tried: int,
+    limit: int,
+    log: Log,
+    ops: Ops,
+) -> int:
+    count, size = 0, len(forest.parent)
+    for v in range(size - 1, -1, -1):
+        ring = rings.role[v]
+        if ring == BRIDGE:
+            count = _prune_leaf(forest, states, v, absolute, count, log)
+        elif ring >= 0:
+            count = _prune_ring(rings, ring, states, absolute, longest_tried, count, log, ops)
+        if count > limit:
+            break
+    tick(ops, size - v)
+    return count
+
+
+@step(forceinline=True)
+def _prune_leaf(forest: Forest, states: States, v: int, absolute: bool, count: int, log: Log) -> int:
+    owed, near, cause = states
+    parent = forest.parent[v]
+    length = math.inf if parent == ROOT else forest.length[v]
+    placed, owed_above, near_above = _cross(owed[v], near[v], length, absolute)
+    if placed and count < len(log.edge):
+        _record(log, count, v, forest.edge[v], owed[v] if absolute and parent != ROOT else 0.0)
+        log.cause[count] = cause[v] if len(cause) else v
+    if parent != ROOT:
+        above = np.uint64(parent)
+        if len(cause) and owed_above < owed[above]:
+            cause[above] = cause[v]
+        owed[above], near[above] = min(owed[above], owed_above), min(near[above], near_above)
+    return count + placed
+
+
+@step(forceinline=True)
+def _prune_ring(
+    rings: Rings,
+    ring: int,
+    states: States,
+    absolute: bool,
+    longest_tried: int,
+    count: int,
+    log: Log,
+    ops: Ops,
+) -> int:
+    first, last = rings.start[ring], rings.start[ring + 1] - 1
+    if last - first > longest_tried:
+        cut = best_cut(rings, ring, states.owed, states.near, absolute, ops)
+    else:
+        cut, best = last, (math.inf, math.inf)
+        for trial in range(first + 1, last + 1):
+            placed, owed, near = _without_edge(rings, ring, trial, states, absolute, len(log.edge), log, ops)
+            found = merit(placed, owed, near)
+            if found < best:
+                cut, best = trial, found
+    top = rings.position[first]
+    count, states.owed[top], states.near[top] = _without_edge(
+        rings, ring, cut, states, absolute, count, log, ops
+    )
+    return count
+
+
+@step(forceinline=True)
+def _without_edge(
+    rings: Rings, ring: int, cut: int, states: States, absolute: bool, count: int, log: Log, ops: Ops
+) -> tuple[int, float, float]:
+    """Prune the two paths left by deleting the edge at slot `cut`. Returns the count and the top's state."""
+    first, last = rings.start[ring], rings.start[ring + 1] - 1
+    top_owed, top_near = states.owed[rings.position[first]], states.near[rings.position[first]]
+    for side in range(2):
+        slot, end = (cut, last) if side else (cut - 1, first)
+        owed = near = math.inf
+        while slot != end:
+            v, here = rings.position[slot], min(owed, states.owed[rings.position[slot]])
+            placed, owed, near = _cross(here, min(near, states.near[v]), rings.length[slot + side], absolute)
+            if placed and count < len(log.edge):
+                _record(log, count, v, rings.edge[slot + side], here if absolute else 0.0)
+            count += placed
+            slot += 2 * side - 1
+        top_owed, top_near = min(top_owed, owed), min(top_near, near)
+    tick(ops, last - first)
+    return count, top_owed, top_near
+
+
+@step(forceinline=True)
+def _cross(owed: float, near: float, length: float, absolute: bool) -> tuple[int, float, float]:
+    """Carry a state along an edge: how many centers that takes, and the state at the far end."""
+    if near <= owed:
+        return 0, math.inf, near + length
+    if owed >= length:
+        return 0, owed - length, near + length
+    return 1, math.inf, length - owed if absolute else length
+
+
+@step(forceinline=True)
+def _record(log: Log, index: int, position: int, edge: int, offset: float) -> None:
+    log.position[index], log.edge[index], log.offset[index] = (
+        position,
+        edge if offset > 0 else AT_NODE,
+        offset,
+    )

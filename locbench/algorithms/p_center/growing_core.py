@@ -1,0 +1,147 @@
+"""Any network, exactly: set cover on a growing core of clients.
+
+Centers that serve a few well-chosen clients mostly serve all. So solve for a core, add the client that
+each center serves worst if it is too far, and solve again. What cannot be done for the core cannot be
+done for all, which gives the lower bound. Only the core's distances are ever stored. The problem is
+NP-hard, so the time depends on p and on the instance more than on n.
+"""
+
+import time
+
+import numpy as np
+
+from locbench.algorithms.network.places import Places, as_columns, at_nodes, each, join, pick
+from locbench.algorithms.network.shortest_paths import NOBODY, nearest_places
+from locbench.algorithms.p_center.core import Core
+from locbench.algorithms.p_center.narrowing import Narrowing
+from locbench.algorithms.p_center.problem import (
+    RADIUS_SLACK,
+    Plan,
+    Problem,
+    settled_from,
+    weighted,
+    worst_served,
+)
+from locbench.algorithms.p_center.set_cover import Undecided, cover_with, smallest_cover
+from locbench.algorithms.primitives import checks
+from locbench.algorithms.primitives.arrays import Floats, Ints
+from locbench.algorithms.primitives.counting import Ops, tick
+from locbench.algorithms.primitives.errors import TooLarge
+
+METHOD = "auto: set cover on a growing core"
+
+
+class GrowingCore(Narrowing):
+    def __init__(self, problem: Problem, deadline: float, max_work: float, ops: Ops) -> None:
+        super().__init__()
+        self.problem, self.deadline, self.max_work, self.ops = problem, deadline, max_work, ops
+        self.core, self.settled = Core(problem, ops), settled_from(problem)
+
+    def smallest_radius(self, p: int) -> Plan:
+        chosen = self._farthest_first(p, 0.0)
+        values, _ = self._evaluate(at_nodes(chosen))
+        self.offer(Plan(at_nodes(chosen), METHOD), float(values.max()))
+        if p == 0:
+            self.low = self.high
+        return self.narrow(p)
+
+    def fewest_centers(self, radius: float) -> Plan:
+        radius *= 1 + RADIUS_SLACK
+        best = latest = at_nodes(self._farthest_first(len(self.settled), radius))
+        at_least = min(len(best.node), 1)
+        try:
+            while at_least < len(best.node):
+                members = self._members(radius)
+                places, sets = self.core.useful_places(members, radius)
+                chosen = smallest_cover(sets, at_least, self.deadline, self.ops)
+                at_least = max(at_least, len(chosen))
+                latest = self._centered(pick(places, chosen), members)
+                missed = self._missed(*self._evaluate(latest), radius)
+                if not len(missed):
+                    best = latest
+                self._grow(missed)
+        except Undecided:
+            completed = self._completed(latest, len(best.node) + 1, radius)
+            return Plan(
+                min(best, completed, key=lambda places: len(places.node)), METHOD, lower_bound=at_least
+            )
+        return Plan(best, METHOD)
+
+    def attempt(self, radius: float, p: int) -> bool:
+        while True:
+            members, places = self._members(radius), at_nodes([])
+            if len(members):
+                places, sets = self.core.useful_places(members, radius)
+                chosen = cover_with(sets, p, self.deadline, self.ops)
+                if chosen is None:
+                    self.low = min(
+                        self.core.next_radius(radius), self.settled[self.core.nodes[members]].min()
+                    )
+                    return False
+                places = self._centered(pick(places, chosen), members)
+            values, owner = self._evaluate(places)
+            self.offer(Plan(places, METHOD), float(values.max()))
+            missed = self._missed(values, owner, radius)
+            if not len(missed):
+                return True
+            self._grow(missed)
+
+    def _farthest_first(self, count: int, radius: float) -> Ints:
+        """Put each center on the client served worst so far. They also make the first core."""
+        values, chosen = self.settled.copy(), []
+        try:
+            while len(chosen) < count and values.max() > radius:
+                node = int(np.where(values == values.max(), self.problem.weights, -1).argmax())
+                self._grow(np.array([node]))
+                chosen.append(node)
+                np.minimum(
+                    values, weighted(self.problem.weights, self.core.rows[len(chosen) - 1]), out=values
+                )
+        except Undecided:
+            return self._completed(at_nodes(chosen), count, radius).node
+        return np.array(chosen, np.int64)
+
+    def _completed(self, places: Places, count: int, radius: float) -> Places:
+        """With no time left: serve each component, and then up to double the centers in each round."""
+        component = self.problem.network.components()
+        while len(places.node) < count:
+            values, owner = self._evaluate(places)
+            groups = np.where(owner == NOBODY, -1 - component, owner)
+            worst = worst_served(values, groups, np.flatnonzero(values > radius))
+            if not len(worst):
+                break
+            places = join(places, at_nodes(worst[: count - len(places.node)]))
+        return places
+
+    def _members(self, radius: float) -> Ints:
+        if time.monotonic() > self.deadline:
+            raise Undecided
+        return np.flatnonzero(self.settled[self.core.nodes] > radius)
+
+    def _grow(self, nodes: Ints) -> None:
+        for node in nodes.tolist():
+            if time.monotonic() > self.deadline:
+                raise Undecided
+            if len(self.core.nodes) == len(self.core.rows):
+                try:
+                    checks.require_affordable("the core", 0, self.max_work, 3 * self.core.rows.nbytes)
+                except TooLarge:
+                    raise Undecided from None
+            self.core.add(node)
+
+    def _centered(self, places: Places, members: Ints) -> Places:
+        owner = self.core.distances(places, members).argmin(axis=0)
+        return as_columns(
+            [self.core.centered(place, members[owner == c]) for c, place in enumerate(each(places))]
+        )
+
+    def _evaluate(self, places: Places) -> tuple[Floats, Ints]:
+        """Each node's weighted distance from these centers or the existing ones, and the nearest of these."""
+        distance, owner = nearest_places(self.problem.network, places, self.ops)
+        tick(self.ops, len(distance))
+        return np.minimum(weighted(self.problem.weights, distance), self.settled), owner
+
+    def _missed(self, values: Floats, owner: Ints, radius: float) -> Ints:
+        beyond = values > radius
+        beyond[self.core.nodes] = False  # a member can be beyond only by rounding
+        return worst_served(values, owner, np.flatnonzero(beyond))

@@ -1,0 +1,86 @@
+"""Whether given centers can serve all demand: a maximum flow, by shortest augmenting paths."""
+
+import numpy as np
+
+from locbench.algorithms.p_center.problem import LOAD_SLACK
+from locbench.algorithms.primitives.arrays import Floats, Ints
+from locbench.algorithms.primitives.counting import Ops, tick
+from locbench.algorithms.primitives.jit import kernel, step
+
+UNSEEN, START = -2, -1
+
+
+@kernel
+def serve_all(
+    costs: Floats, below: float, capacities: Floats, demand: Floats, flow: Floats, ops: Ops
+) -> bool:
+    """Fill flow[center, client] using only pairs that cost under `below`. False if demand is left."""
+    centers, clients = costs.shape
+    room, trail = np.empty(centers), np.empty((3, centers), np.int64)
+    dust = 0.0
+    for c in range(centers):
+        room[c] = capacities[c]
+        dust = max(dust, LOAD_SLACK * capacities[c])
+        for v in range(clients):
+            flow[c, v] = 0.0
+    tick(ops, flow.size)
+    for client in range(clients):
+        left = demand[client]
+        while left > 0:
+            end = _find_room(costs, below, flow, room, client, trail, ops)
+            if end >= 0:
+                left -= _augment(flow, room, end, left, trail)
+                continue
+            for c in range(centers):
+                if costs[c, client] < below and (end < 0 or flow[c, client] > flow[end, client]):
+                    end = c
+            if end < 0 or left > max(dust, LOAD_SLACK * demand[client]):
+                return False
+            flow[end, client] += left
+            break
+    return True
+
+
+@step
+def _find_room(
+    costs: Floats, below: float, flow: Floats, room: Floats, client: int, trail: Ints, ops: Ops
+) -> int:
+    """A center with room that can take the client, perhaps once others have moved, or −1.
+
+    The trail gets, for each center, the client that would move to it and the center that it would leave.
+    """
+    previous, mover, queue = trail[0], trail[1], trail[2]
+    centers, clients = costs.shape
+    for c in range(centers):
+        previous[c] = UNSEEN
+    head, tail = -1, 0
+    while head < tail:
+        source = queue[head] if head >= 0 else START
+        for v in range(client if head < 0 else 0, client + 1 if head < 0 else clients):
+            if head < 0 or flow[source, v] > 0:
+                tick(ops, centers)
+                for c in range(centers):
+                    if previous[c] == UNSEEN and costs[c, v] < below:
+                        previous[c], mover[c], queue[tail] = source, v, c
+                        tail += 1
+                        if room[c] > 0:
+                            return c
+        tick(ops, clients if head >= 0 else centers)
+        head += 1
+    return -1
+
+
+@step
+def _augment(flow: Floats, room: Floats, end: int, wanted: float, trail: Ints) -> float:
+    previous, mover = trail[0], trail[1]
+    amount, c = min(wanted, room[end]), end
+    while previous[c] != START:
+        amount, c = min(amount, flow[previous[c], mover[c]]), previous[c]
+    room[end] -= amount
+    c = end
+    while c != START:
+        flow[c, mover[c]] += amount
+        if previous[c] != START:
+            flow[previous[c], mover[c]] -= amount
+        c = previous[c]
+    return amount

@@ -1,0 +1,40 @@
+"""The search over radii for a covering test that is costly, and that may run out of time."""
+
+import contextlib
+import math
+from abc import ABC, abstractmethod
+
+from locbench.algorithms.p_center.problem import Plan
+from locbench.algorithms.p_center.set_cover import Undecided
+
+CLOSED_GAP = 1e-10
+WIDE_GAP = 0.04
+
+
+class Narrowing(ABC):
+    """The optimum is at least `low`, and `best` is a plan with radius `high`."""
+
+    def __init__(self) -> None:
+        self.low, self.high = 0.0, math.inf
+        self.best: Plan | None = None
+
+    @abstractmethod
+    def attempt(self, radius: float, p: int) -> bool:
+        """Offer a plan within the radius and return True, or raise `low` to the radius or beyond."""
+
+    def offer(self, plan: Plan, radius: float) -> None:
+        if radius < self.high:
+            self.best, self.high = plan, radius
+
+    def narrow(self, p: int) -> Plan:
+        """Halve a wide gap. In a narrow one, where proofs are dear, mostly ask for any better plan."""
+        assert self.best is not None
+        reached, turn = self.high, 0
+        with contextlib.suppress(Undecided):
+            while self.low < reached * (1 - CLOSED_GAP):
+                turn += 1
+                halve = reached - self.low > WIDE_GAP * reached or turn % 8 == 0
+                radius = (self.low + reached) / 2 if halve else reached * (1 - CLOSED_GAP)
+                reached = min(radius if self.attempt(radius, p) else reached, self.high)
+            return self.best
+        return self.best._replace(lower_bound=self.low)

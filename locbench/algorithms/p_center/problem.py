@@ -1,0 +1,80 @@
+"""What every method of this family is given, and what it hands back."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from locbench.algorithms.network.graph import Network
+from locbench.algorithms.network.places import Places
+from locbench.algorithms.network.shortest_paths import nearest_places
+from locbench.algorithms.primitives.arrays import Bools, Floats, Ints
+from locbench.algorithms.primitives.jit import step
+
+RADIUS_SLACK = 1e-11  # a distance within this share of a radius counts as inside it
+LOAD_SLACK = 1e-12  # a center may take this share more than its capacity, so that 0.1 + 0.2 fits in 0.3
+ANYWHERE = 1e308  # the reach of a client of weight zero: finite, since it still needs some center
+
+
+class Problem(NamedTuple):
+    """`clients` marks the nodes that need a center.
+
+    `capacity` is None, one number for all, or an array: the new centers' and then the existing ones'.
+    """
+
+    network: Network
+    weights: Floats
+    demand: Floats
+    clients: Bools
+    existing: Places
+    absolute: bool
+    capacity: float | Floats | None
+
+
+class Shares(NamedTuple):
+    """Center center[k] serves amount[k] of the demand of node[k]. Existing centers follow the new ones."""
+
+    center: Ints
+    node: Ints
+    amount: Floats
+
+
+class Plan(NamedTuple):
+    """The new centers. `lower_bound` is None if they are proved optimal. `apart` are the witness's nodes."""
+
+    places: Places
+    method: str
+    shares: Shares | None = None
+    apart: Ints | None = None
+    lower_bound: float | None = None
+
+
+def weighted(weights: Floats, distances: Floats) -> Floats:
+    """Their product, but infinite wherever the distance is, even at weight zero."""
+    return np.multiply(weights, distances, out=np.full(distances.shape, math.inf), where=distances < math.inf)
+
+
+def settled_from(problem: Problem) -> Floats:
+    """For each node, the radius from which it needs no new center, if capacities are no concern."""
+    settled = np.full(len(problem.network), math.inf)
+    if len(problem.existing.node):
+        settled = weighted(problem.weights, nearest_places(problem.network, problem.existing, None)[0])
+    settled[~problem.clients] = 0.0
+    return settled
+
+
+def ample_radius(problem: Problem) -> float:
+    """A radius at which a center reaches its whole component."""
+    return 4 * float(problem.network.lengths.sum()) * float(problem.weights.max())
+
+
+def worst_served(values: Floats, owner: Ints, nodes: Ints) -> Ints:
+    """Of these nodes, the one of greatest value for each owner; the greatest first."""
+    ranked = nodes[np.argsort(-values[nodes], kind="stable")]
+    return ranked[np.sort(np.unique(owner[ranked], return_index=True)[1])]
+
+
+@step(forceinline=True)
+def reach_of(radius: float, weight: float) -> float:
+    """How far from a client its center may lie."""
+    return min(radius / weight, ANYWHERE) if weight > 0 else ANYWHERE

@@ -1,0 +1,171 @@
+"""Set cover. A quick local search finds most covers; HiGHS finds the rest, and proves that there is none."""
+
+import math
+import time
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from locbench.algorithms.primitives.arrays import Bools, Ints
+from locbench.algorithms.primitives.counting import Ops, tick
+from locbench.algorithms.primitives.jit import kernel, step
+from locbench.algorithms.primitives.randomness import Stream, new_stream, random_below
+
+SWAPS_PER_ELEMENT = 40
+OPTIMAL, STOPPED, INFEASIBLE = 0, 1, 2  # statuses of scipy.optimize.milp
+
+
+class Undecided(Exception):
+    """The time or the memory ran out."""
+
+
+class Lists(NamedTuple):
+    """List i is items[start[i] : start[i + 1]]."""
+
+    start: Ints
+    items: Ints
+
+
+class Tally(NamedTuple):
+    """How often each element is covered, what missing it costs, and what flipping each set would gain."""
+
+    times: Ints
+    penalty: Ints
+    gain: Ints
+    taken: Ints
+
+
+def cover_with(sets: Bools, count: int, deadline: float, ops: Ops) -> Ints | None:
+    """At most `count` rows of `sets` that have every column between them, or None if there are none."""
+    found = _local_search(sets, count, ops)
+    return found if found is not None else _by_milp(sets, count, deadline)
+
+
+def smallest_cover(sets: Bools, at_least: int, deadline: float, ops: Ops) -> Ints:
+    """The fewest rows that cover, given that it takes `at_least`."""
+    found = _local_search(sets, at_least, ops)
+    if found is None:
+        found = _by_milp(sets, None, deadline)
+    assert found is not None
+    return found
+
+
+def run_milp(costs: Any, whole: Any, constraints: list[Any], deadline: float, gap: float) -> Any:
+    """Minimise over non-negative variables until the relative gap is reached or the time is up."""
+    from scipy.optimize import milp
+
+    seconds = deadline - time.monotonic()
+    if seconds <= 0:
+        raise Undecided
+    options = {"mip_rel_gap": gap} | ({"time_limit": seconds} if seconds < math.inf else {})
+    return milp(costs, integrality=whole, constraints=constraints, options=options)
+
+
+def _by_milp(sets: Bools, count: int | None, deadline: float) -> Ints | None:
+    from scipy.sparse import csr_array
+
+    ones = np.ones(len(sets))
+    constraints = [(csr_array(sets.T).astype(float), 1, math.inf)]
+    if count is not None:
+        constraints.append((ones[None], 0, count))
+    result = run_milp(ones, ones, constraints, deadline, gap=0.0 if count is None else 1.0)
+    if result.status == INFEASIBLE:
+        return None
+    if result.x is None or (count is None and result.status != OPTIMAL):
+        raise Undecided
+    return np.flatnonzero(result.x > 0.5)
+
+
+def _local_search(sets: Bools, count: int, ops: Ops) -> Ints | None:
+    if count < 1:
+        return None
+    members, holders = _lists(sets), _lists(sets.T)
+    tick(ops, 2 * sets.size)
+    size = sets.shape[1]
+    tally = Tally(
+        np.zeros(size, np.int64),
+        np.ones(size, np.int64),
+        np.diff(members.start),
+        np.zeros(len(sets), np.int64),
+    )
+    swaps = SWAPS_PER_ELEMENT * size if count > 1 else 1
+    covered = _swap_until_covered(members, holders, tally, np.full(count, -1), swaps, new_stream(size), ops)
+    return np.flatnonzero(tally.taken) if covered else None
+
+
+def _lists(table: Bools) -> Lists:
+    return Lists(np.append(0, np.cumsum(table.sum(axis=1))), np.nonzero(table)[1].copy())
+
+
+@kernel
+def _swap_until_covered(
+    members: Lists, holders: Lists, tally: Tally, chosen: Ints, swaps: int, stream: Stream, ops: Ops
+) -> bool:
+    """Swap the least useful set for the best one that has some missed element.
+
+    The penalty of an element rises while it is missed, which leads the search out of local optima.
+    """
+    times, penalty, gain, _ = tally
+    flipped, missed = np.zeros(len(gain), np.int64), np.empty(len(times), np.int64)
+    slot = -1
+    for turn in range(swaps + len(chosen)):
+        count = 0
+        for element in range(len(times)):
+            missed[count] = element
+            count += times[element] == 0
+        tick(ops, len(times) + len(chosen))
+        if count == 0:
+            return True
+        newest, dropped, slot = slot, -1, turn
+        if turn >= len(chosen):
+            for k in range(count):
+                penalty[missed[k]] += 1
+                _credit_holders(holders, missed[k], gain, 1, ops)
+            slot = (newest + 1) % len(chosen)
+            for k in range(len(chosen)):
+                if k != newest and _better(chosen[k], chosen[slot], gain, flipped):
+                    slot = k
+            dropped = chosen[slot]
+            _flip(members, holders, tally, dropped, ops)
+            flipped[dropped] = turn
+        element = missed[random_below(stream, count)]
+        best = holders.items[holders.start[element]]
+        for k in range(holders.start[element], holders.start[element + 1]):
+            if _better(holders.items[k], best, gain, flipped):
+                best = holders.items[k]
+        tick(ops, holders.start[element + 1] - holders.start[element])
+        chosen[slot], flipped[best] = best, turn
+        _flip(members, holders, tally, best, ops)
+    return False
+
+
+@step(forceinline=True)
+def _better(a: int, b: int, gain: Ints, flipped: Ints) -> bool:
+    return gain[a] > gain[b] or (gain[a] == gain[b] and flipped[a] < flipped[b])
+
+
+@step
+def _flip(members: Lists, holders: Lists, tally: Tally, flipping: int, ops: Ops) -> None:
+    """Take a set or drop it. `taken` sets have as gain minus the penalties of what they alone cover."""
+    times, penalty, gain, taken = tally
+    change, own_gain = 1 - 2 * taken[flipping], gain[flipping]
+    for k in range(members.start[flipping], members.start[flipping + 1]):
+        element = members.items[k]
+        others = times[element] - taken[flipping]
+        times[element] += change
+        if others == 0:
+            _credit_holders(holders, element, gain, -change * penalty[element], ops)
+        elif others == 1:
+            for j in range(holders.start[element], holders.start[element + 1]):
+                gain[holders.items[j]] += taken[holders.items[j]] * change * penalty[element]
+            tick(ops, holders.start[element + 1] - holders.start[element])
+    tick(ops, members.start[flipping + 1] - members.start[flipping])
+    taken[flipping] += change
+    gain[flipping] = -own_gain
+
+
+@step(forceinline=True)
+def _credit_holders(holders: Lists, element: int, gain: Ints, amount: int, ops: Ops) -> None:
+    for j in range(holders.start[element], holders.start[element + 1]):
+        gain[holders.items[j]] += amount
+    tick(ops, holders.start[element + 1] - holders.start[element])

@@ -1,0 +1,298 @@
+"""Claims about covering and the p-center on trees, cacti and other networks."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from numpy.random import Generator
+
+from locbench.algorithms.network.cactus import all_distances, cactus_of
+from locbench.algorithms.network.graph import Network
+from locbench.algorithms.network.places import Place
+from locbench.algorithms.network.shortest_paths import distances_from
+from locbench.algorithms.p_center.capacitated import CapacitatedCover
+from locbench.algorithms.p_center.covering import CactusCover
+from locbench.algorithms.p_center.growing_core import GrowingCore
+from locbench.algorithms.p_center.naive import NaiveSolver
+from locbench.algorithms.p_center.on_cactus import NO_LIMIT, CactusSolver
+from locbench.algorithms.p_center.problem import Problem
+from locbench.algorithms.p_center.result import assign, radius_of
+from locbench.algorithms.p_center.solve import as_problem, cover, p_center
+from locbench.algorithms.primitives.counting import Ops
+from locbench.complexity.claim import Claim, MakeInput, Race, Workload, doubling, spread
+from locbench.generators import networks as generate
+from locbench.generators.points import uniform_weights
+
+THESIS = "Thesis on center location"
+KARIV_HAKIMI = "Kariv and Hakimi, An algorithmic approach to network location problems. I: The p-centers"
+RADIUS = 150.0  # a few edges, at the weights used
+MakeNetwork = Callable[[int, Generator], Network]
+
+
+class Instance(NamedTuple):
+    problem: Problem
+    p: int
+
+
+def instances(make: MakeNetwork, absolute: bool = True, p: int = 5, capacitated: bool = False) -> MakeInput:
+    """With capacities, the p centers have just enough."""
+
+    def make_input(n: int, rng: Generator) -> Instance:
+        capacity = math.ceil(n / p) if capacitated else None
+        return Instance(as_problem(make(n, rng), absolute, capacity, node_weight=uniform_weights(n, rng)), p)
+
+    return make_input
+
+
+def more_centers(n: int) -> MakeInput:
+    return lambda p, rng: instances(generate.random_tree, p=p, capacitated=True)(n, rng)
+
+
+def heavy_demand(n: int, rng: Generator, centers_per_node: float = 1000) -> Instance:
+    demand = rng.uniform(0.5, 1.5, n) * centers_per_node
+    problem = as_problem(generate.random_tree(n, rng), True, 1.0, demand, node_weight=uniform_weights(n, rng))
+    return Instance(problem, math.ceil(demand.sum()))
+
+
+def sizes_of(instance: Instance) -> dict[str, float]:
+    network = instance.problem.network
+    return {"n": len(network), "m": len(network.tails), "p": instance.p}
+
+
+def covered(instance: Instance, ops: Ops) -> float:
+    problem = instance.problem
+    return CactusCover(problem, cactus_of(problem.network, ops), True, ops).count(RADIUS, NO_LIMIT)
+
+
+def covered_by_default(instance: Instance) -> float:
+    return cover(instance.problem.network, RADIUS, node_weight=instance.problem.weights).objective
+
+
+def covered_with_capacities(radius: float, stop_at_p: bool, instance: Instance, ops: Ops) -> None:
+    test = CapacitatedCover(instance.problem, cactus_of(instance.problem.network, ops).forest, ops)
+    test.count(radius, instance.p if stop_at_p else NO_LIMIT)
+
+
+def first_row_of_distances(instance: Instance, ops: Ops) -> float:
+    return float(all_distances(cactus_of(instance.problem.network, ops), ops)[0].sum())
+
+
+def first_row_by_dijkstra(instance: Instance) -> float:
+    return float(distances_from(instance.problem.network, Place(0), None).sum())
+
+
+def counted(method: str, instance: Instance, ops: Ops) -> float:
+    problem, p = instance
+    if method == "naive":
+        plan = NaiveSolver(problem, math.inf, ops).smallest_radius(p)
+    elif method == "core":
+        plan = GrowingCore(problem, math.inf, math.inf, ops).smallest_radius(p)
+    else:
+        cactus = cactus_of(problem.network, ops)
+        plan = CactusSolver(problem, cactus, method == "paper", math.inf, ops).smallest_radius(p)
+    assert plan is not None
+    return radius_of(problem, assign(problem, None, plan))
+
+
+def solved(method: str, instance: Instance) -> float:
+    (network, weights, _, _, _, absolute, capacity), p = instance
+    return p_center(
+        network, p, absolute=absolute, capacity=capacity, node_weight=weights, method=method
+    ).objective
+
+
+PAPER, AUTO = partial(counted, "paper"), partial(counted, "auto")
+UP_TO_P = partial(covered_with_capacities, RADIUS, True)
+TO_THE_END = partial(covered_with_capacities, RADIUS, False)
+TREE_WITH_CAPACITIES = instances(generate.random_tree, capacitated=True)
+PAIR_OF_NODES = instances(generate.small_cycles, absolute=False, p=2)
+
+CLAIMS = [
+    Claim(
+        id="cover/tree",
+        bound="n",
+        summary="Kariv–Hakimi covering",
+        source=f"{KARIV_HAKIMI}; {THESIS}, appendix 2.6",
+        workloads=[
+            Workload("random tree", instances(generate.random_tree), covered),
+            Workload("path", instances(generate.path), covered),
+        ],
+        sizes=doubling(128, 2**17),
+        full_sizes=doubling(128, 2**21),
+    ),
+    Claim(
+        id="cover/cactus",
+        bound="n^2",
+        summary="a spanning tree for each edge of a cycle",
+        source=f"{THESIS}, Algorithm 2.1",
+        workloads=[
+            Workload("four large cycles", instances(generate.large_cycles), covered),
+            Workload("small cycles", instances(generate.small_cycles), covered),
+        ],
+        sizes=doubling(256, 2**13),
+        full_sizes=doubling(256, 2**16),
+        check=covered_by_default,
+    ),
+    Claim(
+        id="cover/capacitated",
+        bound="p n",
+        summary="covering a tree with capacities, for unit demands; p = 5",
+        source=f"{THESIS}, Algorithm 3.1",
+        workloads=[Workload("random tree", TREE_WITH_CAPACITIES, UP_TO_P)],
+        sizes=doubling(128, 2**16),
+        full_sizes=doubling(128, 2**20),
+        seeds=3,
+        variables=sizes_of,
+    ),
+    Claim(
+        id="cover/capacitated:p",
+        bound="p n",
+        summary="the same as p grows; n = 4096",
+        source=f"{THESIS}, Algorithm 3.1",
+        workloads=[Workload("random tree", more_centers(4096), UP_TO_P)],
+        sizes=doubling(16, 2048),
+        variable="p",
+        variables=sizes_of,
+    ),
+    Claim(
+        id="cover/capacitated-demands",
+        bound="n^2",
+        summary="covering a tree with capacities, for any demands; p ≈ 1000 n",
+        source=f"{THESIS}, Algorithm 3.3",
+        workloads=[Workload("random tree", heavy_demand, TO_THE_END)],
+        sizes=doubling(64, 2**12),
+        full_sizes=doubling(64, 2**14),
+    ),
+    Claim(
+        id="cover/capacitated-demands:p",
+        bound="n^2",
+        summary="the same as p grows, which should cost nothing; n = 256",
+        source=f"{THESIS}, Algorithm 3.3",
+        workloads=[Workload("random tree", lambda p, rng: heavy_demand(256, rng, p / 256), TO_THE_END)],
+        sizes=spread(2**11, 2**30, 8),
+        seeds=3,
+        variable="p",
+        variables=sizes_of,
+    ),
+    Claim(
+        id="cactus/distances",
+        bound="n^2",
+        summary="the distances between all pairs",
+        source=f"{THESIS}, section 2.3",
+        workloads=[
+            Workload("small cycles", instances(generate.small_cycles), first_row_of_distances),
+            Workload("four large cycles", instances(generate.large_cycles), first_row_of_distances),
+        ],
+        sizes=doubling(64, 2**11),
+        full_sizes=doubling(64, 2**13),
+        check=first_row_by_dijkstra,
+    ),
+    Claim(
+        id="p-center/cactus-vertex",
+        bound="n^2 log n",
+        summary="median search over the radii, with centers at nodes",
+        source=f"{THESIS}, section 2.3",
+        workloads=[Workload("one cycle", instances(generate.ring, absolute=False), PAPER)],
+        note="The log factor is there, but the O(n²) distances and selections are almost half of the cost at "
+        "these sizes, which pulls the slope down.",
+        sizes=spread(128, 2048, 5),
+        full_sizes=spread(256, 6000, 7),
+        check=partial(solved, "auto"),
+        naive="p-center/naive",
+    ),
+    Claim(
+        id="p-center/cactus-absolute",
+        bound="m n^2",
+        summary="median search over the radii, with centers anywhere",
+        source=f"{THESIS}, section 2.3",
+        workloads=[Workload("small cycles", instances(generate.small_cycles), PAPER)],
+        sizes=spread(32, 128, 7),
+        full_sizes=spread(32, 320, 9),
+        seeds=4,
+        variables=sizes_of,
+        check=partial(solved, "auto"),
+    ),
+    Claim(
+        id="p-center/capacitated",
+        bound="n^2 + p n log n",
+        summary="median search over the radii, with capacities; p = 2",
+        source=f"{THESIS}, section 3.3",
+        workloads=[Workload("random tree", instances(generate.random_tree, p=2, capacitated=True), PAPER)],
+        sizes=spread(128, 2048, 7),
+        full_sizes=spread(128, 4096, 9),
+        seeds=2,
+        variables=sizes_of,
+        check=partial(solved, "auto"),
+    ),
+    Claim(
+        id="p-center/capacitated:p",
+        bound="n^2 + p n log n",
+        summary="the same as p grows; n = 512",
+        source=f"{THESIS}, section 3.3",
+        workloads=[Workload("random tree", more_centers(512), PAPER)],
+        sizes=doubling(16, 256),
+        seeds=4,
+        variable="p",
+        variables=sizes_of,
+    ),
+    Claim(
+        id="p-center/naive",
+        bound="n^3",
+        summary="every set of p = 2 nodes",
+        source="the definition",
+        workloads=[Workload("small cycles", PAIR_OF_NODES, partial(counted, "naive"))],
+        sizes=spread(64, 320, 6),
+        full_sizes=spread(64, 1024, 8),
+        check=partial(solved, "auto"),
+    ),
+    Claim(
+        id="p-center/auto-cactus",
+        bound="n",
+        summary="at most 64 covering tests, each linear even on long cycles",
+        source="locbench",
+        workloads=[
+            Workload("random tree", instances(generate.random_tree), AUTO),
+            Workload("small cycles", instances(generate.small_cycles), AUTO),
+            Workload("one cycle", instances(generate.ring), AUTO),
+        ],
+        sizes=doubling(128, 2**14),
+        full_sizes=doubling(128, 2**19),
+        naive="p-center/naive",
+    ),
+    Claim(
+        id="p-center/auto-capacitated",
+        bound="p n",
+        summary="at most 64 covering tests with capacities; p = 5",
+        source="locbench",
+        workloads=[Workload("random tree", TREE_WITH_CAPACITIES, AUTO)],
+        sizes=doubling(128, 2**13),
+        full_sizes=doubling(128, 2**17),
+        seeds=2,
+        variables=sizes_of,
+    ),
+    Claim(
+        id="p-center/auto-network",
+        bound="n log^2 n",
+        summary="set cover on a growing core; p = 2, at nodes",
+        source="locbench",
+        note="The problem is NP-hard, so this says nothing of other instances, and work inside HiGHS is not "
+        "counted. The core grows more slowly than log n here.",
+        workloads=[
+            Workload("roads", instances(generate.roads, absolute=False, p=2), partial(counted, "core"))
+        ],
+        sizes=doubling(64, 2**12),
+        full_sizes=doubling(64, 2**16),
+        seeds=3,
+    ),
+]
+
+RACES = [
+    Race(
+        id="p-center",
+        instances="cactus of small cycles, p = 2, at nodes",
+        make_input=PAIR_OF_NODES,
+        methods={method: partial(solved, method) for method in ("naive", "paper", "auto")},
+        sizes=doubling(4, 2**16),
+    )
+]
