@@ -16,7 +16,8 @@ from locbench.algorithms.network.places import Places
 from locbench.algorithms.network.shortest_paths import NO_OWNERS, first_steps
 from locbench.algorithms.primitives.arrays import Floats, Ints
 from locbench.algorithms.primitives.counting import Ops, tick
-from locbench.algorithms.primitives.jit import kernel, step
+from locbench.algorithms.primitives.inlining import inner_step
+from locbench.algorithms.primitives.jit import kernel
 
 ROOT = -1
 BRIDGE, ON_RING = -1, -2
@@ -146,7 +147,7 @@ def depths(forest: Forest, ops: Ops) -> Floats:
     return depth
 
 
-@step
+@inner_step
 def relax_ring(rings: Rings, ring: int, distance: Floats, owner: Ints, ops: Ops) -> None:
     first, last = rings.start[ring], rings.start[ring + 1] - 1
     for slot in range(first + 1, last + 1):
@@ -156,7 +157,7 @@ def relax_ring(rings: Rings, ring: int, distance: Floats, owner: Ints, ops: Ops)
     tick(ops, 2 * (last - first))
 
 
-@step(forceinline=True)
+@inner_step
 def _relax(distance: Floats, owner: Ints, source: int, target: int, length: float) -> None:
     if distance[source] + length < distance[target]:
         distance[target] = distance[source] + length

@@ -12,7 +12,8 @@ from locbench.algorithms.network.graph import Network
 from locbench.algorithms.network.places import AT_NODE, Place, Places, each, far_end
 from locbench.algorithms.primitives.arrays import Floats, Ints
 from locbench.algorithms.primitives.counting import Ops, tick
-from locbench.algorithms.primitives.jit import kernel, step
+from locbench.algorithms.primitives.inlining import inner_step
+from locbench.algorithms.primitives.jit import kernel
 
 NOBODY = -1
 NO_OWNERS = np.empty(0, np.int64)
@@ -104,7 +105,7 @@ def dijkstra(adjacency: Adjacency, sources: Ints, distance: Floats, owner: Ints,
 
 
 # The heap counts from 1, and its indices are unsigned so that Numba need not test them for being negative.
-@step(forceinline=True)
+@inner_step
 def _sift_up(keys: Floats, nodes: Ints, hole: np.uint64, key: float, node: np.uint64, ops: Ops) -> None:
     one = np.uint64(1)
     while hole > one and keys[hole >> one] > key:
@@ -114,7 +115,7 @@ def _sift_up(keys: Floats, nodes: Ints, hole: np.uint64, key: float, node: np.ui
     keys[hole], nodes[hole] = key, node
 
 
-@step(forceinline=True)
+@inner_step
 def _refill_root(keys: Floats, nodes: Ints, size: np.uint64, ops: Ops) -> None:
     """Sink the root's hole to a leaf, with no branch to mispredict, and raise the last entry from there."""
     one = np.uint64(1)

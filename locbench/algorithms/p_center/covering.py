@@ -17,10 +17,11 @@ import numpy as np
 from locbench.algorithms.network.cactus import BRIDGE, ROOT, Cactus, Forest, Rings
 from locbench.algorithms.network.places import AT_NODE, Places
 from locbench.algorithms.p_center.problem import Problem, reach_of, settled_from
-from locbench.algorithms.p_center.ring_scan import best_cut, merit
+from locbench.algorithms.p_center.ring_scan import Scratch, best_cut, merit, scratch_for
 from locbench.algorithms.primitives.arrays import Floats, Ints
 from locbench.algorithms.primitives.counting import Ops, tick
-from locbench.algorithms.primitives.jit import kernel, step
+from locbench.algorithms.primitives.inlining import inner_step
+from locbench.algorithms.primitives.jit import kernel
 
 SHORT_RING = 6  # up to this many edges, trying each is faster than the scan
 
@@ -42,12 +43,19 @@ class Log(NamedTuple):
     cause: Ints
 
 
+class Cuts(NamedTuple):
+    """How to find the edge to delete from a ring: by trying each, or in linear time."""
+
+    try_each: bool
+    scratch: Scratch
+
+
 class CactusCover:
     """The covering test of one problem, to be run at many radii."""
 
     def __init__(self, problem: Problem, cactus: Cactus, every_cut: bool, ops: Ops) -> None:
         self.cactus, self.absolute, self.ops = cactus, problem.absolute, ops
-        self.longest_tried = len(problem.network) if every_cut else SHORT_RING
+        self.cuts = Cuts(every_cut, scratch_for(cactus.rings))
         order = cactus.forest.node
         self.weights, self.settled = problem.weights[order], settled_from(problem)[order]
         self.states = States(np.empty(len(order)), np.empty(len(order)), np.empty(0, np.int64))
@@ -74,7 +82,7 @@ class CactusCover:
         _start(self.weights, self.settled, radius, states, self.ops)
         if len(rings.start) == 1:
             return _cover_forest(forest, states, self.absolute, limit, log, self.ops)
-        return _cover_cactus(forest, rings, states, self.absolute, self.longest_tried, limit, log, self.ops)
+        return _cover_cactus(forest, rings, states, self.absolute, self.cuts, limit, log, self.ops)
 
 
 def _new_log(room: int) -> Log:
@@ -107,7 +115,7 @@ def _cover_cactus(
     rings: Rings,
     states: States,
     absolute: bool,
-    longest_tried: int,
+    cuts: Cuts,
     limit: int,
     log: Log,
     ops: Ops,
@@ -118,14 +126,14 @@ def _cover_cactus(
         if ring == BRIDGE:
             count = _prune_leaf(forest, states, v, absolute, count, log)
         elif ring >= 0:
-            count = _prune_ring(rings, ring, states, absolute, longest_tried, count, log, ops)
+            count = _prune_ring(rings, ring, states, absolute, cuts, count, log, ops)
         if count > limit:
             break
     tick(ops, size - v)
     return count
 
 
-@step(forceinline=True)
+@inner_step
 def _prune_leaf(forest: Forest, states: States, v: int, absolute: bool, count: int, log: Log) -> int:
     owed, near, cause = states
     parent = forest.parent[v]
@@ -142,35 +150,58 @@ def _prune_leaf(forest: Forest, states: States, v: int, absolute: bool, count: i
     return count + placed
 
 
-@step(forceinline=True)
+@inner_step
 def _prune_ring(
     rings: Rings,
     ring: int,
     states: States,
     absolute: bool,
-    longest_tried: int,
+    cuts: Cuts,
     count: int,
     log: Log,
     ops: Ops,
 ) -> int:
     first, last = rings.start[ring], rings.start[ring + 1] - 1
-    if last - first > longest_tried:
-        cut = best_cut(rings, ring, states.owed, states.near, absolute, ops)
-    else:
+    top, unlogged = rings.position[first], len(log.edge)
+    if not cuts.try_each:
+        # Most rings hold no center and have none below them. Then shortest paths to the top are best.
+        cut = _opposite_top(rings, first, last, ops)
+        total, owed, near = _without_edge(rings, ring, cut, states, absolute, unlogged, log, ops)
+        if total == unlogged and near == math.inf:
+            states.owed[top] = owed
+            return count
+    if cuts.try_each or last - first <= SHORT_RING:
         cut, best = last, (math.inf, math.inf)
         for trial in range(first + 1, last + 1):
-            placed, owed, near = _without_edge(rings, ring, trial, states, absolute, len(log.edge), log, ops)
-            found = merit(placed, owed, near)
+            total, owed, near = _without_edge(rings, ring, trial, states, absolute, unlogged, log, ops)
+            found = merit(total, owed, near)
             if found < best:
                 cut, best = trial, found
-    top = rings.position[first]
+    else:
+        cut = best_cut(rings, ring, states.owed, states.near, absolute, cuts.scratch, ops)
     count, states.owed[top], states.near[top] = _without_edge(
         rings, ring, cut, states, absolute, count, log, ops
     )
     return count
 
 
-@step(forceinline=True)
+@inner_step
+def _opposite_top(rings: Rings, first: int, last: int, ops: Ops) -> int:
+    """The slot of the edge that no shortest path to the top needs."""
+    left, right = first + 1, last
+    by_left, by_right = rings.length[left], rings.length[right]
+    while left < right:
+        if by_left < by_right:
+            left += 1
+            by_left += rings.length[left]
+        else:
+            right -= 1
+            by_right += rings.length[right]
+    tick(ops, last - first)
+    return left
+
+
+@inner_step
 def _without_edge(
     rings: Rings, ring: int, cut: int, states: States, absolute: bool, count: int, log: Log, ops: Ops
 ) -> tuple[int, float, float]:
@@ -192,7 +223,7 @@ def _without_edge(
     return count, top_owed, top_near
 
 
-@step(forceinline=True)
+@inner_step
 def _cross(owed: float, near: float, length: float, absolute: bool) -> tuple[int, float, float]:
     """Carry a state along an edge: how many centers that takes, and the state at the far end."""
     if near <= owed:
@@ -202,7 +233,7 @@ def _cross(owed: float, near: float, length: float, absolute: bool) -> tuple[int
     return 1, math.inf, length - owed if absolute else length
 
 
-@step(forceinline=True)
+@inner_step
 def _record(log: Log, index: int, position: int, edge: int, offset: float) -> None:
     log.position[index], log.edge[index], log.offset[index] = (
         position,

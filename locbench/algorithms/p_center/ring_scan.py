@@ -7,33 +7,50 @@ path began. So one scan outwards from the top gives the outcome for every length
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from locbench.algorithms.network.cactus import Rings, relax_ring
-from locbench.algorithms.primitives.arrays import Floats
+from locbench.algorithms.primitives.arrays import Floats, Ints
 from locbench.algorithms.primitives.counting import Ops, tick
-from locbench.algorithms.primitives.jit import step
+from locbench.algorithms.primitives.inlining import inner_step
 
 PLACED, OWED, NEAR = range(3)
 
 
-@step(forceinline=True)
+class Scratch(NamedTuple):
+    """Room for the longest ring."""
+
+    outcomes: Floats
+    x: Floats
+    far_end: Floats
+    stack: Ints
+
+
+def scratch_for(rings: Rings) -> Scratch:
+    size = int(np.diff(rings.start).max(initial=0))
+    return Scratch(np.empty((2, size, 3)), np.empty(size), np.empty(size), np.empty(size, np.int64))
+
+
+@inner_step
 def merit(placed: float, owed: float, near: float) -> tuple[float, float]:
     """Less is better: few centers, the owed one included; then the most freedom, or the nearest center."""
     return (placed + 0.0, near) if near <= owed else (placed + 1.0, -owed)
 
 
-@step
-def best_cut(rings: Rings, ring: int, owed: Floats, near: Floats, absolute: bool, ops: Ops) -> int:
+@inner_step
+def best_cut(
+    rings: Rings, ring: int, owed: Floats, near: Floats, absolute: bool, scratch: Scratch, ops: Ops
+) -> int:
     """The slot of the edge to delete. It first carries `near` around the ring, in place."""
     first, last = rings.start[ring], rings.start[ring + 1] - 1
     for _ in range(2):
         relax_ring(rings, ring, near, rings.start[:0], ops)
     size, top = last - first, rings.position[first]
-    outcomes = np.empty((2, size, 3))
+    outcomes = scratch.outcomes
     for side in range(2):
-        _scan(rings, last if side else first, side, owed, near, absolute, outcomes[side], ops)
+        _scan(rings, ring, side, owed, near, absolute, scratch, ops)
     cut, best = last, (math.inf, math.inf)
     for i in range(size):
         j = size - 1 - i
@@ -48,13 +65,13 @@ def best_cut(rings: Rings, ring: int, owed: Floats, near: Floats, absolute: bool
     return cut
 
 
-@step
+@inner_step
 def _scan(
-    rings: Rings, top: int, side: int, owed: Floats, near: Floats, absolute: bool, outcome: Floats, ops: Ops
+    rings: Rings, ring: int, side: int, owed: Floats, near: Floats, absolute: bool, scratch: Scratch, ops: Ops
 ) -> None:
     """Fill outcome[i] with what reaches the top from the path of the i nodes next to it on this side."""
-    size = len(outcome)
-    x, far_end, stack = np.empty(size), np.empty(size), np.empty(size, np.int64)
+    size, top = rings.start[ring + 1] - rings.start[ring] - 1, rings.start[ring + side] - side
+    outcome, (_, x, far_end, stack) = scratch.outcomes[side], scratch
     x[0], outcome[0, PLACED], outcome[0, OWED], outcome[0, NEAR] = 0.0, 0.0, math.inf, math.inf
     # The stack holds the intervals that contain no other; the first `missed` end before the center.
     height = missed = node = 0

@@ -8,7 +8,8 @@ import numpy as np
 
 from locbench.algorithms.primitives.arrays import Bools, Ints
 from locbench.algorithms.primitives.counting import Ops, tick
-from locbench.algorithms.primitives.jit import kernel, step
+from locbench.algorithms.primitives.inlining import inner_step
+from locbench.algorithms.primitives.jit import kernel
 from locbench.algorithms.primitives.randomness import Stream, new_stream, random_below
 
 SWAPS_PER_ELEMENT = 40
@@ -139,12 +140,12 @@ def _swap_until_covered(
     return False
 
 
-@step(forceinline=True)
+@inner_step
 def _better(a: int, b: int, gain: Ints, flipped: Ints) -> bool:
     return gain[a] > gain[b] or (gain[a] == gain[b] and flipped[a] < flipped[b])
 
 
-@step
+@inner_step
 def _flip(members: Lists, holders: Lists, tally: Tally, flipping: int, ops: Ops) -> None:
     """Take a set or drop it. `taken` sets have as gain minus the penalties of what they alone cover."""
     times, penalty, gain, taken = tally
@@ -164,7 +165,7 @@ def _flip(members: Lists, holders: Lists, tally: Tally, flipping: int, ops: Ops)
     gain[flipping] = -own_gain
 
 
-@step(forceinline=True)
+@inner_step
 def _credit_holders(holders: Lists, element: int, gain: Ints, amount: int, ops: Ops) -> None:
     for j in range(holders.start[element], holders.start[element + 1]):
         gain[holders.items[j]] += amount
