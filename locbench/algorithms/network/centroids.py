@@ -1,0 +1,43 @@
+"""Centroids of a tree, and its view from one node. Both take O(n), and work on a `Forest`'s positions."""
+
+import numpy as np
+
+from locbench.algorithms.network.cactus import ROOT, Forest
+from locbench.algorithms.primitives.arrays import Bools, Floats, Ints
+from locbench.algorithms.primitives.counting import Ops, tick
+from locbench.algorithms.primitives.jit import kernel
+
+
+@kernel
+def centroid_of(forest: Forest, part: Bools, ops: Ops) -> int:
+    """The position whose removal leaves no piece with more than half of this connected part."""
+    parent, total = forest.parent, 0
+    for v in range(len(part)):
+        total += part[v]
+    below = np.zeros(len(part), np.int64)
+    tick(ops, 2 * len(part))
+    for v in range(len(part) - 1, -1, -1):
+        tick(ops, 1)
+        if part[v]:
+            if 2 * (below[v] + 1) > total:
+                return v
+            below[parent[v]] += below[v] + 1
+    return ROOT
+
+
+@kernel
+def view_from(forest: Forest, source: int, distance: Floats, branch: Ints, ops: Ops) -> None:
+    """Fill in each position's distance from the source, and the source's neighbor that leads to it."""
+    parent, length = forest.parent, forest.length
+    for v in range(len(parent)):
+        branch[v] = ROOT
+    v, distance[source], branch[source] = source, 0.0, source
+    while parent[v] != ROOT:
+        distance[parent[v]], branch[parent[v]] = distance[v] + length[v], parent[source]
+        v = parent[v]
+        tick(ops, 1)
+    for v in range(len(parent)):
+        if branch[v] == ROOT:
+            distance[v] = distance[parent[v]] + length[v]
+            branch[v] = v if parent[v] == source else branch[parent[v]]
+    tick(ops, 2 * len(parent))

@@ -1,0 +1,157 @@
+"""The default on any network: search only from the nodes, and along the edges, that no bound rules out.
+
+It takes the node of least bound, refines that bound by the landmarks, and searches from the node only if
+it may still be the best. Edges follow, bounded from their ends. In the worst case, such as a cycle where
+all nodes tie, it searches from every node; it never holds more than a fixed number of bytes of distances.
+"""
+
+import math
+from collections import OrderedDict
+
+import numpy as np
+
+from locbench.algorithms.network.places import Place
+from locbench.algorithms.network.shortest_paths import distances_from, one_way
+from locbench.algorithms.ordered_median.edge_bounds import improve_on_edge
+from locbench.algorithms.ordered_median.landmarks import KEPT, Landmarks
+from locbench.algorithms.ordered_median.problem import (
+    CLOSED_GAP,
+    NO_CANDIDATE,
+    Candidate,
+    Edge,
+    Problem,
+    better,
+)
+from locbench.algorithms.primitives.arrays import Floats
+from locbench.algorithms.primitives.counting import Ops, tick
+
+CACHE_BYTES = 2**25
+ROUNDING = 1e-15  # of a bound, as a share of the steepest slope times the longest distance
+DOMINANT = 0.02  # a customer with this share of the objective makes a good landmark
+
+
+class BoundedSearch:
+    def __init__(self, problem: Problem, ops: Ops) -> None:
+        self.problem, self.network, self.ops = problem, problem.network, ops
+        self.landmarks, self.best = Landmarks(problem, ops), NO_CANDIDATE
+        self.bounds, self.rounding = self.landmarks.bounds, 0.0
+        self.searched = np.zeros(len(self.network), np.bool_)
+        self.cache: OrderedDict[int, Floats] = OrderedDict()
+        self.edges = problem.edges_to_search()
+        # For each of these arcs, the shortest way found so far along it and back to its tail.
+        self.loops = np.full(len(self.edges) if self.network.directed else 0, math.inf)
+
+    def run(self) -> Candidate:
+        self._spread_landmarks()
+        self._search_nodes()
+        if self.network.directed:
+            self._search_arcs()
+        else:
+            self._search_edges()
+        return self.best
+
+    def _open(self, bound: Floats | float) -> bool:
+        """Whether a place with this bound could be better than the best."""
+        value = self.best.value
+        return (bound < value - CLOSED_GAP * abs(value) + self.rounding) & (
+            value > 0 or not self.landmarks.attractive
+        )
+
+    def _spread_landmarks(self) -> None:
+        apart = self._row(0).copy()
+        self.rounding = ROUNDING * self.landmarks.steepest * float(apart.max())
+        for _ in range(KEPT - 1):
+            np.minimum(apart, self._row(int(apart.argmax())), out=apart)
+
+    def _search_nodes(self) -> None:
+        weights, total = self.problem.weights, self.problem.total
+        waiting = np.arange(len(self.network))
+        while len(waiting := waiting[self._open(self.bounds[waiting]) & ~self.searched[waiting]]):
+            tick(self.ops, 2 * len(waiting))
+            node = int(waiting[self.bounds[waiting].argmin()])
+            self.landmarks.refine(node)
+            if self._open(self.bounds[node]):
+                values = weights * self._row(node)
+                if total.lambdas[-1] * values.max() > DOMINANT * self.best.value > 0:
+                    self._visit(int(values.argmax()))
+
+    def _search_edges(self) -> None:
+        network, weights, total = self.network, self.problem.weights, self.problem.total
+        tails, heads, lengths = (
+            network.tails[self.edges],
+            network.heads[self.edges],
+            network.lengths[self.edges],
+        )
+        drops = self.landmarks.steepest * lengths
+        bounds = (self.bounds[tails] + self.bounds[heads] - drops) / 2
+        order = np.flatnonzero(self._open(bounds))
+        tick(self.ops, 4 * len(bounds))
+        for k in order[np.argsort(bounds[order])].tolist():
+            tail, head, length = int(tails[k]), int(heads[k]), float(lengths[k])
+            if not self._edge_survives(tail, head, length):
+                continue
+            edge = Edge(tail, int(self.edges[k]), length, weights, self._row(tail), self._row(head))
+            tick(self.ops, len(weights))
+            if not self.landmarks.attractive or self._open(
+                total(weights * np.minimum(edge.from_start, edge.from_end))
+            ):
+                self.best = improve_on_edge(edge, total, self.best, self.ops)
+
+    def _edge_survives(self, tail: int, head: int, length: float) -> bool:
+        """Learn more about the ends, the cheapest first, until the edge is ruled out or both are searched."""
+        drop = self.landmarks.steepest * length
+        for learn in (self.landmarks.refine, self._visit, None):
+            for end, other in ((tail, head), (head, tail)):
+                if not self._open((self.bounds[tail] + self.bounds[head] - drop) / 2):
+                    return False
+                # With no negative weight, a shorter way between the ends holds places at least as good.
+                if self.landmarks.attractive and end in self.cache and self.cache[end][other] < length:
+                    return False
+                if learn and not self.searched[end]:
+                    learn(end)
+        return True
+
+    def _search_arcs(self) -> None:
+        """Inside an arc, each round trip is longer than from an end, but by no more than the arc's loop."""
+        network, weights, total = self.network, self.problem.weights, self.problem.total
+        steepest = total.steepest(np.minimum(weights, 0))
+        tails, heads = network.tails[self.edges], network.heads[self.edges]
+        for k in np.argsort(self.bounds[tails] - steepest * self.loops).tolist():
+            for learn in (self.landmarks.refine, self._visit, None):
+                if not self._open(
+                    max(self.bounds[tails[k]], self.bounds[heads[k]]) - steepest * self.loops[k]
+                ):
+                    break
+                if learn is None:
+                    place = Place(tails[k], self.edges[k], network.lengths[self.edges[k]] / 2)
+                    value = total(weights * distances_from(network, place, self.ops))
+                    self.best = better(self.best, Candidate(value, place))
+                elif not self.searched[tails[k]]:
+                    learn(tails[k])
+
+    def _visit(self, node: int) -> None:
+        if not self.searched[node]:
+            self._row(node)
+
+    def _row(self, node: int) -> Floats:
+        """The distances from a node. The first time, it becomes a candidate and a landmark."""
+        if node in self.cache:
+            self.cache.move_to_end(node)
+            return self.cache[node]
+        network = self.network
+        row = one_way(network.adjacency, node, self.ops)
+        if network.directed:
+            back, arcs = one_way(network.reverse_adjacency, node, self.ops), self.edges
+            loops = row[network.tails[arcs]] + network.lengths[arcs] + back[network.heads[arcs]]
+            self.loops, row = np.minimum(self.loops, loops), row + back
+            tick(self.ops, len(row) + len(arcs))
+        if not self.searched[node]:
+            self.searched[node] = True
+            value = self.problem.total(self.problem.weights * row)
+            self.best = better(self.best, Candidate(value, Place(node)))
+            self.landmarks.add(row, value)
+        if len(self.edges):
+            self.cache[node] = row
+            if len(self.cache) > max(CACHE_BYTES // row.nbytes, 2):
+                self.cache.popitem(last=False)
+        return row

@@ -1,0 +1,87 @@
+"""The default on one edge: branch and bound over intervals, for any λ and weights.
+
+The objective never falls when a weighted distance rises, so it is bounded by putting each distance's
+chord in its place. And λ is the difference of two convex vectors: the first ordered sum lies above its
+tangents at the interval's ends, and the second below its chord. The bound that results is exact once no
+more than one crossing is left, and it is least where the next sample should go.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from locbench.algorithms.network.places import Place
+from locbench.algorithms.ordered_median.lambdas import OrderedSum, inner
+from locbench.algorithms.ordered_median.problem import CLOSED_GAP, Candidate, Edge, better
+from locbench.algorithms.primitives.arrays import Floats
+from locbench.algorithms.primitives.counting import Ops, tick
+
+LEAST_SPLIT = {True: 1e-3, False: 0.1}  # as a share of the interval, for convex λ and for any other
+
+
+class Sample(NamedTuple):
+    """`tangent` is the ranked first convex part of λ, and `excess` the ordered sum by the second."""
+
+    offset: float
+    values: Floats
+    objective: float
+    tangent: Floats
+    excess: float
+
+
+def improve_on_edge(edge: Edge, total: OrderedSum, best: Candidate, ops: Ops) -> Candidate:
+    """The best of this candidate and the points inside the edge."""
+    repelled = edge.weights < 0
+    dips = np.sort((edge.from_end[repelled] + edge.length - edge.from_start[repelled]) / 2)
+    tick(ops, len(repelled))
+    ends = _sample(edge, total, 0.0, ops), _sample(edge, total, edge.length, ops)
+    pending = [(*_bound(edge, total, dips, *ends, ops), *ends)]
+    while pending:
+        bound, offset, left, right = pending.pop()
+        if bound >= best.value - CLOSED_GAP * abs(best.value):
+            continue
+        if not left.offset < offset < right.offset:
+            offset = (left.offset + right.offset) / 2
+            if not left.offset < offset < right.offset:
+                continue
+        middle = _sample(edge, total, offset, ops)
+        if middle.objective < best.value:
+            best = better(best, Candidate(total(middle.values), Place(edge.node, edge.index, offset)))
+        halves = [
+            (*_bound(edge, total, dips, *ends, ops), *ends) for ends in ((left, middle), (middle, right))
+        ]
+        pending += sorted(halves, key=lambda half: -half[0])
+    return best
+
+
+def _sample(edge: Edge, total: OrderedSum, offset: float, ops: Ops) -> Sample:
+    values = edge.values_at(offset)
+    tick(ops, 2 * len(values))
+    if total.convex:
+        tangent = total.ranked(values)
+        return Sample(offset, values, inner(tangent, values), tangent, 0.0)
+    tangent, objective = total.ranked(values, total.convex_parts[0]), total(values)
+    return Sample(offset, values, objective, tangent, inner(tangent, values) - objective)
+
+
+def _bound(
+    edge: Edge, total: OrderedSum, dips: Floats, left: Sample, right: Sample, ops: Ops
+) -> tuple[float, float]:
+    """A lower bound strictly between two samples, infinite if an end is as good; and where to split."""
+    tick(ops, 3 * len(left.values))
+    inside = dips[np.searchsorted(dips, left.offset, "right") : np.searchsorted(dips, right.offset)]
+    if len(inside):  # a negative weight's distance dips below its chord here
+        farthest = np.minimum(edge.from_start + right.offset, edge.from_end + (edge.length - left.offset))
+        farthest = np.minimum(farthest, (edge.from_start + edge.from_end + edge.length) / 2)
+        lowest = np.where(edge.weights < 0, edge.weights * farthest, np.minimum(left.values, right.values))
+        return total(lowest), float(inside[len(inside) // 2])
+    change, excess = right.values - left.values, right.excess - left.excess
+    falling, rising = inner(left.tangent, change) - excess, inner(right.tangent, change) - excess
+    if falling >= 0 or rising <= 0:
+        return np.inf, left.offset
+    share = (left.objective - right.objective + rising) / (rising - falling)
+    bound = left.objective + share * falling if share < 0.5 else right.objective - (1 - share) * rising
+    if not total.convex:
+        bound = max(bound, total(np.minimum(left.values, right.values)))
+    least = LEAST_SPLIT[total.convex]
+    return bound, left.offset + min(max(share, least), 1 - least) * (right.offset - left.offset)

@@ -1,0 +1,116 @@
+"""The vector λ: reading it, its shape, and the ordered sum that it defines."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from locbench.algorithms.primitives import checks
+from locbench.algorithms.primitives.arrays import Floats
+from locbench.algorithms.primitives.counting import Ops, tick, tick_library_sort
+from locbench.algorithms.primitives.errors import InputError
+
+NAMES = "'median', 'center', 'k-centrum:K', 'centdian:MU' or 'trimmed:A:B'"
+
+
+class OrderedSum:
+    """f ↦ Σ λ_i · (i-th smallest of f), by NumPy. Where λ has one step or none, it needs no sort."""
+
+    def __init__(self, lambdas: Floats, ops: Ops) -> None:
+        self.lambdas, self.ops = lambdas, ops
+        rises = np.diff(lambdas)
+        self.steps = np.flatnonzero(rises) + 1
+        self.convex, self.concave = bool((rises >= 0).all()), bool((rises <= 0).all())
+        tick(ops, len(lambdas))
+
+    @property
+    def k(self) -> int:
+        """The k for which this is a positive multiple of the sum of the k largest, or 0 if there is none."""
+        one_level = len(self.steps) == 0 or (len(self.steps) == 1 and self.lambdas[0] == 0)
+        return int(np.count_nonzero(self.lambdas)) if one_level else 0
+
+    @cached_property
+    def convex_parts(self) -> tuple[Floats, Floats]:
+        """Two vectors that never fall, and whose difference is λ."""
+        falls = np.append(0.0, np.cumsum(np.maximum(-np.diff(self.lambdas), 0)))
+        return self.lambdas + falls, falls
+
+    def __call__(self, values: Floats) -> float:
+        return float(self.of_rows(values))
+
+    def of_rows(self, values: Floats) -> Floats:
+        self._count(values)
+        if len(self.steps) > 1:
+            values = np.sort(values)
+        elif len(self.steps):
+            values = np.partition(values, self.steps[0])
+        return np.einsum("...i,i->...", values, self.lambdas)  # BLAS would wake its threads for each call
+
+    def ranked(self, values: Floats, lambdas: Floats | None = None) -> Floats:
+        """The λ that each value gets; or its entry of another vector that steps only where λ does."""
+        self._count(values)
+        lambdas = self.lambdas if lambdas is None else lambdas
+        if not len(self.steps):
+            return lambdas.copy()
+        shares = np.empty(len(values))
+        shares[np.argsort(values) if len(self.steps) > 1 else np.argpartition(values, self.steps[0])] = (
+            lambdas
+        )
+        return shares
+
+    def steepest(self, weights: Floats) -> float:
+        """The most that the sum can change if each value moves by at most its weight's size."""
+        tick_library_sort(self.ops, len(weights))
+        return inner(np.sort(np.abs(weights)), np.sort(self.lambdas))
+
+    def _count(self, values: Floats) -> None:
+        tick(self.ops, values.size)
+        if self.ops is not None and len(self.steps) > 1:
+            for _ in range(values.size // len(self.lambdas)):
+                tick_library_sort(self.ops, len(self.lambdas))
+
+
+def inner(a: Floats, b: Floats) -> float:
+    return float(np.einsum("i,i->", a, b))
+
+
+def as_lambdas(lambdas: str | ArrayLike, size: int) -> Floats:
+    """A non-negative number for each rank, from an array or a name."""
+    if isinstance(lambdas, str):
+        return _named(lambdas, size)
+    values = checks.as_floats(lambdas, "lambdas")
+    if values.shape != (size,):
+        raise InputError(
+            f"lambdas must have shape ({size},), a value for each customer, not {values.shape}; or be {NAMES}"
+        )
+    checks.require_nonnegative(values, "lambdas")
+    return values + 0.0  # a writable copy, as kernels expect
+
+
+def _named(text: str, size: int) -> Floats:
+    name, *arguments = text.strip().lower().split(":")
+    try:
+        numbers = [float(argument) for argument in arguments]
+    except ValueError:
+        name, numbers = "", []
+    rank = np.arange(size)
+    match name, numbers:
+        case "median", []:
+            return np.ones(size)
+        case "center", []:
+            return (rank == size - 1) * 1.0
+        case "k-centrum", [k]:
+            if k.is_integer() and 1 <= k <= size:
+                return (rank >= size - k) * 1.0
+            rule = f"K must be a whole number from 1 to {size}, the number of customers"
+        case "centdian", [mu]:
+            if 0 <= mu <= 1:
+                return np.where(rank == size - 1, 1.0, mu)
+            rule = "MU must be from 0 to 1"
+        case "trimmed", [a, b]:
+            if a.is_integer() and b.is_integer() and min(a, b) >= 0 and a + b < size:
+                return ((rank >= a) & (rank < size - b)) * 1.0
+            rule = f"A and B must be whole numbers, not negative, that leave some of the {size} customers"
+        case _:
+            raise InputError(f"lambdas must be an array, or {NAMES}, not {text!r}")
+    raise InputError(f"lambdas: in {text!r}, {rule}")

@@ -1,0 +1,73 @@
+"""What every method of this family is given, and the candidates that it compares."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from locbench.algorithms.network.graph import Network
+from locbench.algorithms.network.places import Place
+from locbench.algorithms.ordered_median.lambdas import OrderedSum
+from locbench.algorithms.primitives.arrays import Floats, Ints
+
+CLOSED_GAP = 1e-12  # a place that could be better by only this share is not looked at
+
+
+class Problem(NamedTuple):
+    network: Network
+    weights: Floats
+    total: OrderedSum
+    absolute: bool
+
+    @property
+    def attractive(self) -> bool:
+        return bool(self.weights.min() >= 0)
+
+    def edges_to_search(self) -> Ints:
+        """The edges that may hold a better place than every node.
+
+        Unless some weight is negative, these are none if λ is concave or the network is directed, and
+        never a loop or the longer of parallel edges.
+        """
+        network = self.network
+        if not self.absolute or (self.attractive and (self.total.concave or network.directed)):
+            return np.empty(0, np.int64)
+        useful = np.full(len(network.lengths), not self.attractive)
+        useful[network.adjacency.edge] = True
+        return np.flatnonzero(useful & (network.lengths > 0))
+
+
+class Candidate(NamedTuple):
+    value: float
+    place: Place
+
+
+NO_CANDIDATE = Candidate(math.inf, Place(0))
+
+
+def better(best: Candidate, other: Candidate) -> Candidate:
+    """The first, unless the other is better by more than rounding."""
+    return other if other.value + 1e-15 * abs(other.value) < best.value else best
+
+
+class Edge(NamedTuple):
+    """An undirected edge from `node`, with the customers' weights and their distances from each end."""
+
+    node: int
+    index: int
+    length: float
+    weights: Floats
+    from_start: Floats
+    from_end: Floats
+
+    def values_at(self, offset: float) -> Floats:
+        return self.weights * np.minimum(self.from_start + offset, self.from_end + (self.length - offset))
+
+    def candidate(self, offset: float, total: OrderedSum) -> Candidate:
+        """The point at this offset; or a float beside it, if a very heavy customer makes that better."""
+        best = NO_CANDIDATE
+        for trial in (offset, offset * (1 - 1e-15), min(offset * (1 + 1e-15), self.length)):
+            value = total(self.values_at(trial))
+            if value + CLOSED_GAP * abs(value) < best.value:
+                best = Candidate(value, Place(self.node, self.index, trial))
+        return best

@@ -1,0 +1,166 @@
+"""`ordered_median` and `discrete_ordered_median`: check the input, run a method, and build the result."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from locbench.algorithms.network.cactus import ROOT, Forest, spanning_forest
+from locbench.algorithms.network.graph import NetworkPoint
+from locbench.algorithms.network.inputs import (
+    LARGEST_TOTAL,
+    as_network,
+    describe_sizes,
+    node_values,
+    require_no_overflow,
+)
+from locbench.algorithms.network.places import to_point
+from locbench.algorithms.network.shortest_paths import one_way
+from locbench.algorithms.ordered_median import centroid_search
+from locbench.algorithms.ordered_median.bounded_search import BoundedSearch
+from locbench.algorithms.ordered_median.cases import case_of
+from locbench.algorithms.ordered_median.lambdas import OrderedSum, as_lambdas
+from locbench.algorithms.ordered_median.naive import try_every_point, try_every_row
+from locbench.algorithms.ordered_median.problem import Problem
+from locbench.algorithms.ordered_median.sorted_rows import best_row
+from locbench.algorithms.primitives import checks
+from locbench.algorithms.primitives.arrays import Floats
+from locbench.algorithms.primitives.counting import Ops
+from locbench.algorithms.primitives.errors import InputError
+from locbench.algorithms.primitives.randomness import Stream, new_stream
+from locbench.algorithms.primitives.solution import Solution
+
+METHODS = ("auto", "paper", "naive")
+ENTRIES_AT_ONCE = 2**16
+
+
+def ordered_median(
+    graph: Any,
+    lambdas: str | ArrayLike,
+    *,
+    absolute: bool = True,
+    length: str | None = None,
+    node_weight: Any = None,
+    method: str = "auto",
+    seed: int | None = 0,
+    max_work: float = checks.MAX_WORK,
+) -> Solution[NetworkPoint]:
+    """The place x that minimises Σ λ_i · (i-th smallest weighted distance from x to a node).
+
+    Args:
+        graph: A connected networkx graph, SciPy sparse matrix or `Network`. If it is directed, a distance
+            is the round trip.
+        lambdas: A non-negative number for each rank, the nearest first; or "median", "center",
+            "k-centrum:K", "centdian:MU" or "trimmed:A:B" (all but the A nearest and B farthest).
+        absolute: Whether x may lie inside an edge.
+        length: The edge attribute that holds lengths: by default "length", else "weight", else all 1.
+        node_weight: A node attribute, a mapping, or an array in node order. The default is 1. A node of
+            negative weight wants x far away.
+        method: "auto", "paper" (the algorithm of Kalcsics, Nickel, Puerto and Tamir for the case) or "naive".
+        seed: For the random choices of "paper" on trees. The same seed gives the same result.
+        max_work: The number of steps beyond which "paper" and "naive" are refused.
+
+    >>> ordered_median(Network.from_edges(["a", "b"], ["b", "c"], [2, 6]), "center").x
+    NetworkPoint(u='c', v='b', offset=4.0)
+    """
+    checks.require_choice(method, METHODS)
+    stream, network = new_stream(seed), as_network(graph, length)
+    weights = node_values(graph, network, node_weight, "node_weight", signed=True)
+    total = OrderedSum(as_lambdas(lambdas, len(network)), None)
+    require_no_overflow(network, largest_factor(weights, total.lambdas))
+    return solve_checked(Problem(network, weights, total, bool(absolute)), method, stream, max_work, None)
+
+
+def solve_checked(
+    problem: Problem, method: str, stream: Stream, max_work: float, ops: Ops
+) -> Solution[NetworkPoint]:
+    network, size = problem.network, len(problem.network)
+    tree = _as_tree(problem, ops)
+    if method == "naive":
+        points = size + 2 * size**2 * len(network.tails) * (problem.absolute and not network.directed)
+        checks.require_affordable(f"naive on {size} nodes", size**3 + points * size, max_work, 100 * size**2)
+        name, best = "every candidate point", try_every_point(problem, ops)
+    elif method == "paper":
+        case = case_of(problem, tree, stream, ops)
+        checks.require_affordable(
+            f"paper ({case.name}) on {size} nodes", case.steps, max_work, case.memory_bytes
+        )
+        name, best = case.name, case.run()
+    elif tree and problem.attractive and problem.total.convex:
+        name, best = "centroid search", centroid_search.by_default(problem, tree, ops)
+    else:
+        name, best = "branch and bound with landmarks", BoundedSearch(problem, ops).run()
+    return Solution(to_point(network, best.place), float(best.value) + 0.0, f"{method}: {name}")
+
+
+def discrete_ordered_median(
+    distances: ArrayLike, lambdas: str | ArrayLike, weights: ArrayLike | None = None, *, method: str = "auto"
+) -> Solution[int]:
+    """The row of a matrix of sites by customers that minimises Σ λ_i · (i-th smallest weighted distance).
+
+    Args:
+        distances: Non-negative numbers, with a row for each site and a column for each customer.
+        lambdas: As for `ordered_median`, with a rank for each customer.
+        weights: One for each customer, of either sign. The default is all ones.
+        method: "auto", "paper" or "naive". Each looks at every row; "auto" sorts only if λ needs it.
+
+    >>> discrete_ordered_median([[0, 1, 9], [4, 4, 4]], "center").x
+    1
+    """
+    checks.require_choice(method, METHODS)
+    table = checks.as_floats(distances, "distances")
+    if table.ndim != 2 or not table.size:
+        raise InputError(
+            f"distances must have a row for each site and a column for each customer, not shape {table.shape}"
+        )
+    checks.require_nonnegative(table, "distances")
+    signed = as_signed_weights(weights, table.shape[1])
+    total = OrderedSum(as_lambdas(lambdas, table.shape[1]), None)
+    if not float(table.max()) * largest_factor(signed, total.lambdas) < LARGEST_TOTAL:
+        raise InputError("distances and weights: the weighted distances overflow float64; scale them down")
+    if method == "auto":
+        rows = max(ENTRIES_AT_ONCE // table.shape[1], 1)
+        sums = np.concatenate(
+            [total.of_rows(table[i : i + rows] * signed) for i in range(0, len(table), rows)]
+        )
+        value, site = float(sums.min()), int(sums.argmin())
+    else:
+        value, site = (best_row if method == "paper" else try_every_row)(table, signed, total.lambdas, None)
+    return Solution(site, value + 0.0, f"{method}: each site")
+
+
+def as_signed_weights(weights: ArrayLike | None, size: int) -> Floats:
+    if weights is None:
+        return np.ones(size)
+    values = checks.as_vector(weights, size, "weights")
+    checks.require_finite(values, "weights")
+    return values + 0.0
+
+
+def largest_factor(weights: Floats, lambdas: Floats) -> float:
+    """A bound on the objective, and on each weighted distance, as a multiple of the greatest distance."""
+    return float(np.abs(weights).max()) * max(float(lambdas.max()), 1.0) * len(lambdas)
+
+
+def _as_tree(problem: Problem, ops: Ops) -> Forest | None:
+    """The network as a tree, if it is one. Raises unless it is connected."""
+    network = problem.network
+    if network.directed:
+        from_first = (one_way(rows, 0, ops) for rows in (network.adjacency, network.reverse_adjacency))
+        connected, forest = all(distances.max() < math.inf for distances in from_first), None
+    else:
+        forest = spanning_forest(network.adjacency, ops)
+        connected = np.count_nonzero(forest.parent == ROOT) == 1
+    if not connected:
+        kind = "strongly connected" if network.directed else "connected"
+        raise InputError(
+            f"graph is not {kind}: it has {describe_sizes(network.components())}. Keep the largest with "
+            "network.subnetwork(network.largest_component()) (--largest-component)"
+            + (", or ignore directions with to_undirected() (--undirected)" if network.directed else "")
+        )
+    # A negative weight may be best served from a loop or from the longer of parallel edges.
+    edges = (
+        len(network.adjacency.edge) // 2 if problem.attractive or not problem.absolute else len(network.tails)
+    )
+    return forest if edges == len(network) - 1 else None

@@ -1,0 +1,357 @@
+"""Claims about the ordered median on networks and trees."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from locbench.algorithms.network.graph import Network
+from locbench.algorithms.ordered_median.lambdas import OrderedSum
+from locbench.algorithms.ordered_median.problem import Problem
+from locbench.algorithms.ordered_median.solve import discrete_ordered_median, ordered_median, solve_checked
+from locbench.algorithms.ordered_median.sorted_rows import best_node, best_row, one_way_table
+from locbench.algorithms.primitives.arrays import Floats
+from locbench.algorithms.primitives.counting import Ops
+from locbench.algorithms.primitives.randomness import new_stream
+from locbench.complexity.claim import Claim, MakeInput, Race, Workload, doubling, spread
+from locbench.generators import networks as generate
+from locbench.generators.points import equal_weights, uniform_weights
+
+PAPER = "Kalcsics, Nickel, Puerto and Tamir, Algorithmic results for ordered median problems"
+MakeVector = Callable[[int, Generator], Floats]
+
+
+class Instance(NamedTuple):
+    network: Network
+    lambdas: Floats
+    weights: Floats
+    absolute: bool
+    seed: int
+
+
+def free(n: int, rng: Generator) -> Floats:
+    return rng.random(n)
+
+
+def convex(n: int, rng: Generator) -> Floats:
+    return np.sort(rng.random(n))
+
+
+def concave(n: int, rng: Generator) -> Floats:
+    return -np.sort(-rng.random(n))
+
+
+def farthest_tenth(n: int, rng: Generator) -> Floats:
+    return (np.arange(n) >= n - max(n // 10, 1)) * 1.0
+
+
+def signed_weights(n: int, rng: Generator) -> Floats:
+    """Mostly attracting, with a quarter that repel."""
+    return rng.uniform(-3, 9, n)
+
+
+def hub(n: int, rng: Generator, rim: bool = False) -> Network:
+    """A star, or a wheel: each edge is as long as the distances, so that many pairs cross on it."""
+    leaves = np.arange(1, n)
+    tails, heads = np.append(0 * leaves, leaves[:-1] if rim else leaves[:0]), np.append(leaves, leaves[1:])
+    return Network.from_edges(tails, heads[: len(tails)], rng.uniform(1, 10, len(tails)))
+
+
+def long_bridge(n: int, rng: Generator) -> Network:
+    """Two paths joined by an edge longer than both, which holds the optimum and crossings of most pairs."""
+    lengths = rng.uniform(1, 10, n - 1)
+    lengths[n // 2 - 1] = 20 * n
+    return Network.from_edges(np.arange(n - 1), np.arange(1, n), lengths)
+
+
+def instances(
+    make: Callable[[int, Generator], Network], lambdas: MakeVector, weights: MakeVector, absolute: bool = True
+) -> MakeInput:
+    return lambda n, rng: Instance(
+        make(n, rng), lambdas(n, rng), weights(n, rng), absolute, int(rng.integers(2**32))
+    )
+
+
+def denser(make: Callable[..., Network], n: int, lambdas: MakeVector, weights: MakeVector) -> MakeInput:
+    return lambda m, rng: instances(partial(make, edges_per_node=m / n), lambdas, weights)(n, rng)
+
+
+def with_distances(make_input: MakeInput) -> MakeInput:
+    def made(n: int, rng: Generator) -> tuple[Instance, Floats]:
+        instance = make_input(n, rng)
+        return instance, one_way_table(instance.network, None)
+
+    return made
+
+
+def as_problem(instance: Instance, ops: Ops) -> Problem:
+    return Problem(instance.network, instance.weights, OrderedSum(instance.lambdas, ops), instance.absolute)
+
+
+def sizes_of(instance: Instance) -> dict[str, float]:
+    return {
+        "n": len(instance.network),
+        "m": len(instance.network.adjacency.edge) / (2 - instance.network.directed),
+    }
+
+
+def counted(method: str, instance: Instance, ops: Ops) -> float:
+    return solve_checked(
+        as_problem(instance, ops), method, new_stream(instance.seed), math.inf, ops
+    ).objective
+
+
+def solved(method: str, instance: Instance) -> float:
+    network, lambdas, weights, absolute, _ = instance
+    return ordered_median(network, lambdas, node_weight=weights, absolute=absolute, method=method).objective
+
+
+def at_nodes(given: tuple[Instance, Floats], ops: Ops) -> float:
+    return best_node(as_problem(given[0], ops), given[1], ops).value
+
+
+def matrix(n: int, rng: Generator) -> tuple[Floats, Floats, Floats]:
+    return rng.random((n, n)), free(n, rng), signed_weights(n, rng)
+
+
+BY_PAPER, BY_DEFAULT, CHECK = partial(counted, "paper"), partial(counted, "auto"), partial(solved, "auto")
+WHEEL = instances(partial(hub, rim=True), free, signed_weights)
+
+CLAIMS = [
+    Claim(
+        id="ordered-median/network",
+        bound="m n^2 log n",
+        summary="a sweep over each edge, for any λ and weights",
+        source=f"{PAPER}, Theorem 3",
+        workloads=[Workload("wheel", WHEEL, BY_PAPER)],
+        sizes=spread(48, 160, 5),
+        full_sizes=spread(64, 512, 7),
+        seeds=3,
+        variables=sizes_of,
+        check=CHECK,
+        naive="ordered-median/naive",
+    ),
+    Claim(
+        id="ordered-median/network:m",
+        bound="m n^2 log n",
+        summary="the same as m grows; n = 64",
+        source=f"{PAPER}, Theorem 3",
+        workloads=[
+            Workload("random graph", denser(generate.random_graph, 64, free, signed_weights), BY_PAPER)
+        ],
+        sizes=doubling(128, 1024),
+        variable="m",
+        variables=lambda instance: {"n": 64, "m": len(instance.network.tails)},
+        seeds=2,
+    ),
+    Claim(
+        id="ordered-median/directed",
+        bound="m n log n",
+        summary="each node and one point of each arc, for any weights",
+        source=f"{PAPER}, Theorem 3",
+        workloads=[
+            Workload("one-way streets", instances(generate.one_way_streets, free, signed_weights), BY_PAPER)
+        ],
+        sizes=doubling(64, 1024),
+        full_sizes=doubling(64, 4096),
+        variables=sizes_of,
+        check=CHECK,
+    ),
+    Claim(
+        id="ordered-median/directed:m",
+        bound="m n log n",
+        summary="the same as m grows; n = 64",
+        source=f"{PAPER}, Theorem 3",
+        workloads=[
+            Workload("one-way streets", denser(generate.one_way_streets, 64, free, signed_weights), BY_PAPER)
+        ],
+        sizes=doubling(512, 8192),
+        variable="m",
+        variables=lambda instance: {"n": 64, "m": len(instance.network.tails)},
+    ),
+    Claim(
+        id="ordered-median/directed-nonnegative",
+        bound="n^2 log n",
+        summary="each node, with the distances given",
+        source=f"{PAPER}, Theorem 3",
+        workloads=[
+            Workload(
+                "one-way streets",
+                with_distances(instances(generate.one_way_streets, free, uniform_weights)),
+                at_nodes,
+            )
+        ],
+        sizes=spread(64, 1024, 7),
+        full_sizes=spread(64, 4096, 9),
+        check=lambda given: solved("auto", given[0]),
+    ),
+    Claim(
+        id="ordered-median/concave",
+        bound="n^2 log n",
+        summary="each node, with the distances given",
+        source=f"{PAPER}, Theorem 3",
+        workloads=[
+            Workload("roads", with_distances(instances(generate.roads, concave, uniform_weights)), at_nodes)
+        ],
+        sizes=spread(64, 1024, 7),
+        full_sizes=spread(64, 4096, 9),
+        check=lambda given: solved("auto", given[0]),
+    ),
+    Claim(
+        id="ordered-median/network-k-centrum",
+        bound="m n log n",
+        summary="the k-level on each edge, unweighted",
+        source=f"{PAPER}, Table 1",
+        workloads=[Workload("roads", instances(generate.roads, farthest_tenth, equal_weights), BY_PAPER)],
+        sizes=spread(64, 1024, 7),
+        full_sizes=spread(64, 4096, 9),
+        variables=sizes_of,
+        check=CHECK,
+    ),
+    Claim(
+        id="ordered-median/network-k-centrum:m",
+        bound="m n log n",
+        summary="the same as m grows; n = 256",
+        source=f"{PAPER}, Table 1",
+        workloads=[
+            Workload(
+                "random graph", denser(generate.random_graph, 256, farthest_tenth, equal_weights), BY_PAPER
+            )
+        ],
+        sizes=doubling(512, 4096),
+        full_sizes=doubling(512, 16384),
+        variable="m",
+        variables=sizes_of,
+    ),
+    Claim(
+        id="ordered-median/tree",
+        bound="n^3 log n",
+        summary="a sweep over each edge, for any λ and weights",
+        source=f"{PAPER}, Theorem 6",
+        workloads=[Workload("star", instances(hub, free, signed_weights), BY_PAPER)],
+        sizes=spread(48, 192, 5),
+        full_sizes=spread(64, 512, 7),
+        seeds=4,
+        check=CHECK,
+    ),
+    Claim(
+        id="ordered-median/tree-unweighted",
+        bound="n^2 log n",
+        summary="midpoints by centroid decomposition",
+        source=f"{PAPER}, Theorem 6",
+        workloads=[Workload("path", instances(generate.path, free, equal_weights), BY_PAPER)],
+        sizes=spread(64, 1024, 6),
+        full_sizes=spread(64, 4096, 9),
+        check=CHECK,
+    ),
+    Claim(
+        id="ordered-median/tree-concave",
+        bound="n^2",
+        summary="merged lists of distances, unweighted",
+        source=f"{PAPER}, Theorem 6",
+        workloads=[
+            Workload("random tree", instances(generate.random_tree, concave, equal_weights), BY_PAPER)
+        ],
+        sizes=doubling(64, 2048),
+        full_sizes=doubling(64, 2**14),
+        check=CHECK,
+    ),
+    Claim(
+        id="ordered-median/tree-convex",
+        bound="n log^2 n",
+        summary="centroid search, then the edge by random crossings in place of a sorting network; expected cost",
+        source=f"{PAPER}, Theorem 6 and section 4",
+        workloads=[
+            Workload(
+                "path with a long middle edge", instances(long_bridge, convex, uniform_weights), BY_PAPER
+            ),
+            Workload("path, at nodes", instances(generate.path, convex, uniform_weights, False), BY_PAPER),
+        ],
+        sizes=doubling(64, 2**12),
+        full_sizes=doubling(64, 2**15),
+        seeds=12,
+        check=CHECK,
+    ),
+    Claim(
+        id="ordered-median/tree-k-centrum",
+        bound="n log n",
+        summary="centroid search with selection, then the edge by parametric quickselect; expected cost",
+        source=f"{PAPER}, section 2.1.2",
+        workloads=[
+            Workload("path", instances(generate.path, farthest_tenth, uniform_weights), BY_PAPER),
+            Workload(
+                "path with a long middle edge",
+                instances(long_bridge, farthest_tenth, uniform_weights),
+                BY_PAPER,
+            ),
+        ],
+        sizes=doubling(128, 2**13),
+        full_sizes=doubling(128, 2**17),
+        seeds=12,
+        check=CHECK,
+    ),
+    Claim(
+        id="ordered-median/discrete",
+        bound="n^2 log n",
+        summary="each row of a matrix of distances",
+        source=f"{PAPER}, section 4",
+        workloads=[
+            Workload(
+                "random matrix", matrix, lambda given, ops: best_row(given[0], given[2], given[1], ops)[0]
+            )
+        ],
+        sizes=spread(64, 1024, 7),
+        full_sizes=spread(64, 4096, 9),
+        check=lambda given: discrete_ordered_median(*given).objective,
+    ),
+    Claim(
+        id="ordered-median/naive",
+        bound="m n^3 log n",
+        summary="a sort at every candidate point",
+        source="the definition",
+        workloads=[Workload("wheel", WHEEL, partial(counted, "naive"))],
+        sizes=spread(16, 48, 5),
+        full_sizes=spread(32, 128, 5),
+        seeds=4,
+        variables=sizes_of,
+        check=CHECK,
+    ),
+    Claim(
+        id="ordered-median/auto-tree",
+        bound="n log^2 n",
+        summary="centroid search, then tangents on the edge, for convex λ",
+        source="locbench",
+        workloads=[Workload("path", instances(generate.path, convex, uniform_weights), BY_DEFAULT)],
+        sizes=doubling(128, 2**14),
+        full_sizes=doubling(128, 2**19),
+        seeds=4,
+    ),
+    Claim(
+        id="ordered-median/auto-network",
+        bound="n^2 log n",
+        summary="branch and bound with landmarks, on sparse networks",
+        source="locbench",
+        workloads=[
+            Workload(
+                "roads, k-centrum", instances(generate.roads, farthest_tenth, equal_weights), BY_DEFAULT
+            ),
+            Workload("one cycle, concave λ", instances(generate.ring, concave, equal_weights), BY_DEFAULT),
+        ],
+        sizes=doubling(64, 2048),
+        full_sizes=doubling(64, 8192),
+        seeds=2,
+    ),
+]
+
+RACES = [
+    Race(
+        id="ordered-median",
+        instances="roads, weighted, convex λ",
+        make_input=instances(generate.roads, convex, uniform_weights),
+        methods={method: partial(solved, method) for method in ("naive", "paper", "auto")},
+        sizes=doubling(4, 2**14),
+    )
+]
