@@ -1,0 +1,93 @@
+"""An orthonormal basis for the columns, in O(n d²). A column that earlier ones explain is left out.
+
+Gaussian elimination comes first, since against a column of ones or of dummies it subtracts exactly:
+that is what keeps the last digits of a timestamp. Gram–Schmidt then meets no cancellation.
+"""
+
+import math
+
+import numpy as np
+
+from locbench.algorithms.l1_fit.table import EPSILON
+from locbench.algorithms.primitives.arrays import Floats, Ints
+from locbench.algorithms.primitives.counting import Ops, tick
+from locbench.algorithms.primitives.jit import kernel, step
+from locbench.algorithms.primitives.vectors import add_multiple, dot, scale
+
+
+@kernel
+def orthonormal_columns(X: Floats, center: Floats, lead: int, ops: Ops) -> tuple[Floats, Floats]:
+    """The basis, a row for each vector, and the mixture of the columns of [1, X − center] that makes each."""
+    size, width = len(X), lead + X.shape[1]
+    room = min(width, size + 1)
+    basis, mixtures, pivots = np.empty((room, size)), np.empty((room, width)), np.empty(room, np.int64)
+    rank = 0
+    for j in range(width):
+        column, mixture = basis[rank], mixtures[rank]
+        for i in range(size):
+            column[i] = 1.0 if j < lead else X[i, j - lead] - center[j - lead]
+        for k in range(width):
+            mixture[k] = k == j
+        for k in range(rank):
+            add_multiple(mixture, -column[pivots[k]], mixtures[k])
+            add_multiple(column, -column[pivots[k]], basis[k])
+        tick(ops, (size + width) * (rank + 1))
+        if _exceeds_rounding(X, basis, mixture, pivots, rank, ops):
+            pivots[rank] = _pivot_row(X, column, ops)
+            pivot = column[pivots[rank]]
+            for i in range(size):
+                column[i] /= pivot
+            scale(mixture, 1 / pivot)
+            rank += 1
+    for j in range(rank):
+        for k in range(j):
+            overlap = dot(basis[j], basis[k])
+            add_multiple(basis[j], -overlap, basis[k])
+            add_multiple(mixtures[j], -overlap, mixtures[k])
+        shrink = 1 / math.sqrt(dot(basis[j], basis[j]))
+        scale(basis[j], shrink)
+        scale(mixtures[j], shrink)
+        tick(ops, (size + width) * (j + 1))
+    return basis[:rank], mixtures[:rank]
+
+
+@step
+def _exceeds_rounding(X: Floats, basis: Floats, mixture: Floats, pivots: Ints, rank: int, ops: Ops) -> bool:
+    """Whether some entry left in the new column is more than rounding in its row and the pivot rows."""
+    inherited = np.empty(rank)
+    for k in range(rank):
+        inherited[k] = _magnitude(X[pivots[k]], mixture)
+    tick(ops, rank * len(mixture))
+    for i in range(len(X)):
+        magnitude = _magnitude(X[i], mixture)
+        for k in range(rank):
+            magnitude += abs(basis[k, i]) * inherited[k]
+        tick(ops, len(mixture) + rank)
+        if abs(basis[rank, i]) > 2 * EPSILON * math.sqrt(rank) * magnitude:
+            return True
+    return False
+
+
+@step
+def _magnitude(row: Floats, mixture: Floats) -> float:
+    lead = len(mixture) - len(row)
+    total = abs(mixture[0]) * lead
+    for j in range(len(row)):
+        total += abs(row[j] * mixture[lead + j])
+    return total
+
+
+@step
+def _pivot_row(X: Floats, column: Floats, ops: Ops) -> int:
+    """The largest entry. Of equal ones, that of the smallest row: subtracting an outlier loses digits."""
+    best, largest, smallest_row = 0, 0.0, math.inf
+    for i in range(len(column)):
+        if abs(column[i]) >= largest and column[i] != 0:
+            row = 0.0
+            for j in range(X.shape[1]):
+                row += abs(X[i, j])
+            tick(ops, X.shape[1])
+            if abs(column[i]) > largest or row < smallest_row:
+                best, largest, smallest_row = i, abs(column[i]), row
+    tick(ops, len(column))
+    return best

@@ -1,0 +1,84 @@
+"""The reference: every hyperplane through d rows, against every row. O(n^(d+1)) time."""
+
+import math
+
+import numpy as np
+
+from locbench.algorithms.primitives.arrays import Floats, Ints
+from locbench.algorithms.primitives.counting import Ops, tick
+from locbench.algorithms.primitives.jit import kernel, step
+
+SINGULAR = 1e-15  # a pivot below this share of its row
+
+
+def independent_columns(design: Floats, magnitudes: Floats) -> list[int]:
+    """Each column that raises the rank, given the sizes to which the columns were rounded."""
+    scaled = design / np.where(magnitudes > 0, magnitudes, 1)
+    tolerance = 4 * np.finfo(float).eps * math.sqrt(design.size)
+    kept: list[int] = []
+    for column in range(design.shape[1]):
+        if np.linalg.matrix_rank(scaled[:, [*kept, column]], tol=tolerance) > len(kept):
+            kept.append(column)
+    return kept
+
+
+@kernel
+def enumerate_hyperplanes(design: Floats, y: Floats, weights: Floats, quantile: float, ops: Ops) -> Floats:
+    """The best coefficients for a design whose columns are independent."""
+    size, width = design.shape
+    chosen, system = np.empty(width, np.int64), np.empty((width, width + 1))
+    x, best, least = np.zeros(width), np.zeros(width), math.inf
+    for k in range(width):
+        chosen[k] = k
+    while True:
+        tick(ops, system.size)
+        if _interpolate(design, y, chosen, system, x):
+            total = 0.0
+            for i in range(size):
+                residual = y[i]
+                for j in range(width):
+                    residual -= design[i, j] * x[j]
+                total += weights[i] * max(quantile * residual, (quantile - 1) * residual)
+            tick(ops, design.size)
+            if total < least:
+                least = total
+                for j in range(width):
+                    best[j] = x[j]
+        k = width - 1
+        while k >= 0 and chosen[k] == size - width + k:
+            k -= 1
+        if k < 0:
+            return best
+        chosen[k] += 1
+        for later in range(k + 1, width):
+            chosen[later] = chosen[later - 1] + 1
+
+
+@step
+def _interpolate(design: Floats, y: Floats, chosen: Ints, system: Floats, x: Floats) -> bool:
+    """Set x to the hyperplane through the chosen rows, if there is just one."""
+    width = len(x)
+    for k in range(width):
+        largest = 0.0
+        for j in range(width):
+            largest = max(largest, abs(design[chosen[k], j]))
+        for j in range(width):
+            system[k, j] = design[chosen[k], j] / largest
+        system[k, width] = y[chosen[k]] / largest
+    for k in range(width):
+        for i in range(k + 1, width):
+            if abs(system[i, k]) > abs(system[k, k]):
+                for j in range(k, width + 1):
+                    system[k, j], system[i, j] = system[i, j], system[k, j]
+        if not abs(system[k, k]) > SINGULAR:
+            return False
+        for i in range(k + 1, width):
+            factor = system[i, k] / system[k, k]
+            for j in range(k, width + 1):
+                system[i, j] -= factor * system[k, j]
+    for k in range(width - 1, -1, -1):
+        total = system[k, width]
+        for j in range(k + 1, width):
+            total -= system[k, j] * x[j]
+        x[k] = total / system[k, k]
+    return True

@@ -1,0 +1,281 @@
+"""The default for many rows: solve a narrow band of them exactly, and prove that the rest do not matter.
+
+Fit a sample, and improve that fit by a few Newton steps, each one pass over the rows. Fold the rows that
+lie safely above or below it into a linear term, and give the band that remains to the simplex method.
+Then check the sign of every folded row; on a miss, repair the band and repeat. For rows drawn from a
+smooth distribution the band has O(√(n d)) rows and the time is O(n d²). The answer is exact for any rows.
+
+Portnoy and Koenker, "The Gaussian hare and the Laplacian tortoise". The Newton steps are an addition.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from locbench.algorithms.l1_fit.simplex import ACCEPTED_GAP, folded_fit, simplex_fit
+from locbench.algorithms.l1_fit.table import BLOCK, Fit, Table, loss, residuals, transpose
+from locbench.algorithms.primitives.arrays import Floats, Ints
+from locbench.algorithms.primitives.counting import Ops, tick
+from locbench.algorithms.primitives.jit import REORDER_SUMS, kernel, step
+from locbench.algorithms.primitives.randomness import Stream, random_below
+from locbench.algorithms.primitives.vectors import add_multiple, dot
+
+FEW_ENTRIES = 12_000  # below this, the simplex method on every row is quicker
+UNSEEN = 1e-9  # a direction with less of the sample's spread than this is taken to be missing from it
+TIED = 1e-13  # residuals below this share of the fitted values are all in the band
+NEWTON_STEPS = 8
+PROBE_RANK = 48  # rows of the probe that fall in the band; it sets the width to about 15%
+JITTER = 1e-9  # what is added to tied residuals, relative to the others
+
+
+class Band(NamedTuple):
+    """The rows with |residual| ≤ width · reach at x, and Σ u_i [1, x_i − center] over the others."""
+
+    x: Floats
+    width: float
+    rows: Ints
+    folded: Floats
+    objective: float
+
+
+def banded_fit(table: Table, stream: Stream, ops: Ops) -> Fit:
+    """The optimal vertex, by way of a band where that pays."""
+    size, width = len(table.y), table.lead + table.X.shape[1]
+    if size * width > FEW_ENTRIES:
+        tail = min(table.quantile, 1 - table.quantile)
+        sample_size = int(2 * math.sqrt(size * width) + width * (16 + 4 / tail))
+        if 3 * sample_size < size:
+            return BandSearch(table, sample_size, stream, ops).run()
+    return simplex_fit(table, None, ops)
+
+
+class BandSearch:
+    """A row's `reach` is how far its fitted value can move when those of the sample move by 1 in norm."""
+
+    def __init__(self, table: Table, sample_size: int, stream: Stream, ops: Ops) -> None:
+        self.table, self.stream, self.ops = table, stream, ops
+        self.target = sample_size
+        chosen = _draw(len(table.y), sample_size, stream, ops)
+        sample = table.take(chosen)
+        first = simplex_fit(sample, None, ops)
+        self.start = first.x
+        self.center = np.median(sample.X[:255], axis=0) * table.lead
+        self.whitening, self.seen = _whitening(sample.design(self.center), ops)
+        self.reach = _reach(table.X, self.center, np.linalg.qr(self.whitening.T).R, ops)
+        self.reach[chosen[first.rows]] = np.inf  # so that every band has the rank of the whole table
+        self.tied = TIED * float(np.median(np.abs(sample.X[:255]) @ np.abs(first.x[table.lead :])))
+        self.tied += TIED * abs(first.x[0]) * table.lead
+        self.duals = np.empty(len(table.y))
+
+    def run(self, *, untie: bool = True) -> Fit:
+        table, ops = self.table, self.ops
+        band = self._approach()
+        if untie and len(band.rows) > 4 * self.target and (untied := self._break_ties(band.x)):
+            return untied
+        while len(band.rows) < len(table.y):
+            fit = folded_fit(table.take(band.rows), self.center, band.folded, band.x, ops)
+            x, misses = band.x, math.inf
+            if fit.optimal:
+                residual = residuals(table.X, table.y, fit.x, ops)
+                wrong = np.flatnonzero((residual < 0) & (self.duals > 0) | (residual > 0) & (self.duals < 0))
+                tick(ops, len(residual))
+                self.duals[band.rows] = fit.duals
+                objective, bound = loss(residual, table.weights, table.quantile, self.duals, ops)
+                misses = len(wrong)
+                if not misses:
+                    return Fit(fit.x, band.rows[fit.rows], self.duals, objective, bound, True)
+                if objective < band.objective:
+                    x = fit.x
+                if misses < self.target:
+                    self.reach[wrong] = np.inf
+            self.target = math.ceil(self.target * (1.5 if misses < self.target else 4))
+            if 2 * self.target > len(table.y):
+                break
+            band = self._band(x)
+        return simplex_fit(table, band.x, ops)
+
+    def _approach(self) -> Band:
+        """Newton steps, until the next would stay well inside the band or one fails to descend."""
+        band = self._band(self.start)
+        for _ in range(NEWTON_STEPS):
+            if not (band.width > 0 and len(band.rows) < 4 * self.target):
+                break  # many rows tie, so there is no density to estimate
+            change = self._newton_step(band)
+            if not np.linalg.norm(change) > band.width:
+                break
+            move = self.whitening[:, self.seen] @ change
+            move[0] -= self.table.lead * (self.center @ move[self.table.lead :])
+            trial = self._band(band.x + move)
+            if not trial.objective < band.objective:
+                return self._band(band.x)
+            band = trial
+        return band
+
+    def _break_ties(self, x: Floats) -> Fit | None:
+        """Too many rows tie for a narrow band, so solve with jitter. None if that changes the optimum."""
+        table, ops = self.table, self.ops
+        jittered = residuals(table.X, table.y, x, ops)
+        sizes = np.abs(jittered[_draw(len(jittered), self.target, self.stream, ops)])
+        sizes = sizes[sizes > self.tied]
+        jitter = JITTER * np.median(sizes) if len(sizes) else JITTER * self.tied or 1e-200
+        _add_jitter(jittered, jitter, self.stream, ops)
+        fit = BandSearch(table._replace(y=jittered), self.target, self.stream, ops).run(untie=False)
+        if not fit.optimal or not len(fit.rows):
+            return None
+        x = simplex_fit(table.take(fit.rows), None, ops).x
+        objective, bound = loss(
+            residuals(table.X, table.y, x, ops), table.weights, table.quantile, fit.duals, ops
+        )
+        rounding = self.tied / 100 * (table.weights.sum() or len(table.y))
+        proved = objective - bound <= ACCEPTED_GAP * objective + rounding
+        return Fit(x, fit.rows, fit.duals, objective, bound, True) if proved else None
+
+    def _newton_step(self, band: Band) -> Floats:
+        """The step in whitened coordinates. The band's rows estimate the curvature."""
+        near = self.table.take(band.rows)
+        whitening, weights = self.whitening[:, self.seen], near.all_weights()
+        rows = near.design(self.center) @ whitening
+        below = residuals(near.X, near.y, band.x, self.ops) < 0
+        pull = band.folded @ whitening + (2 * weights * (near.quantile - below)) @ rows
+        curvature = rows.T @ (rows * (weights / np.maximum(self.reach[band.rows], UNSEEN))[:, None])
+        tick(self.ops, 2 * rows.size * len(whitening))
+        return band.width * np.linalg.lstsq(curvature, pull)[0]
+
+    def _band(self, x: Floats) -> Band:
+        """About `target` rows around the fit x. Every other row gets its dual value; these get zero."""
+        X, y, _, lead, _ = self.table
+        probe = _draw(len(y), PROBE_RANK * len(y) // self.target + 1, self.stream, self.ops)
+        distances = np.abs(residuals(X.take(probe, axis=0), y[probe], x, self.ops))
+        with np.errstate(all="ignore"):
+            width = float(np.partition(distances / self.reach[probe], PROBE_RANK)[PROBE_RANK])
+        width = width if width < math.inf else 0.0
+        tick(self.ops, len(probe))
+        centered_x = x.copy()
+        if lead:
+            centered_x[0] = -residuals(self.center[None], np.zeros(1), x, self.ops)[0]
+        folded, objective = _fold(
+            self.table, self.center, centered_x, self.reach, width, self.tied, self.duals, self.ops
+        )
+        tick(self.ops, len(y))
+        return Band(x, width, np.flatnonzero(self.duals == 0), folded, objective)
+
+
+def _whitening(design: Floats, ops: Ops) -> tuple[Floats, NDArray[np.bool_]]:
+    """The matrix that makes these columns orthonormal, and which of its columns the rows determine."""
+    units = np.abs(design).max(axis=0)
+    units[units == 0] = 1e-30  # whatever such a column holds elsewhere is far outside the sample
+    _, spreads, axes = np.linalg.svd(np.linalg.qr(design / units, mode="r"))
+    tick(ops, design.size * len(units))
+    floor = UNSEEN * max(spreads[0], 1.0)
+    return axes.T / units[:, None] / np.maximum(spreads, floor), spreads > floor
+
+
+@kernel
+def _draw(size: int, count: int, stream: Stream, ops: Ops) -> Ints:
+    rows = np.empty(count, np.int64)
+    for k in range(count):
+        rows[k] = random_below(stream, size)
+    tick(ops, count)
+    return rows
+
+
+@kernel
+def _add_jitter(values: Floats, size: float, stream: Stream, ops: Ops) -> None:
+    for i in range(len(values)):
+        values[i] += size * (random_below(stream, 2**52) / 2**51 - 1)
+    tick(ops, len(values))
+
+
+@kernel
+def _reach(X: Floats, center: Floats, triangle: Floats, ops: Ops) -> NDArray[np.float32]:
+    """‖triangle · [1, x_i − center]‖ for each row."""
+    width = len(triangle)
+    reach, block = np.empty(len(X), np.float32), np.zeros((width, BLOCK))
+    entry, total = np.zeros(BLOCK), np.zeros(BLOCK)
+    for start in range(0, len(X), BLOCK):
+        out = reach[start : start + BLOCK]
+        _load(X[start : start + BLOCK], center, block)
+        for k in range(width):
+            for j in range(k, width - 3, 4):
+                a, b, c, d = triangle[k, j], triangle[k, j + 1], triangle[k, j + 2], triangle[k, j + 3]
+                for i in range(BLOCK):
+                    entry[i] += (
+                        a * block[j, i] + b * block[j + 1, i] + c * block[j + 2, i] + d * block[j + 3, i]
+                    )
+            for j in range(width - (width - k) % 4, width):
+                add_multiple(entry, triangle[k, j], block[j])
+            for i in range(BLOCK):
+                total[i] += entry[i] ** 2
+                entry[i] = 0.0
+        for i in range(len(out)):
+            out[i], total[i] = math.sqrt(total[i]), 0.0
+        tick(ops, len(out) * width * (width + 1) // 2)
+    return reach
+
+
+@kernel
+def _fold(
+    table: Table,
+    center: Floats,
+    centered_x: Floats,
+    reach: NDArray[np.float32],
+    width: float,
+    tied: float,
+    duals: Floats,
+    ops: Ops,
+) -> tuple[Floats, float]:
+    """Set `duals`, and return the linear term and the objective."""
+    folded, objective = np.zeros(len(centered_x)), 0.0
+    block, residual, ones = np.zeros((len(folded), BLOCK)), np.zeros(BLOCK), np.zeros(BLOCK)
+    for i in range(BLOCK):
+        ones[i] = 1.0
+    for start in range(0, len(duals), BLOCK):
+        stop = start + BLOCK
+        y, block_duals = table.y[start:stop], duals[start:stop]
+        _load(table.X[start:stop], center, block)
+        for i in range(len(y)):
+            residual[i] = y[i]
+        for j in range(len(folded)):
+            add_multiple(residual, -centered_x[j], block[j])
+        weights = table.weights[start:stop] if len(table.weights) else ones
+        objective += _set_duals(
+            residual, weights, table.quantile, reach[start:stop], width, tied, block_duals
+        )
+        for j in range(len(folded)):
+            folded[j] += dot(block_duals, block[j])
+        tick(ops, len(y) * len(folded))
+    return folded, objective
+
+
+@step
+def _load(rows: Floats, center: Floats, block: Floats) -> None:
+    """Fill the block's columns with [1, x_i − center]."""
+    lead = len(block) - len(center)
+    transpose(rows, block[lead:])
+    for i in range(len(rows) * lead):
+        block[0, i] = 1.0
+    for j in range(len(center)):
+        column, middle = block[lead + j], center[j]
+        for i in range(len(rows)):
+            column[i] -= middle
+
+
+@step(fastmath=REORDER_SUMS)
+def _set_duals(
+    residual: Floats,
+    weights: Floats,
+    quantile: float,
+    reach: NDArray[np.float32],
+    width: float,
+    tied: float,
+    duals: Floats,
+) -> float:
+    cost = 0.0
+    for i in range(len(duals)):
+        dual = 2 * weights[i] * (quantile - 1 if residual[i] < 0 else quantile)
+        cost += dual * residual[i]
+        # Written so that 0 · ∞ keeps the row in the band.
+        duals[i] = dual if abs(residual[i]) > width * reach[i] + tied else 0.0
+    return cost

@@ -1,0 +1,282 @@
+"""An exact vertex by the simplex method with long steps, in O(n d) time for each pivot.
+
+A vertex passes through d rows. Each pivot releases one of them along the steepest edge, and moves to the
+lowest point of that edge, a weighted median. Residuals are updated, never recomputed, so their rounding
+errors act as a small change of y. One that cancels is given a random value of the size of that error:
+no two rows then tie, which is what prevents cycling.
+
+Barrodale and Roberts, "An improved algorithm for discrete l1 linear approximation".
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from locbench.algorithms.l1_fit.columns import orthonormal_columns
+from locbench.algorithms.l1_fit.table import EPSILON, Fit, Table, loss, residuals
+from locbench.algorithms.primitives.arrays import Floats, Ints
+from locbench.algorithms.primitives.counting import Ops, tick
+from locbench.algorithms.primitives.jit import kernel, step
+from locbench.algorithms.primitives.selection import weighted_select
+from locbench.algorithms.primitives.vectors import add_multiple, dot, scale
+
+FREE = -1  # in place of a row, until the first pivots have reached a vertex
+SMALLEST_PIVOT = 1e-12  # relative to the lengths of the row and the edge
+SHORT_OF_FLAT = 1 - 1e-9  # a step stops before a flat stretch, whose far end rounding would pick
+ACCEPTED_GAP = 1e-11
+ACCEPTED_IMBALANCE = 1e-10  # of Σ u_i x_i, relative to the weights
+ATTEMPTS = 4
+
+
+class Vertex(NamedTuple):
+    """edges[k] moves the fit by 1 at rows[k], and by 0 at the others. `pull` is Σ u_i x_i over the rest."""
+
+    rows: Ints
+    edges: Floats
+    pull: Floats
+    residual: Floats
+    duals: Floats
+
+
+def simplex_fit(table: Table, start: Floats | None, ops: Ops) -> Fit:
+    """The optimum of a whole table."""
+    zeros = np.zeros(table.lead + table.X.shape[1])
+    return folded_fit(table, zeros[table.lead :], zeros, zeros if start is None else start, ops)
+
+
+def folded_fit(table: Table, center: Floats, folded: Floats, start: Floats, ops: Ops) -> Fit:
+    """The optimum when other rows add −folded · b, in coordinates about `center`. It may be unbounded."""
+    basis, mixtures = orthonormal_columns(table.X, center, table.lead, ops)
+    X, y, weights, _, quantile = table
+    return Fit(*_solve(X, y, weights, quantile, basis, mixtures, center, folded, start, ops))
+
+
+@kernel
+def _solve(
+    X: Floats,
+    y: Floats,
+    given_weights: Floats,
+    quantile: float,
+    basis: Floats,
+    mixtures: Floats,
+    center: Floats,
+    folded: Floats,
+    start: Floats,
+    ops: Ops,
+) -> tuple[Floats, Ints, Floats, float, float, bool]:
+    rank, size = basis.shape
+    lead = len(start) - len(center)
+    weights, outside = np.empty(size), np.empty(rank)
+    for i in range(size):
+        weights[i] = given_weights[i] if len(given_weights) else 1.0
+    for k in range(rank):
+        outside[k] = dot(mixtures[k], folded)
+        mixtures[k, 0] -= lead * dot(mixtures[k][lead:], center)
+    tick(ops, size + mixtures.size)
+    residual = residuals(X, y, start, ops)
+    for attempt in range(ATTEMPTS):
+        vertex = Vertex(
+            np.empty(rank, np.int64), np.zeros((rank, rank)), np.empty(rank), residual, np.empty(size)
+        )
+        _begin(vertex, basis, weights, quantile, outside, ops)
+        optimal = _descend(vertex, basis, weights, quantile, ops)
+        x = _coefficients(vertex, X, y, mixtures, ops) if optimal else np.zeros(len(start))
+        residual = residuals(X, y, x, ops)
+        objective, bound = loss(residual, weights, quantile, vertex.duals, ops)
+        if not optimal:
+            break
+        # A distant start leaves large errors in the residuals; beginning again from x removes them.
+        imbalance = 0.0
+        for k in range(rank):
+            imbalance += abs(outside[k] + dot(basis[k], vertex.duals))
+        tick(ops, basis.size)
+        optimal = imbalance <= ACCEPTED_IMBALANCE * math.sqrt(dot(weights, weights))
+        if optimal and (attempt > 0 or objective - bound <= ACCEPTED_GAP * objective):
+            break
+    return x, vertex.rows, vertex.duals, objective, bound, optimal
+
+
+@step
+def _begin(
+    vertex: Vertex, basis: Floats, weights: Floats, quantile: float, outside: Floats, ops: Ops
+) -> None:
+    residual = vertex.residual
+    smallest = 1.0
+    for i in range(len(residual)):
+        if 0 < abs(residual[i]) < smallest:
+            smallest = abs(residual[i])
+    for i in range(len(residual)):
+        if residual[i] == 0:
+            residual[i] = smallest * _jitter(i)
+        vertex.duals[i] = 2 * weights[i] * (quantile - (residual[i] < 0))
+    for k in range(len(basis)):
+        vertex.rows[k], vertex.edges[k, k] = FREE, 1.0
+        vertex.pull[k] = outside[k] + dot(basis[k], vertex.duals)
+    tick(ops, basis.size + 2 * len(residual))
+
+
+@step
+def _descend(vertex: Vertex, basis: Floats, weights: Floats, quantile: float, ops: Ops) -> bool:
+    """Pivot until no edge descends, and fill in the vertex's own dual values. False if one never ends."""
+    rank, size = basis.shape
+    rates, lengths, steps, gains = np.empty(size), np.zeros(size), np.empty(size), np.empty(size)
+    for k in range(rank):
+        for i in range(size):
+            lengths[i] += abs(basis[k, i])
+    tick(ops, basis.size)
+    noise = 8 * EPSILON * math.sqrt(dot(weights, weights))
+    for turn in range(1000 + 200 * rank):
+        leaving, descent = _steepest_edge(vertex, weights, quantile, noise, ops)
+        if leaving < 0:
+            for k in range(rank):
+                weight, dual = 2 * weights[vertex.rows[k]], -dot(vertex.pull, vertex.edges[k])
+                vertex.duals[vertex.rows[k]] = min(max(dual, (quantile - 1) * weight), quantile * weight)
+            return True
+        edge = vertex.edges[leaving]
+        for i in range(size):
+            rates[i] = 0.0
+        for k in range(rank):
+            add_multiple(rates, edge[k], basis[k])
+        tick(ops, basis.size + size)
+        for k in range(rank):
+            if vertex.rows[k] != FREE:
+                rates[vertex.rows[k]] = k == leaving
+        length = math.sqrt(dot(edge, edge))
+        sign = math.copysign(1.0, dot(vertex.pull, edge))
+        for _ in range(2):
+            count, total = _crossings(
+                vertex, rates, sign, lengths, SMALLEST_PIVOT * length, weights, steps, gains
+            )
+            tick(ops, size)
+            if count or vertex.rows[leaving] != FREE:
+                break
+            sign = -sign  # a level edge may meet rows on its other side only
+        if count == 0 or total < descent * SHORT_OF_FLAT - 1e3 * noise * length:
+            return False
+        distance = sign * weighted_select(steps[:count], gains[:count], descent * SHORT_OF_FLAT, ops)
+        entering = _move(vertex, basis, weights, quantile, rates, distance, turn * size, ops)
+        _exchange(vertex, basis, leaving, entering, ops)
+    return False
+
+
+@step
+def _steepest_edge(
+    vertex: Vertex, weights: Floats, quantile: float, noise: float, ops: Ops
+) -> tuple[int, float]:
+    """The edge to leave by, free ones first, and how fast the objective falls along it. −1 if none does."""
+    best, best_descent, best_slope, best_free = -1, 0.0, 0.0, False
+    for k in range(len(vertex.rows)):
+        edge, free = vertex.edges[k], vertex.rows[k] == FREE
+        pull, length = dot(vertex.pull, edge), math.sqrt(dot(edge, edge))
+        weight = 0.0 if free else 2 * weights[vertex.rows[k]]
+        descent = max(pull - (1 - quantile) * weight, -pull - quantile * weight)
+        steeper = descent / length > best_slope and descent > noise * length + 1e-13 * weight
+        if free > best_free or (free == best_free and steeper):
+            best, best_descent, best_slope, best_free = k, descent, descent / length, free
+    tick(ops, vertex.edges.size)
+    return best, best_descent
+
+
+@step
+def _crossings(
+    vertex: Vertex,
+    rates: Floats,
+    sign: float,
+    lengths: Floats,
+    least_rate: float,
+    weights: Floats,
+    steps: Floats,
+    gains: Floats,
+) -> tuple[int, float]:
+    """List the steps at which residuals change sign, and how much slope each adds; count and total them."""
+    residual, duals = vertex.residual, vertex.duals
+    count, total = 0, 0.0
+    for i in range(len(rates)):
+        rate = sign * rates[i]
+        ahead = (duals[i] * rate > 0) & (abs(rate) > least_rate * lengths[i])
+        gain = 2 * weights[i] * abs(rate)
+        steps[np.uint64(count)], gains[np.uint64(count)] = residual[i] / rate, gain
+        total += gain * ahead
+        count += ahead
+    return count, total
+
+
+@step
+def _move(
+    vertex: Vertex,
+    basis: Floats,
+    weights: Floats,
+    quantile: float,
+    rates: Floats,
+    distance: float,
+    salt: int,
+    ops: Ops,
+) -> int:
+    """Step along the edge, and return the row that is met: of several, the one that gives the best pivot."""
+    residual, duals, pull = vertex.residual, vertex.duals, vertex.pull
+    entering, pivot = 0, 0.0
+    for i in range(len(rates)):
+        before = residual[i]
+        after = before - distance * rates[i]
+        if abs(after) <= 2 * EPSILON * abs(before):
+            if rates[i] == 0:
+                continue
+            if abs(rates[i]) > pivot and duals[i] != 0:
+                entering, pivot = i, abs(rates[i])
+            after = before * _jitter(salt + i)
+        residual[i] = after
+        dual = 2 * weights[i] * (quantile - (after < 0))
+        if dual != duals[i]:
+            for k in range(len(pull)):
+                pull[k] += (dual - duals[i]) * basis[k, i]
+            tick(ops, len(pull))
+            duals[i] = dual
+    tick(ops, len(rates))
+    return entering
+
+
+@step
+def _exchange(vertex: Vertex, basis: Floats, leaving: int, entering: int, ops: Ops) -> None:
+    row, edges = np.empty(len(basis)), vertex.edges
+    for k in range(len(basis)):
+        row[k] = basis[k, entering]
+    add_multiple(vertex.pull, -vertex.duals[entering], row)
+    vertex.rows[leaving], vertex.residual[entering], vertex.duals[entering] = entering, 0.0, 0.0
+    scale(edges[leaving], 1 / dot(edges[leaving], row))
+    for k in range(len(basis)):
+        if k != leaving:
+            add_multiple(edges[k], -dot(edges[k], row), edges[leaving])
+    tick(ops, edges.size)
+
+
+@step
+def _coefficients(vertex: Vertex, X: Floats, y: Floats, mixtures: Floats, ops: Ops) -> Floats:
+    """The hyperplane through the vertex's rows, refined until it is right to its last digit."""
+    rank, width = mixtures.shape
+    points, values, x = np.empty((rank, X.shape[1])), np.empty(rank), np.zeros(width)
+    for k in range(rank):
+        values[k] = y[vertex.rows[k]]
+        for j in range(X.shape[1]):
+            points[k, j] = X[vertex.rows[k], j]
+    for _ in range(3):
+        error, change, correction = residuals(points, values, x, ops), np.zeros(rank), np.zeros(width)
+        for k in range(rank):
+            add_multiple(change, error[k], vertex.edges[k])
+        for k in range(rank):
+            add_multiple(correction, change[k], mixtures[k])
+        for j in range(width):
+            # Refinement only shrinks a coefficient that should be zero.
+            x[j] = 0.0 if abs(x[j] + correction[j]) < 1e-9 * abs(x[j]) else x[j] + correction[j]
+        tick(ops, rank * (rank + width))
+    if width > X.shape[1]:
+        x[0] += residuals(points, values, x, ops)[0]  # the intercept takes up the rounding of the slopes
+    return x
+
+
+@step(forceinline=True)
+def _jitter(key: int) -> float:
+    """A value within ±ε that looks random and is never zero."""
+    z = np.uint64(key + 1) * np.uint64(0x9E3779B97F4A7C15)
+    z = (z ^ (z >> np.uint64(31))) * np.uint64(0xBF58476D1CE4E5B9)
+    return ((z >> np.uint64(12)) + 0.5 - 2.0**51) * 2.0**-51 * EPSILON

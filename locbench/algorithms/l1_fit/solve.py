@@ -1,0 +1,209 @@
+"""`l1_fit`: check the input, run a method, and build the result."""
+
+import math
+import numbers
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from locbench.algorithms.l1_fit import naive, prune_and_search
+from locbench.algorithms.l1_fit.columns import orthonormal_columns
+from locbench.algorithms.l1_fit.portnoy_koenker import banded_fit
+from locbench.algorithms.l1_fit.result import FitSolution, FitWitness
+from locbench.algorithms.l1_fit.table import EPSILON, NO_WEIGHTS, Fit, Table, loss, residuals
+from locbench.algorithms.primitives import checks
+from locbench.algorithms.primitives.arrays import Floats
+from locbench.algorithms.primitives.counting import Ops
+from locbench.algorithms.primitives.errors import InputError, NotConverged
+from locbench.algorithms.primitives.frame import binary_unit
+from locbench.algorithms.primitives.randomness import Stream, new_stream
+
+METHODS = {
+    "auto": "auto: simplex on a band of rows",
+    "paper": "paper: Megiddo–Dyer prune and search",
+    "naive": "naive: every hyperplane through d rows",
+}
+ACCEPTED_GAP = 1 + 1e-10
+NOTABLE_GAP = 1e-7  # relative to both the objective and Σ w|y|
+ROUNDING = 4 * EPSILON  # of a residual, relative to its terms
+
+
+def l1_fit(
+    X: ArrayLike,
+    y: ArrayLike,
+    weights: ArrayLike | None = None,
+    *,
+    intercept: bool = True,
+    quantile: float = 0.5,
+    method: str = "auto",
+    seed: int | None = 0,
+    max_work: float = checks.MAX_WORK,
+) -> FitSolution:
+    """The hyperplane that minimises Σ w_i |y_i − x_i·b|, or the quantile regression at any other level.
+
+    Args:
+        X: An (n, k) array or DataFrame, or n values of one regressor. A column that earlier ones
+            explain gets the coefficient 0.
+        y: n values.
+        weights: n non-negative numbers, not all zero. The default is all ones.
+        intercept: Whether to fit a constant, which comes first in `x`.
+        quantile: q in (0, 1). A residual r costs 2q·r above the fit and 2(1 − q)·|r| below it.
+        method: "auto" (any size), "paper" (O(n) for a fixed number d of coefficients, with a constant
+            that explodes in d) or "naive" (O(n^(d+1))).
+        seed: For the sampling. The same seed gives the same result.
+        max_work: The number of steps beyond which a call is refused.
+
+    Returns:
+        A `FitSolution`, with `names` and `predict`, whose `witness` is a `FitWitness`.
+
+    >>> l1_fit([0, 1, 2, 3, 4], [1, 3, 5, 70, 9]).x
+    array([1., 2.])
+    """
+    checks.require_choice(method, METHODS)
+    stream = new_stream(seed)
+    whole = _as_table(X, y, weights, intercept, quantile)
+    table, kept, weight_unit = whole, None, 1.0
+    if weights is not None:
+        weight_unit = binary_unit(whole.weights.max())
+        table = whole._replace(weights=whole.weights / weight_unit)
+        if not table.weights.min() > 1e-200:
+            kept = np.flatnonzero(table.weights > 1e-200)
+            table = table.take(kept)
+    _require_affordable(table, method, max_work)
+
+    name = METHODS[method]
+    if method == "auto":
+        fit = banded_fit(table, stream, None)
+    else:
+        fit, finished = _certified(
+            table, (paper_fit if method == "paper" else naive_fit)(table, None), stream
+        )
+        name += ", finished by pivoting after a rounding error" * finished
+    objective, rows, duals = fit.objective * weight_unit, fit.rows, fit.duals
+    if not objective < math.inf:
+        raise InputError("X, y and weights: the coefficients or the loss overflow float64; rescale them")
+    _warn_if_unproved(table, fit)
+    if weights is not None:
+        duals *= weight_unit
+    if kept is not None:
+        rows, duals = kept[rows], np.zeros(len(whole.y))
+        duals[kept] = fit.duals
+    return FitSolution(
+        fit.x,
+        objective,
+        name,
+        lower_bound=min(max(fit.bound * weight_unit, 0.0), objective) if fit.optimal else 0.0,
+        proof=FitWitness(np.sort(rows), duals) if fit.optimal else None,
+        intercept=bool(intercept),
+        quantile=table.quantile,
+        columns=_labels(X),
+    )
+
+
+def paper_fit(table: Table, ops: Ops) -> Floats:
+    """The coefficients by prune and search. A quantile only changes the linear term that it starts with."""
+    mixtures = orthonormal_columns(table.X, np.zeros(table.X.shape[1]), table.lead, ops)[1]
+    columns = [int(np.flatnonzero(mixture)[-1]) for mixture in mixtures]
+    frame = _Standardized(table)
+    rows = np.column_stack([frame.design[:, columns], frame.y]) * table.all_weights()[:, None]
+    rows = np.ascontiguousarray(rows)
+    linear = (1 - 2 * table.quantile) * rows[:, :-1].sum(axis=0)
+    mass = float(np.abs(rows[:, :-1]).sum())
+    return frame.restore(columns, prune_and_search.minimize(rows, linear, mass, ops) if columns else linear)
+
+
+def naive_fit(table: Table, ops: Ops) -> Floats:
+    frame = _Standardized(table)
+    magnitudes = np.abs(table.design(np.zeros(table.X.shape[1]))).max(axis=0) / frame.units
+    columns = naive.independent_columns(frame.design, magnitudes)
+    design = np.ascontiguousarray(frame.design[:, columns])
+    return frame.restore(
+        columns, naive.enumerate_hyperplanes(design, frame.y, table.all_weights(), table.quantile, ops)
+    )
+
+
+class _Standardized:
+    """The design and y in units of about 1, and about a middle entry where an intercept allows it."""
+
+    def __init__(self, table: Table) -> None:
+        middle = len(table.y) // 2
+        self.lead = table.lead
+        self.center = np.partition(table.X, middle, axis=0)[middle] * table.lead
+        self.level = np.partition(table.y, middle)[middle] * table.lead
+        design = table.design(self.center)
+        self.units = np.array([binary_unit(largest) for largest in np.abs(design).max(axis=0)])
+        self.y_unit = binary_unit(np.abs(table.y - self.level).max())
+        self.design, self.y = design / self.units, (table.y - self.level) / self.y_unit
+
+    def restore(self, columns: list[int], coefficients: Floats) -> Floats:
+        x = np.zeros(len(self.units))
+        with np.errstate(over="ignore"):
+            x[columns] = coefficients * self.y_unit / self.units[columns]
+        if self.lead:
+            x[0] = residuals(self.center[None], np.array([self.level]), np.append(-x[0], x[1:]), None)[0]
+        return x + 0.0
+
+
+def _certified(table: Table, x: Floats, stream: Stream) -> tuple[Fit, bool]:
+    """x with the default method's dual values. If they show that x is not optimal, its fit and True."""
+    best = banded_fit(table, stream, None)
+    residual = residuals(table.X, table.y, x, None)
+    objective = loss(residual, table.weights, table.quantile, best.duals, None)[0]
+    rounding = ROUNDING * (
+        np.abs(table.design(np.zeros(table.X.shape[1]))) @ np.abs(best.x) + np.abs(table.y)
+    )
+    if not objective <= best.objective * ACCEPTED_GAP + table.all_weights() @ rounding:
+        return best, True
+    on_plane = np.flatnonzero(np.abs(residual) <= 256 * rounding)
+    return best._replace(x=x, rows=on_plane, objective=objective), False
+
+
+def _warn_if_unproved(table: Table, fit: Fit) -> None:
+    gap = fit.objective - fit.bound
+    if not fit.optimal:
+        warnings.warn("rounding errors kept the fit from being proved optimal", NotConverged, stacklevel=3)
+    elif gap > NOTABLE_GAP * fit.objective and gap > NOTABLE_GAP * (table.all_weights() @ np.abs(table.y)):
+        message = (
+            f"rounding the coefficients to float64 may cost {gap / fit.objective:.1e} of the objective: "
+            "the columns are nearly dependent, or far from zero. Subtract a typical value from each"
+        )
+        warnings.warn(message, NotConverged, stacklevel=3)
+
+
+def _as_table(X: Any, y: Any, weights: ArrayLike | None, intercept: bool, quantile: float) -> Table:
+    if not isinstance(quantile, float | numbers.Real) or not 0 < quantile < 1:
+        raise InputError(f"quantile must be a number strictly between 0 and 1, not {quantile!r}")
+    if not isinstance(intercept, bool | np.bool_):
+        raise InputError(f"intercept must be True or False, not {intercept!r}")
+    X, y = checks.as_floats(X, "X"), checks.as_floats(y, "y")
+    X = X[:, None] if X.ndim == 1 else X
+    if X.ndim != 2:
+        raise InputError(f"X must have shape (n, k), a row for each observation, not {X.shape}")
+    if len(X) == 0 or X.shape[1] + intercept == 0:
+        raise InputError(f"X is empty: its shape is {X.shape}")
+    y = checks.as_vector(y[:, 0] if y.shape == (len(X), 1) else y, len(X), "y")
+    checks.require_finite(X, "X")
+    checks.require_finite(y, "y")
+    given = NO_WEIGHTS if weights is None else checks.as_weights(weights, len(X))
+    return Table(X, y, given, int(intercept), float(quantile))
+
+
+def _labels(X: Any) -> tuple[Any, ...] | None:
+    if hasattr(X, "columns"):
+        return tuple(X.columns)
+    return None if getattr(X, "name", None) is None else (X.name,)
+
+
+def _require_affordable(table: Table, method: str, max_work: float) -> None:
+    size = len(table.y)
+    width = min(table.lead + table.X.shape[1], size)
+    if method == "auto":
+        steps = size * width**2 / 8 + width**3
+    elif method == "naive":
+        steps = min(math.comb(size, width), 10**200) * (size * width + width**3)
+    else:
+        # Measured: each further coefficient costs up to 100 times more, and less on very few rows.
+        steps = 1000 * size * float(min(100, 4 * size)) ** min(width - 2, 100)
+    checks.require_affordable(f"{method} on {size} rows and {width} coefficients", steps, max_work)
