@@ -21,6 +21,7 @@ from locbench.generators import networks as generate
 from locbench.generators.points import equal_weights, uniform_weights
 
 PAPER = "Kalcsics, Nickel, Puerto and Tamir, Algorithmic results for ordered median problems"
+FOURFOLD = (64, 256, 1024, 4096)  # a merge sort with an odd number of passes has a copy more, which is noise
 MakeVector = Callable[[int, Generator], Floats]
 
 
@@ -53,11 +54,22 @@ def signed_weights(n: int, rng: Generator) -> Floats:
     return rng.uniform(-3, 9, n)
 
 
-def hub(n: int, rng: Generator, rim: bool = False) -> Network:
-    """A star, or a wheel: each edge is as long as the distances, so that many pairs cross on it."""
-    leaves = np.arange(1, n)
-    tails, heads = np.append(0 * leaves, leaves[:-1] if rim else leaves[:0]), np.append(leaves, leaves[1:])
-    return Network.from_edges(tails, heads[: len(tails)], rng.uniform(1, 10, len(tails)))
+def crossing_star(n: int, rng: Generator, rim: bool = False, extra_spokes: int = 0) -> Instance:
+    """The heavier a leaf, the nearer it is, so that all pairs of leaves cross on every spoke.
+
+    The hub repels, which makes every edge worth searching. A rim joins every eighth leaf to the next.
+    """
+    weights, leaves = np.append(-1.0, rng.uniform(1, 2, n - 1)), np.arange(1, n)
+    spokes = np.append(leaves, rng.choice(leaves, extra_spokes))
+    around = leaves[: (n - 2) * rim : 8]
+    lengths = np.append(weights[spokes] ** -1.2, np.full(len(around), 2.0))
+    network = Network.from_edges(np.append(0 * spokes, around), np.append(spokes, around + 1), lengths)
+    return Instance(network, free(n, rng), weights, True, 0)
+
+
+def even_ring(n: int, rng: Generator) -> Network:
+    """All nodes tie, so that no bound rules one out."""
+    return Network.from_edges(np.arange(n), np.roll(np.arange(n), 1))
 
 
 def long_bridge(n: int, rng: Generator) -> Network:
@@ -118,7 +130,7 @@ def matrix(n: int, rng: Generator) -> tuple[Floats, Floats, Floats]:
 
 
 BY_PAPER, BY_DEFAULT, CHECK = partial(counted, "paper"), partial(counted, "auto"), partial(solved, "auto")
-WHEEL = instances(partial(hub, rim=True), free, signed_weights)
+CHORDED_STAR = partial(crossing_star, rim=True)
 
 CLAIMS = [
     Claim(
@@ -126,10 +138,9 @@ CLAIMS = [
         bound="m n^2 log n",
         summary="a sweep over each edge, for any λ and weights",
         source=f"{PAPER}, Theorem 3",
-        workloads=[Workload("wheel", WHEEL, BY_PAPER)],
-        sizes=spread(48, 160, 5),
-        full_sizes=spread(64, 512, 7),
-        seeds=3,
+        workloads=[Workload("star with chords and all pairs crossing", CHORDED_STAR, BY_PAPER)],
+        sizes=doubling(24, 192),
+        full_sizes=doubling(32, 512),
         variables=sizes_of,
         check=CHECK,
         naive="ordered-median/naive",
@@ -137,15 +148,18 @@ CLAIMS = [
     Claim(
         id="ordered-median/network:m",
         bound="m n^2 log n",
-        summary="the same as m grows; n = 64",
+        summary="the same as m grows; n = 32",
         source=f"{PAPER}, Theorem 3",
         workloads=[
-            Workload("random graph", denser(generate.random_graph, 64, free, signed_weights), BY_PAPER)
+            Workload(
+                "star with parallel spokes and all pairs crossing",
+                lambda m, rng: crossing_star(32, rng, extra_spokes=m - 31),
+                BY_PAPER,
+            )
         ],
-        sizes=doubling(128, 1024),
+        sizes=doubling(128, 2048),
         variable="m",
-        variables=lambda instance: {"n": 64, "m": len(instance.network.tails)},
-        seeds=2,
+        variables=lambda instance: {"n": 32, "m": len(instance.network.tails)},
     ),
     Claim(
         id="ordered-median/directed",
@@ -163,14 +177,14 @@ CLAIMS = [
     Claim(
         id="ordered-median/directed:m",
         bound="m n log n",
-        summary="the same as m grows; n = 64",
+        summary="the same as m grows; n = 32",
         source=f"{PAPER}, Theorem 3",
         workloads=[
-            Workload("one-way streets", denser(generate.one_way_streets, 64, free, signed_weights), BY_PAPER)
+            Workload("one-way streets", denser(generate.one_way_streets, 32, free, signed_weights), BY_PAPER)
         ],
-        sizes=doubling(512, 8192),
+        sizes=doubling(512, 2**14),
         variable="m",
-        variables=lambda instance: {"n": 64, "m": len(instance.network.tails)},
+        variables=lambda instance: {"n": 32, "m": len(instance.network.tails)},
     ),
     Claim(
         id="ordered-median/directed-nonnegative",
@@ -184,8 +198,8 @@ CLAIMS = [
                 at_nodes,
             )
         ],
-        sizes=spread(64, 1024, 7),
-        full_sizes=spread(64, 4096, 9),
+        sizes=FOURFOLD[:3],
+        full_sizes=FOURFOLD,
         check=lambda given: solved("auto", given[0]),
     ),
     Claim(
@@ -196,8 +210,8 @@ CLAIMS = [
         workloads=[
             Workload("roads", with_distances(instances(generate.roads, concave, uniform_weights)), at_nodes)
         ],
-        sizes=spread(64, 1024, 7),
-        full_sizes=spread(64, 4096, 9),
+        sizes=FOURFOLD[:3],
+        full_sizes=FOURFOLD,
         check=lambda given: solved("auto", given[0]),
     ),
     Claim(
@@ -214,16 +228,15 @@ CLAIMS = [
     Claim(
         id="ordered-median/network-k-centrum:m",
         bound="m n log n",
-        summary="the same as m grows; n = 256",
+        summary="the same as m grows; n = 128",
         source=f"{PAPER}, Table 1",
         workloads=[
             Workload(
-                "random graph", denser(generate.random_graph, 256, farthest_tenth, equal_weights), BY_PAPER
+                "random graph", denser(generate.random_graph, 128, farthest_tenth, equal_weights), BY_PAPER
             )
         ],
-        sizes=doubling(512, 4096),
-        full_sizes=doubling(512, 16384),
-        variable="m",
+        sizes=doubling(512, 8192),
+        variable="edges drawn",
         variables=sizes_of,
     ),
     Claim(
@@ -231,10 +244,9 @@ CLAIMS = [
         bound="n^3 log n",
         summary="a sweep over each edge, for any λ and weights",
         source=f"{PAPER}, Theorem 6",
-        workloads=[Workload("star", instances(hub, free, signed_weights), BY_PAPER)],
-        sizes=spread(48, 192, 5),
-        full_sizes=spread(64, 512, 7),
-        seeds=4,
+        workloads=[Workload("star with all pairs crossing", crossing_star, BY_PAPER)],
+        sizes=doubling(24, 192),
+        full_sizes=doubling(32, 512),
         check=CHECK,
     ),
     Claim(
@@ -262,7 +274,8 @@ CLAIMS = [
     Claim(
         id="ordered-median/tree-convex",
         bound="n log^2 n",
-        summary="centroid search, then the edge by random crossings in place of a sorting network; expected cost",
+        summary="centroid search, then the edge; expected cost",
+        note="On the edge, tests at random crossings stand in for parametric search over a sorting network.",
         source=f"{PAPER}, Theorem 6 and section 4",
         workloads=[
             Workload(
@@ -303,8 +316,8 @@ CLAIMS = [
                 "random matrix", matrix, lambda given, ops: best_row(given[0], given[2], given[1], ops)[0]
             )
         ],
-        sizes=spread(64, 1024, 7),
-        full_sizes=spread(64, 4096, 9),
+        sizes=FOURFOLD[:3],
+        full_sizes=FOURFOLD,
         check=lambda given: discrete_ordered_median(*given).objective,
     ),
     Claim(
@@ -312,10 +325,11 @@ CLAIMS = [
         bound="m n^3 log n",
         summary="a sort at every candidate point",
         source="the definition",
-        workloads=[Workload("wheel", WHEEL, partial(counted, "naive"))],
+        workloads=[
+            Workload("star with chords and all pairs crossing", CHORDED_STAR, partial(counted, "naive"))
+        ],
         sizes=spread(16, 48, 5),
         full_sizes=spread(32, 128, 5),
-        seeds=4,
         variables=sizes_of,
         check=CHECK,
     ),
@@ -323,8 +337,14 @@ CLAIMS = [
         id="ordered-median/auto-tree",
         bound="n log^2 n",
         summary="centroid search, then tangents on the edge, for convex λ",
+        note="The tangents on the edge close the gap in a number of steps that hardly grows with n, and they "
+        "are much of the cost at these sizes.",
         source="locbench",
-        workloads=[Workload("path", instances(generate.path, convex, uniform_weights), BY_DEFAULT)],
+        workloads=[
+            Workload(
+                "path with a long middle edge", instances(long_bridge, convex, uniform_weights), BY_DEFAULT
+            )
+        ],
         sizes=doubling(128, 2**14),
         full_sizes=doubling(128, 2**19),
         seeds=4,
@@ -338,7 +358,9 @@ CLAIMS = [
             Workload(
                 "roads, k-centrum", instances(generate.roads, farthest_tenth, equal_weights), BY_DEFAULT
             ),
-            Workload("one cycle, concave λ", instances(generate.ring, concave, equal_weights), BY_DEFAULT),
+            Workload(
+                "cycle of equal edges, concave λ", instances(even_ring, concave, equal_weights), BY_DEFAULT
+            ),
         ],
         sizes=doubling(64, 2048),
         full_sizes=doubling(64, 8192),

@@ -169,6 +169,19 @@ def test_a_long_path_and_a_city_fit():
     assert peak < 8 * len(city) ** 2 / 50
 
 
+@pytest.mark.parametrize("kind", ["ring", "one-way-streets"])
+def test_auto_stops_at_max_work_with_an_honest_bound(kind):
+    rng = np.random.default_rng(0)
+    network, weights = NETWORKS[kind](300, rng), rng.normal(1, 2, 300)
+    with pytest.warns(lb.NotConverged, match="max_work"):
+        stopped = lb.ordered_median(network, "median", node_weight=weights, max_work=1e5)
+    assert (
+        stopped.lower_bound
+        <= lb.ordered_median(network, "median", node_weight=weights).objective
+        <= stopped.objective
+    )
+
+
 @every_method
 @every_shape
 def test_discrete_sites(method, shape):

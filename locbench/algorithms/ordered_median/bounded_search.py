@@ -25,13 +25,22 @@ from locbench.algorithms.ordered_median.problem import (
 from locbench.algorithms.primitives.arrays import Floats
 from locbench.algorithms.primitives.counting import Ops, tick
 
+STEPS_PER_ENTRY = 30  # of a search, for each node and edge
 CACHE_BYTES = 2**25
 ROUNDING = 1e-15  # of a bound, as a share of the steepest slope times the longest distance
 DOMINANT = 0.02  # a customer with this share of the objective makes a good landmark
 
 
+class OutOfWork(Exception):
+    pass
+
+
 class BoundedSearch:
-    def __init__(self, problem: Problem, ops: Ops) -> None:
+    """`lower_bound` is set only if the search stopped at `max_work`."""
+
+    def __init__(self, problem: Problem, max_work: float, ops: Ops) -> None:
+        self.work_left = max_work
+        self.lower_bound: float | None = None
         self.problem, self.network, self.ops = problem, problem.network, ops
         self.landmarks, self.best = Landmarks(problem, ops), NO_CANDIDATE
         self.bounds, self.rounding = self.landmarks.bounds, 0.0
@@ -42,13 +51,27 @@ class BoundedSearch:
         self.loops = np.full(len(self.edges) if self.network.directed else 0, math.inf)
 
     def run(self) -> Candidate:
-        self._spread_landmarks()
-        self._search_nodes()
-        if self.network.directed:
-            self._search_arcs()
-        else:
-            self._search_edges()
+        try:
+            self._spread_landmarks()
+            self._search_nodes()
+            if self.network.directed:
+                self._search_arcs()
+            else:
+                self._search_edges()
+        except OutOfWork:
+            longest = self.loops if self.network.directed else self.network.lengths[self.edges] / 2
+            self.lower_bound = float(self.bounds.min() - self.landmarks.steepest * longest.max(initial=0))
         return self.best
+
+    def _spend(self) -> None:
+        """Charge for one search or refinement."""
+        if self.work_left < 0 and self.best is not NO_CANDIDATE:
+            raise OutOfWork
+        self.work_left -= STEPS_PER_ENTRY * (len(self.network) + len(self.network.tails))
+
+    def _refine(self, node: int) -> None:
+        self._spend()
+        self.landmarks.refine(node)
 
     def _open(self, bound: Floats | float) -> bool:
         """Whether a place with this bound could be better than the best."""
@@ -69,7 +92,7 @@ class BoundedSearch:
         while len(waiting := waiting[self._open(self.bounds[waiting]) & ~self.searched[waiting]]):
             tick(self.ops, 2 * len(waiting))
             node = int(waiting[self.bounds[waiting].argmin()])
-            self.landmarks.refine(node)
+            self._refine(node)
             if self._open(self.bounds[node]):
                 values = weights * self._row(node)
                 if total.lambdas[-1] * values.max() > DOMINANT * self.best.value > 0:
@@ -100,7 +123,7 @@ class BoundedSearch:
     def _edge_survives(self, tail: int, head: int, length: float) -> bool:
         """Learn more about the ends, the cheapest first, until the edge is ruled out or both are searched."""
         drop = self.landmarks.steepest * length
-        for learn in (self.landmarks.refine, self._visit, None):
+        for learn in (self._refine, self._visit, None):
             for end, other in ((tail, head), (head, tail)):
                 if not self._open((self.bounds[tail] + self.bounds[head] - drop) / 2):
                     return False
@@ -117,12 +140,13 @@ class BoundedSearch:
         steepest = total.steepest(np.minimum(weights, 0))
         tails, heads = network.tails[self.edges], network.heads[self.edges]
         for k in np.argsort(self.bounds[tails] - steepest * self.loops).tolist():
-            for learn in (self.landmarks.refine, self._visit, None):
+            for learn in (self._refine, self._visit, None):
                 if not self._open(
                     max(self.bounds[tails[k]], self.bounds[heads[k]]) - steepest * self.loops[k]
                 ):
                     break
                 if learn is None:
+                    self._spend()
                     place = Place(tails[k], self.edges[k], network.lengths[self.edges[k]] / 2)
                     value = total(weights * distances_from(network, place, self.ops))
                     self.best = better(self.best, Candidate(value, place))
@@ -138,6 +162,7 @@ class BoundedSearch:
         if node in self.cache:
             self.cache.move_to_end(node)
             return self.cache[node]
+        self._spend()
         network = self.network
         row = one_way(network.adjacency, node, self.ops)
         if network.directed:

@@ -55,6 +55,9 @@ class Landmarks:
             np.maximum(
                 self.bounds, self.total(weights * distances) - self.steepest * nearest, out=self.bounds
             )
+            if weights[node] < 0:  # its own distance is zero, which says nothing of other nodes
+                distances[node] = 0.0
+                self.bounds[node] = max(self.bounds[node], self.total(weights * distances))
         tick(self.ops, 3 * len(nearest))
 
 

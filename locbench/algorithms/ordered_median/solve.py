@@ -1,6 +1,7 @@
 """`ordered_median` and `discrete_ordered_median`: check the input, run a method, and build the result."""
 
 import math
+import warnings
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,7 @@ from locbench.algorithms.ordered_median.sorted_rows import best_row
 from locbench.algorithms.primitives import checks
 from locbench.algorithms.primitives.arrays import Floats
 from locbench.algorithms.primitives.counting import Ops
-from locbench.algorithms.primitives.errors import InputError
+from locbench.algorithms.primitives.errors import InputError, NotConverged
 from locbench.algorithms.primitives.randomness import Stream, new_stream
 from locbench.algorithms.primitives.solution import Solution
 
@@ -59,7 +60,8 @@ def ordered_median(
             negative weight wants x far away.
         method: "auto", "paper" (the algorithm of Kalcsics, Nickel, Puerto and Tamir for the case) or "naive".
         seed: For the random choices of "paper" on trees. The same seed gives the same result.
-        max_work: The number of steps beyond which "paper" and "naive" are refused.
+        max_work: The number of steps beyond which "paper" and "naive" are refused, and "auto" stops with a
+            `NotConverged` warning, its best place and a `lower_bound`.
 
     >>> ordered_median(Network.from_edges(["a", "b"], ["b", "c"], [2, 6]), "center").x
     NetworkPoint(u='c', v='b', offset=4.0)
@@ -76,7 +78,7 @@ def solve_checked(
     problem: Problem, method: str, stream: Stream, max_work: float, ops: Ops
 ) -> Solution[NetworkPoint]:
     network, size = problem.network, len(problem.network)
-    tree = _as_tree(problem, ops)
+    tree, bound = _as_tree(problem, ops), None
     if method == "naive":
         points = size + 2 * size**2 * len(network.tails) * (problem.absolute and not network.directed)
         checks.require_affordable(f"naive on {size} nodes", size**3 + points * size, max_work, 100 * size**2)
@@ -90,8 +92,22 @@ def solve_checked(
     elif tree and problem.attractive and problem.total.convex:
         name, best = "centroid search", centroid_search.by_default(problem, tree, ops)
     else:
-        name, best = "branch and bound with landmarks", BoundedSearch(problem, ops).run()
-    return Solution(to_point(network, best.place), float(best.value) + 0.0, f"{method}: {name}")
+        search = BoundedSearch(problem, checks.as_positive(max_work, "max_work"), ops)
+        name, best, bound = "branch and bound with landmarks", search.run(), search.lower_bound
+    if bound is not None:
+        warn_of_gap(best.value, bound)
+    return Solution(
+        to_point(network, best.place), float(best.value) + 0.0, f"{method}: {name}", lower_bound=bound
+    )
+
+
+def warn_of_gap(objective: float, lower_bound: float) -> None:
+    warnings.warn(
+        f"stopped at an objective of {objective:.10g}, with a lower bound of {lower_bound:.10g}; "
+        "lift the limit with max_work=math.inf (--max-work inf)",
+        NotConverged,
+        stacklevel=4,
+    )
 
 
 def discrete_ordered_median(

@@ -1,0 +1,289 @@
+"""The default where the problem is not convex: branch and bound over boxes.
+
+A box is bounded twice: by each weighted distance's least value in it, and by the objective at its middle
+with a range for the slope, from the facets and ranks that each point can have there. Bounds alone would
+split without end along a level valley. So once few creases and bisectors that matter cross a box, their
+vertices in it are tried, which settles it exactly.
+"""
+
+import heapq
+import itertools
+import math
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from locbench.algorithms.ordered_median.lambdas import inner
+from locbench.algorithms.ordered_median.problem import CLOSED_GAP
+from locbench.algorithms.primitives.arrays import Bools, Floats, Ints
+from locbench.algorithms.primitives.counting import Ops, tick, tick_library_sort
+from locbench.algorithms.primitives.inlining import inner_step
+from locbench.algorithms.primitives.jit import kernel
+from locbench.algorithms.rectilinear.cutting_planes import Optimum
+from locbench.algorithms.rectilinear.problem import Problem
+
+ROUNDING = 1e-15
+SAME_PLANE = 1e-13
+MOST_VERTICES = 5000  # in a box that is settled by trying them
+STEPS_IN_A_BOX = 50_000  # what its calls from Python cost
+TOO_MANY = -1
+
+
+class Ranges(NamedTuple):
+    """Over a box: each weighted distance at its middle, least and most, and the facets that may give it."""
+
+    middle: Floats
+    least: Floats
+    most: Floats
+    live: Bools
+
+
+class Ranks(NamedTuple):
+    """The first and last rank that each point can have in a box, and by rank, the steps of λ so far."""
+
+    first: Ints
+    last: Ints
+    steps: Ints
+
+
+class BoxSearch:
+    def __init__(self, problem: Problem, max_work: float, ops: Ops) -> None:
+        self.problem, self.ops, self.facets = problem, ops, problem.norm.facets()
+        size, lambdas = len(problem.points), problem.total.lambdas
+        self.boxes_left = max_work / (STEPS_IN_A_BOX + size * (200 + self.facets.size))
+        self.ranges = Ranges(
+            np.empty(size), np.empty(size), np.empty(size), np.empty((size, len(self.facets)), np.bool_)
+        )
+        self.steps = np.append(0, np.cumsum(np.diff(lambdas) != 0))
+        self.extremes = _window_extremes(lambdas)
+        self.x = np.zeros(problem.points.shape[1])
+        self.value = problem.objective(self.x, ops)
+        self.pending: list[tuple[float, int, int, int, Floats, Floats]] = []
+        self.tickets = itertools.count()
+
+    def run(self) -> Optimum:
+        low, high = self.problem.bounding_box()
+        self._examine((low + high) / 2, (high - low) / 2, 0)
+        while self.pending and self._open(self.pending[0][0]):
+            if self.boxes_left < 0:
+                return Optimum(self.x, self.value, self.pending[0][0])
+            _, _, depth, axis, middle, half = heapq.heappop(self.pending)
+            half = half.copy()
+            half[axis] /= 2
+            for side in (-1, 1):
+                moved = middle.copy()
+                moved[axis] += side * half[axis]
+                if moved[axis] != middle[axis]:
+                    self._examine(moved, half, depth + 1)
+        return Optimum(self.x, self.value, self.value)
+
+    def _open(self, bound: float) -> bool:
+        return bound < self.value - CLOSED_GAP * abs(self.value)
+
+    def _examine(self, middle: Floats, half: Floats, depth: int) -> None:
+        """Rule the box out, settle it, or queue it with the axis along which to split it."""
+        (points, weights, total, _), ranges, ops = self.problem, self.ranges, self.ops
+        self.boxes_left -= 1
+        _fill_ranges(points, weights, self.facets, middle, half, ranges, ops)
+        by_least = np.argsort(ranges.least)
+        least = ranges.least[by_least]
+        tick_library_sort(ops, len(least))
+        rounding = ROUNDING * inner(np.abs(least), total.lambdas)
+        if not self._open(bound := inner(least, total.lambdas) + rounding):
+            return
+        value, by_most = total(ranges.middle), np.argsort(ranges.most)
+        tick_library_sort(ops, len(least))
+        if self._open(value):
+            self.x, self.value = middle, value
+        ranks = Ranks(np.empty(len(least), np.int64), np.empty(len(least), np.int64), self.steps)
+        _fill_ranks(ranges, by_least, by_most, ranks, ops)
+        falls = _steepest(weights, self.facets, ranges.live, ranks, self.extremes, ops) * half
+        if not self._open(bound := max(bound, value - float(falls.sum()) + rounding)):
+            return
+        planes = np.empty((_most_planes(len(half), depth), len(half) + 1))
+        count = _crossing_planes(
+            points, weights, self.facets, middle, half, ranges, ranks, by_least, planes, ops
+        )
+        if count == TOO_MANY:
+            heapq.heappush(
+                self.pending, (bound, next(self.tickets), depth, int(falls.argmax()), middle, half)
+            )
+        else:
+            self._try_vertices(planes[:count], middle, half)
+
+    def _try_vertices(self, planes: Floats, middle: Floats, half: Floats) -> None:
+        """The planes are in the box's own coordinates, which run from −1 to 1."""
+        dimension = len(half)
+        faces = np.column_stack([np.tile(np.eye(dimension), (2, 1)), np.repeat([1.0, -1.0], dimension)])
+        systems = np.vstack([planes, faces])[_subsets(len(planes) + len(faces), dimension)]
+        systems = systems[np.abs(np.linalg.det(systems[..., :-1])) > SAME_PLANE]
+        vertices = np.linalg.solve(systems[..., :-1], -systems[..., -1:])[..., 0]
+        tick(self.ops, systems.size)
+        sites = middle + half * vertices[np.abs(vertices).max(axis=1) <= 1 + 1e-9]
+        values = self.problem.total.of_rows(self.problem.values(sites, self.ops))
+        self.boxes_left -= len(sites) / 4
+        if values.min() <= self.value:
+            self.x, self.value = sites[values.argmin()], float(values.min())
+
+
+@cache
+def _subsets(count: int, size: int) -> Ints:
+    return np.array(list(itertools.combinations(range(count), size)))
+
+
+@cache
+def _most_planes(dimension: int, depth: int) -> int:
+    """More in a small box, where many planes may meet in one point or line however it is split."""
+    count = dimension + depth // 4
+    while count and math.comb(count + 2 * dimension, dimension) > MOST_VERTICES:
+        count -= 1
+    return count
+
+
+def _window_extremes(lambdas: Floats) -> Floats:
+    """[level, rank] holds the least and greatest λ among the 2^level ranks from there."""
+    table = np.empty((len(lambdas).bit_length(), len(lambdas), 2))
+    table[0] = lambdas[:, None]
+    for level in range(1, len(table)):
+        later = np.roll(table[level - 1], -(2 ** (level - 1)), axis=0)
+        table[level, :, 0] = np.minimum(table[level - 1, :, 0], later[:, 0])
+        table[level, :, 1] = np.maximum(table[level - 1, :, 1], later[:, 1])
+    return table
+
+
+@kernel
+def _fill_ranges(
+    points: Floats, weights: Floats, facets: Floats, middle: Floats, half: Floats, ranges: Ranges, ops: Ops
+) -> None:
+    count, dimension = facets.shape
+    heights, play = np.empty(count), np.zeros((count + 1, count))  # of f against g; and, last, of g alone
+    for f in range(count + 1):
+        for g in range(count):
+            for axis in range(dimension):
+                play[f, g] += abs((facets[f, axis] if f < count else 0.0) - facets[g, axis]) * half[axis]
+    for i in range(len(points)):
+        best, nearest, farthest = 0, 0.0, 0.0
+        for f in range(count):
+            height = 0.0
+            for axis in range(dimension):
+                height += facets[f, axis] * (middle[axis] - points[i, axis])
+            heights[f] = height
+            best = f if height > heights[best] else best
+            nearest, farthest = max(nearest, height - play[count, f]), max(farthest, height + play[count, f])
+        for f in range(count):
+            ranges.live[i, f] = (f == best) | (heights[f] + play[best, f] > heights[best])
+        ranges.middle[i] = weights[i] * heights[best]
+        ranges.least[i] = min(weights[i] * nearest, weights[i] * farthest)
+        ranges.most[i] = max(weights[i] * nearest, weights[i] * farthest)
+    tick(ops, (len(points) + count) * facets.size)
+
+
+@kernel
+def _fill_ranks(ranges: Ranges, by_least: Ints, by_most: Ints, ranks: Ranks, ops: Ops) -> None:
+    size, below, not_above = len(by_least), 0, 0
+    for k in range(size):
+        while ranges.most[by_most[below]] < ranges.least[by_least[k]]:
+            below += 1
+        while not_above < size and ranges.least[by_least[not_above]] <= ranges.most[by_most[k]]:
+            not_above += 1
+        ranks.first[by_least[k]], ranks.last[by_most[k]] = below, not_above - 1
+    tick(ops, size + below + not_above)
+
+
+@kernel
+def _steepest(
+    weights: Floats, facets: Floats, live: Bools, ranks: Ranks, extremes: Floats, ops: Ops
+) -> Floats:
+    """For each axis, a bound on the size of the objective's slope in the box."""
+    count, dimension = facets.shape
+    down, up = np.zeros(dimension), np.zeros(dimension)
+    for i in range(len(weights)):
+        first, stop, level = ranks.first[i], ranks.last[i] + 1, 0
+        while 2 << level <= stop - first:
+            level += 1
+        smallest = min(extremes[level, first, 0], extremes[level, stop - (1 << level), 0])
+        largest = max(extremes[level, first, 1], extremes[level, stop - (1 << level), 1])
+        tick(ops, level + facets.size)
+        for axis in range(dimension):
+            low, high = math.inf, -math.inf
+            for f in range(count):
+                if live[i, f]:
+                    low, high = (
+                        min(low, weights[i] * facets[f, axis]),
+                        max(high, weights[i] * facets[f, axis]),
+                    )
+            down[axis] += min(smallest * low, largest * low)
+            up[axis] += max(smallest * high, largest * high)
+    for axis in range(dimension):
+        up[axis] = max(up[axis], -down[axis])
+    return up
+
+
+@kernel
+def _crossing_planes(
+    points: Floats,
+    weights: Floats,
+    facets: Floats,
+    middle: Floats,
+    half: Floats,
+    ranges: Ranges,
+    ranks: Ranks,
+    by_least: Ints,
+    planes: Floats,
+    ops: Ops,
+) -> int:
+    """List the distinct planes on which the objective may bend in the box, or give up with TOO_MANY."""
+    size, dimension = points.shape
+    plane, count = np.empty(dimension + 1), 0
+    for a in range(size):
+        i = by_least[a]
+        stop = size if ranks.steps[ranks.last[i]] > ranks.steps[ranks.first[i]] else a + 1
+        for b in range(a, stop):
+            j = by_least[b]
+            if ranges.least[j] > ranges.most[i]:
+                break
+            tick(ops, len(facets))
+            # A change of order matters only across a step of λ.
+            shared = max(ranks.first[i], ranks.first[j]), min(ranks.last[i], ranks.last[j])
+            if i != j and ranks.steps[shared[1]] <= ranks.steps[shared[0]]:
+                continue
+            for f in range(len(facets)):
+                for g in range(len(facets) if ranges.live[i, f] else 0):
+                    if not ranges.live[j, g]:
+                        continue
+                    height = noise = 0.0
+                    for axis in range(dimension):
+                        left, right = weights[i] * facets[f, axis], weights[j] * facets[g, axis]
+                        plane[axis] = (left - right) * half[axis]
+                        height += left * (middle[axis] - points[i, axis]) - right * (
+                            middle[axis] - points[j, axis]
+                        )
+                        noise += (abs(left) + abs(right)) * (abs(middle[axis]) + half[axis])
+                    plane[dimension] = height
+                    count = _with_plane(planes, count, plane, SAME_PLANE * noise)
+                    if count == TOO_MANY:
+                        return count
+    return count
+
+
+@inner_step
+def _with_plane(planes: Floats, count: int, plane: Floats, noise: float) -> int:
+    """Add the plane if it crosses the box and is new."""
+    swing = 0.0
+    for axis in range(len(plane) - 1):
+        swing += abs(plane[axis])
+    if abs(plane[-1]) >= swing - noise:
+        return count
+    for k in range(count):
+        same = opposite = 0.0
+        for j in range(len(plane)):
+            same += abs(plane[j] - swing * planes[k, j])
+            opposite += abs(plane[j] + swing * planes[k, j])
+        if min(same, opposite) <= noise:
+            return count
+    if count == len(planes):
+        return TOO_MANY
+    for j in range(len(plane)):
+        planes[count, j] = plane[j] / swing
+    return count + 1

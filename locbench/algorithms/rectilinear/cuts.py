@@ -1,0 +1,145 @@
+"""A convex function seen from below, as the highest of some planes, and its lowest point in a box."""
+
+import math
+
+import numpy as np
+
+from locbench.algorithms.primitives.arrays import Floats, Ints
+from locbench.algorithms.primitives.counting import Ops, tick
+from locbench.algorithms.primitives.inlining import inner_step
+from locbench.algorithms.primitives.jit import kernel
+
+VIOLATED = 4e-16  # as a share of the terms of a constraint
+SMALLEST_PIVOT = 1e-10  # as a share of the largest
+COLD = -1
+
+
+def cut_through(x: Floats, value: float, slope: Floats) -> Floats:
+    """A plane as a row [slope, height at the origin]."""
+    return np.append(slope, value - slope @ x)
+
+
+def cold_basis(dimension: int) -> Ints:
+    return np.full(dimension + 1, COLD)
+
+
+@kernel
+def lowest_point(cuts: Floats, low: Floats, high: Floats, basis: Ints, ops: Ops) -> tuple[Floats, float]:
+    """The point of the box where the highest cut is lowest, and that height, by the dual simplex method.
+
+    `basis` holds the d + 1 binding constraints, to start from and on return. Cut k is number k; the low and
+    high faces of axis a are −2a − 2 and −2a − 3. It stays a valid start when cuts are added.
+    """
+    dimension = len(low)
+    size = dimension + 1
+    if basis[0] == COLD:
+        for axis in range(dimension):
+            basis[axis] = -2 * axis - 2 - (cuts[0, axis] < 0)
+        basis[dimension] = 0
+    system, row, x = np.empty((size, 2 * size + 1)), np.empty(2 * size + 1), np.zeros(dimension)
+    height = math.inf
+    for pivots in range(50 * size + len(cuts)):
+        for k in range(size):
+            _constraint(cuts, low, high, basis[k], system[k])
+            for j in range(size):
+                system[k, size + 1 + j] = j == k
+        eliminate(system)
+        for axis in range(dimension):
+            x[axis] = system[axis, size]
+        # After many pivots, the first violated constraint is taken and not the worst, against cycling.
+        entering, height = _most_violated(
+            cuts, low, high, x, system[dimension, size], basis, pivots > 25 * size
+        )
+        tick(ops, size**3 + cuts.size)
+        if entering == COLD:
+            break
+        _constraint(cuts, low, high, entering, row)
+        basis[_leaving(system, row)] = entering
+    return x, height
+
+
+@inner_step
+def _constraint(cuts: Floats, low: Floats, high: Floats, number: int, row: Floats) -> None:
+    """Write it as row[: d + 1] · (x, height) ≤ row[d + 1], with no coefficient above 1."""
+    dimension, largest = len(low), 1.0
+    if number >= 0:
+        for axis in range(dimension):
+            largest = max(largest, abs(cuts[number, axis]))
+        for axis in range(dimension):
+            row[axis] = cuts[number, axis] / largest
+        row[dimension], row[dimension + 1] = -1 / largest, -cuts[number, dimension] / largest
+    else:
+        for axis in range(dimension + 1):
+            row[axis] = 0.0
+        axis = (-number - 2) // 2
+        row[axis], row[dimension + 1] = (1.0, high[axis]) if number % 2 else (-1.0, -low[axis])
+
+
+@inner_step
+def eliminate(system: Floats) -> None:
+    """Gauss–Jordan with partial pivoting: [A, b, I] becomes [I, solution, inverse]."""
+    size, width = system.shape
+    for column in range(size):
+        best = column
+        for k in range(column, size):
+            best = k if abs(system[k, column]) > abs(system[best, column]) else best
+        pivot = system[best, column]
+        for j in range(width):
+            system[best, j], system[column, j] = system[column, j], system[best, j]
+            system[column, j] /= pivot
+        for k in range(size):
+            factor = system[k, column]
+            for j in range(width if k != column else 0):
+                system[k, j] -= factor * system[column, j]
+
+
+@inner_step
+def _most_violated(
+    cuts: Floats, low: Floats, high: Floats, x: Floats, level: float, basis: Ints, first: bool
+) -> tuple[int, float]:
+    """A constraint that the vertex breaks, or COLD; and the height of the highest cut there."""
+    dimension = len(x)
+    entering, worst, height = COLD, 0.0, -math.inf
+    for number in range(-2 * dimension - 1, len(cuts)):
+        if number >= 0:
+            value = cuts[number, dimension]
+            terms = abs(value) + abs(level)
+            for axis in range(dimension):
+                value += cuts[number, axis] * x[axis]
+                terms += abs(cuts[number, axis] * x[axis])
+            height, excess = max(height, value), value - level
+        elif number != COLD:
+            axis = (-number - 2) // 2
+            excess = x[axis] - high[axis] if number % 2 else low[axis] - x[axis]
+            terms = 4 * (abs(low[axis]) + abs(high[axis]))
+        else:
+            continue
+        if excess > max(worst, VIOLATED * len(basis) * terms):
+            binding = False
+            for member in basis:
+                binding |= member == number
+            if not binding:
+                entering, worst = number, math.inf if first else excess
+    return entering, height
+
+
+@inner_step
+def _leaving(system: Floats, row: Floats) -> int:
+    """The ratio test. Of near ties it takes the largest pivot. It uses the end of `row` as scratch."""
+    size = len(system)
+    largest = 0.0
+    for k in range(size):
+        share = 0.0
+        for j in range(size):
+            share += row[j] * system[j, size + 1 + k]
+        row[size + 1 + k], largest = share, max(largest, share)
+    limit, leaving, pivot = math.inf, 0, 0.0
+    for choosing in (False, True):
+        for k in range(size):
+            share, multiplier = row[size + 1 + k], max(-system[size - 1, size + 1 + k], 0.0)
+            if share > SMALLEST_PIVOT * largest:
+                if not choosing:
+                    limit = min(limit, (multiplier + VIOLATED) / share)
+                elif multiplier / share <= limit and share > pivot:
+                    leaving, pivot = k, share
+    return leaving

@@ -1,0 +1,80 @@
+"""The best of the given points as the site: each in turn, as in section 4 of the paper, or with bounds."""
+
+import math
+
+import numpy as np
+
+from locbench.algorithms.ordered_median.problem import CLOSED_GAP
+from locbench.algorithms.ordered_median.sorted_rows import best_row
+from locbench.algorithms.primitives.counting import Ops, tick
+from locbench.algorithms.rectilinear.norms import L1, OTHER, distances_to
+from locbench.algorithms.rectilinear.problem import Problem
+
+ROUNDING = 1e-15  # of a bound, as a share of the steepest slope times the points' extent
+FEW_NEIGHBORS = 32
+
+
+def each_point(problem: Problem, ops: Ops) -> int:
+    """O(n² log n)."""
+    points, weights, total, norm = problem
+    sums = [
+        best_row(distances_to(points, norm, site[None], ops), weights, total.lambdas, ops)[0]
+        for site in points
+    ]
+    return int(np.argmin(sums))
+
+
+def bounded_points(problem: Problem, max_work: float, ops: Ops) -> tuple[int, float | None]:
+    """The best point and, if the work ran out first, a lower bound.
+
+    Each point tried bounds the others: by its tangent plane if the problem is convex, and otherwise by the
+    steepest that the objective can fall.
+    """
+    points, weights, total, norm = problem
+    convex, steepest = problem.convex, total.steepest(weights)
+    floor = 0.0 if weights.min() >= 0 else -math.inf
+    waiting, bounds = np.arange(len(points)), np.full(len(points), floor)
+    best, least, rounding = 0, math.inf, ROUNDING * steepest * norm.of_cube()
+    while len(waiting):
+        if max_work < 0:
+            return best, float(bounds.min())
+        max_work -= 10 * points.size
+        site = int(waiting[bounds.argmin()])
+        offsets = points[waiting] - points[site]
+        if convex:
+            value, slope = problem.tangent(points[site], ops)
+            falls = -np.einsum("ij,j->i", offsets, slope)
+        else:
+            value, origin = problem.objective(points[site], ops), np.zeros((1, points.shape[1]))
+            falls = distances_to(offsets, norm, origin, ops)[0]
+            falls = steepest * (
+                np.maximum(falls, distances_to(-offsets, norm, origin, ops)[0])
+                if norm.kind == OTHER
+                else falls
+            )
+        if value < least:
+            best, least = site, value
+        bounds = np.maximum(bounds, value - falls - rounding)
+        bounds[np.abs(offsets) @ np.ones(points.shape[1]) == 0] = math.inf
+        tick(ops, 3 * offsets.size)
+        still_open = bounds < least - CLOSED_GAP * abs(least)
+        waiting, bounds = waiting[still_open], bounds[still_open]
+    return best, None
+
+
+def wants_room(problem: Problem) -> bool:
+    """Whether only the few nearest points count, and all repel alike. Bounds do little then."""
+    _, weights, total, norm = problem
+    few = not total.lambdas[:-FEW_NEIGHBORS].any() and len(weights) > FEW_NEIGHBORS
+    return few and norm.kind != OTHER and weights[0] < 0 and bool((weights == weights[0]).all())
+
+
+def roomiest_point(problem: Problem) -> int:
+    from scipy.spatial import KDTree
+
+    points, _, total, norm = problem
+    lambdas = np.trim_zeros(total.lambdas[::-1], "b")
+    nearest, _ = KDTree(points).query(
+        points, range(1, len(lambdas) + 1), p=1 if norm.kind == L1 else math.inf
+    )
+    return int((nearest @ lambdas).argmax())

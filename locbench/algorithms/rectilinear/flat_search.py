@@ -1,0 +1,149 @@
+"""Search that recurses on the dimension: what the paper's two convex algorithms share.
+
+To learn on which side of a hyperplane the optimum lies, solve the problem on that hyperplane, with one
+dimension fewer. Multidimensional search turns a constant number of such answers into the sides of half of
+any set of hyperplanes.
+
+At a degenerate point one subgradient does not tell the side. So each solve leaves behind the few tangent
+planes which prove that its hyperplane holds nothing better than the best point so far. The places that may
+still be better are then a convex region that misses the hyperplane, and any point of it gives the side.
+A hyperplane that misses the region already needs no solve.
+"""
+
+import contextlib
+import math
+from typing import NamedTuple, Protocol, Self
+
+import numpy as np
+
+from locbench.algorithms.ordered_median.problem import CLOSED_GAP
+from locbench.algorithms.primitives.arrays import Floats, Ints
+from locbench.algorithms.primitives.counting import Ops, tick
+from locbench.algorithms.primitives.multidimensional_search import CANCELLED, UNKNOWN, locate
+from locbench.algorithms.rectilinear.cuts import cold_basis, cut_through, lowest_point
+
+
+class Function(Protocol):
+    """A convex function that is at least the size of each coordinate of its minimiser."""
+
+    def tangent(self, z: Floats) -> tuple[float, Floats]:
+        """The value and a subgradient. Outside the search's region they may be those of a lower function."""
+
+    def narrow(self, search: "FlatSearch") -> None:
+        """Ask for sides until the function is straight, or nearly so, in the search's region."""
+
+    def copy(self) -> Self: ...
+
+
+class Flat(NamedTuple):
+    """The points origin + basis @ y. The basis is orthonormal, and at right angles to the origin."""
+
+    origin: Floats
+    basis: Floats
+
+    def cut_by(self, normal: Floats, offset: float) -> "Flat":
+        """Its part where normal · y = offset."""
+        length = math.hypot(*normal)
+        mirror = normal / length
+        mirror[0] += math.copysign(1.0, mirror[0])
+        reflected = self.basis[:, 1:] - np.outer(self.basis @ mirror, mirror[1:] / abs(mirror[0]))
+        return Flat(self.origin + self.basis @ (normal / length) * (offset / length), reflected)
+
+
+class Best:
+    def __init__(self, z: Floats, value: float) -> None:
+        self.z, self.value = z, value
+
+    @property
+    def level(self) -> float:
+        """What a place must be below to count as better."""
+        return self.value * (1 - CLOSED_GAP)
+
+
+class NothingBetter(Exception):
+    """The region of a search has become empty."""
+
+
+def minimise(function: Function, dimension: int, ops: Ops) -> Floats:
+    """The minimiser of a function that is at most 1 at the origin."""
+    origin, axes = np.zeros(dimension), np.eye(dimension)
+    cuts = np.column_stack([np.vstack([axes, -axes]), np.zeros(2 * dimension)])
+    best = Best(origin, function.tangent(origin)[0])
+    FlatSearch(function, Flat(origin, axes), cuts, best, ops).run()
+    return best.z
+
+
+class FlatSearch:
+    """Its region is the part of the flat where every cut is below the best value."""
+
+    def __init__(self, function: Function, flat: Flat, cuts: Floats, best: Best, ops: Ops) -> None:
+        self.function, self.flat, self.cuts, self.best, self.ops = function, flat, cuts, best, ops
+        self.dimension = flat.basis.shape[1]
+        self.corner = np.full(self.dimension, 2 * math.sqrt(len(flat.origin)))
+        self.basis, self.inside = cold_basis(self.dimension), np.zeros(self.dimension)
+
+    def run(self) -> Floats:
+        """Empty the region. Returns the new cuts that it takes to keep it empty."""
+        inherited = len(self.cuts)
+        with contextlib.suppress(NothingBetter):
+            self._find_inside()
+            self.function = self.function.copy()
+            if self.dimension:
+                self.function.narrow(self)
+            previous = None
+            while previous is None or not np.array_equal(previous, self.inside):
+                previous = self.inside
+                self.evaluate(previous)
+        return self.cuts[self.basis[self.basis >= inherited]]
+
+    def evaluate(self, y: Floats) -> None:
+        z = self.flat.origin + self.flat.basis @ y
+        value, slope = self.function.tangent(z)
+        if value < self.best.value and (self.cuts[:, :-1] @ z + self.cuts[:, -1]).max() < self.best.value * (
+            1 - CLOSED_GAP / 2
+        ):
+            self.best.z, self.best.value = z, value
+        self.cuts = np.vstack([self.cuts, cut_through(z, value, slope)])
+        self._find_inside()
+
+    def restricted(self, forms: Floats) -> Floats:
+        """Rows [slope, height at the origin] as functions on the flat."""
+        tick(self.ops, forms.size)
+        slopes = forms[:, :-1]
+        return np.column_stack([slopes @ self.flat.basis, forms[:, -1] + slopes @ self.flat.origin])
+
+    def signs_of_half(self, forms: Floats) -> Ints:
+        """The sign of each linear function throughout the region, or UNKNOWN for at most half of them."""
+        on_flat = self.restricted(forms)
+        normals = on_flat[:, :-1]
+        normals[np.abs(normals) < CANCELLED * np.abs(forms[:, :-1]).max(axis=1, keepdims=True)] = 0.0
+        return locate(normals, -on_flat[:, -1], self._side, self.ops)
+
+    def signs(self, forms: Floats) -> Ints:
+        signs = np.full(len(forms), UNKNOWN)
+        unknown = np.arange(len(forms))
+        while len(unknown):
+            signs[unknown] = self.signs_of_half(forms[unknown])
+            unknown = unknown[signs[unknown] == UNKNOWN]
+        return signs
+
+    def interval(self) -> tuple[float, float]:
+        """The region, if the flat is a line."""
+        slope, height = self.restricted(self.cuts).T
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            ends = (self.best.level - height) / slope
+        return ends[slope < 0].max(initial=-self.corner[0]), ends[slope > 0].min(initial=self.corner[0])
+
+    def _side(self, normal: Floats, offset: float) -> int:
+        if abs(offset) < np.abs(normal) @ self.corner:
+            part = FlatSearch(self.function, self.flat.cut_by(normal, offset), self.cuts, self.best, self.ops)
+            if len(proof := part.run()):
+                self.cuts = np.vstack([self.cuts, proof])
+                self._find_inside()
+        return 1 if normal @ self.inside > offset else -1
+
+    def _find_inside(self) -> None:
+        cuts = self.restricted(self.cuts)
+        self.inside, height = lowest_point(cuts, -self.corner, self.corner, self.basis, self.ops)
+        if height >= self.best.level:
+            raise NothingBetter

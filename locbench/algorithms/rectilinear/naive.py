@@ -1,0 +1,62 @@
+"""The reference: evaluate at every intersection of d candidate planes, or at every point.
+
+Each weighted distance is the highest or lowest of some linear functions. A candidate plane is where any
+two of all those functions are equal.
+"""
+
+import itertools
+import math
+
+import numpy as np
+
+from locbench.algorithms.primitives.arrays import Floats
+from locbench.algorithms.primitives.counting import Ops, tick, tick_library_sort
+from locbench.algorithms.rectilinear.problem import Problem
+
+SITES_AT_ONCE = 4096
+SINGULAR = 1e-13
+ROUNDING = 1e-15  # charged on each term, so that a far site cannot win by cancellation
+
+
+def try_every_point(problem: Problem, ops: Ops) -> int:
+    return int(np.argmin([_objectives(problem, site[None], ops)[0] for site in problem.points]))
+
+
+def try_every_intersection(problem: Problem, ops: Ops) -> Floats:
+    facets, dimension = problem.norm.facets(), problem.points.shape[1]
+    forms = np.array(
+        [
+            [*(w * a), -w * (a @ p)]
+            for p, w in zip(problem.points, problem.weights, strict=True)
+            for a in facets
+        ]
+    )
+    first, second = np.triu_indices(len(forms), 1)
+    planes = forms[first] - forms[second]
+    planes = planes[planes[:, :-1].any(axis=1)]
+    leading = np.take_along_axis(planes, np.abs(planes[:, :-1]).argmax(axis=1)[:, None], axis=1)
+    planes = np.unique(planes / leading + 0.0, axis=0)
+    best, least = problem.points[0], math.inf
+    subsets = itertools.combinations(range(len(planes)), dimension)
+    while len(
+        chosen := np.fromiter(
+            itertools.chain.from_iterable(itertools.islice(subsets, SITES_AT_ONCE)), np.int64
+        )
+    ):
+        systems = planes[chosen.reshape(-1, dimension)]
+        tick(ops, systems.size)
+        systems = systems[np.abs(np.linalg.det(systems[..., :-1])) > SINGULAR]
+        sites = np.linalg.solve(systems[..., :-1], -systems[..., -1:])[..., 0]
+        values = _objectives(problem, sites, ops)
+        if len(values) and values.min() < least:
+            best, least = sites[values.argmin()], values.min()
+    return best
+
+
+def _objectives(problem: Problem, sites: Floats, ops: Ops) -> Floats:
+    offsets = sites[:, None] - problem.points
+    distances = sum(np.maximum.reduce([offsets @ facet for facet in block]) for block in problem.norm.blocks)
+    terms = np.sort(distances * problem.weights, axis=1) * problem.total.lambdas
+    for _ in range(0 if ops is None else len(sites)):
+        tick_library_sort(ops, len(problem.points))
+    return terms.sum(axis=1) + ROUNDING * np.abs(terms).sum(axis=1)

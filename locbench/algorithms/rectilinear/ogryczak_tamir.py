@@ -1,0 +1,60 @@
+"""The k-centrum in O(n) for fixed d, by prune and search.
+
+The sum of the k largest values f_i is the least, over t, of k·t + Σ max(f_i − t, 0). That is a sum of n
+convex terms in the d + 1 variables (x, t), each of a few linear pieces. A fixed number of comparisons
+tells which piece of a term holds at the optimum, and then the term joins one linear function. Each round
+settles the next comparison of half the terms, by a fixed number of solves in one dimension fewer on the
+terms that remain. So the work falls geometrically.
+
+Ogryczak and Tamir, "Minimizing the sum of the k largest functions in linear time".
+"""
+
+import numpy as np
+
+from locbench.algorithms.ordered_median.lambdas import inner
+from locbench.algorithms.primitives.arrays import Floats
+from locbench.algorithms.primitives.counting import Ops, tick
+from locbench.algorithms.primitives.multidimensional_search import UNKNOWN
+from locbench.algorithms.rectilinear.flat_search import FlatSearch, minimise
+from locbench.algorithms.rectilinear.norms import distances_to, subgradient
+from locbench.algorithms.rectilinear.problem import Problem
+from locbench.algorithms.rectilinear.tournament import Tournament
+
+FEW_TERMS = 4  # so few are a linear program of fixed size, which tangent planes finish
+
+
+def pruned_optimum(problem: Problem, ops: Ops) -> Floats:
+    (points, weights, total, norm), unit, _ = problem.zoomed(np.inf, ops)
+    dimension = points.shape[1]
+    terms = Tournament.start(points, weights * total.lambdas[-1], norm)
+    linear = np.eye(dimension + 2)[dimension]
+    return minimise(Excesses(terms, linear, total.k, ops), dimension + 1, ops)[:dimension] * unit
+
+
+class Excesses:
+    """The variables are x and s = k·t, which is of the size of the objective. `linear` is [slope, height]."""
+
+    def __init__(self, terms: Tournament, linear: Floats, k: int, ops: Ops) -> None:
+        self.terms, self.linear, self.k, self.ops = terms, linear, k, ops
+
+    def copy(self) -> "Excesses":
+        return Excesses(self.terms, self.linear, self.k, self.ops)
+
+    def tangent(self, z: Floats) -> tuple[float, Floats]:
+        points, weights, norm, _, _ = self.terms
+        x = z[:-1].copy()
+        excess = weights * distances_to(points, norm, x[None], self.ops)[0] - z[-1] / self.k
+        counts = (excess > 0) * 1.0
+        slope = np.append(subgradient(points, norm, x, counts * weights, self.ops), -counts.sum() / self.k)
+        tick(self.ops, 3 * len(excess))
+        return inner(counts, excess) + float(self.linear[:-1] @ z + self.linear[-1]), slope + self.linear[:-1]
+
+    def narrow(self, search: FlatSearch) -> None:
+        while len(self.terms.points) > FEW_TERMS:
+            over = self.terms.over
+            forms = np.insert(self.terms.forms(), -1, over / -self.k, axis=1)
+            signs = search.signs_of_half(forms)
+            settled = over & (signs != UNKNOWN)
+            self.linear = self.linear + forms[settled & (signs > 0)].sum(axis=0)
+            self.terms = self.terms.after(signs).only(~settled)
+            tick(self.ops, 2 * forms.size)

@@ -1,0 +1,75 @@
+"""What every method of this family is given, and where the optimum can lie."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from locbench.algorithms.ordered_median.lambdas import OrderedSum, inner
+from locbench.algorithms.primitives.arrays import Floats
+from locbench.algorithms.primitives.counting import Ops, tick
+from locbench.algorithms.primitives.frame import binary_unit
+from locbench.algorithms.rectilinear.norms import OTHER, Norm, distances_to, subgradient
+
+BALANCED = 1e-13  # a far slope within this share of its terms is zero
+
+
+class Problem(NamedTuple):
+    """Solvers get it with the heaviest point at the origin, and all else of about unit size."""
+
+    points: Floats
+    weights: Floats
+    total: OrderedSum
+    norm: Norm
+
+    @property
+    def convex(self) -> bool:
+        return self.total.convex and bool(self.weights.min() >= 0)
+
+    def values(self, sites: Floats, ops: Ops) -> Floats:
+        """The weighted distances, with a row for each site."""
+        table = distances_to(self.points, self.norm, sites, ops)
+        table *= self.weights
+        return table
+
+    def objective(self, x: Floats, ops: Ops) -> float:
+        return self.total(self.values(x[None], ops)[0])
+
+    def tangent(self, x: Floats, ops: Ops) -> tuple[float, Floats]:
+        """The objective and a subgradient, if the problem is convex."""
+        values = self.values(x[None], ops)[0]
+        shares = self.total.ranked(values)
+        tick(ops, 2 * len(values))
+        return inner(shares, values), subgradient(self.points, self.norm, x, shares * self.weights, ops)
+
+    def far_slope(self) -> float:
+        """Far away all distances are alike, so the objective is about this multiple of the norm of x."""
+        ascending = np.sort(self.weights)
+        slope = inner(ascending, self.total.lambdas)
+        return slope if abs(slope) > BALANCED * inner(np.abs(ascending), self.total.lambdas) else 0.0
+
+    def bounding_box(self) -> tuple[Floats, Floats]:
+        """The corners of a box that holds an optimum, if there is one."""
+        low, high = (np.array([extreme(column) for column in self.points.T]) for extreme in (np.min, np.max))
+        if self.norm.kind != OTHER and self.weights.min() >= 0:
+            return low, high
+        radius = self.norm.of_cube() * max(high.max(), -low.min())
+        # Beyond the first limit no two distances cross or crease anew; beyond the second all is worse than 0.
+        gap = np.diff(np.unique(self.weights)).min(initial=math.inf)
+        with np.errstate(over="ignore"):
+            limit = radius * (self.norm.skew + 2 * np.abs(self.weights).max() / gap)
+        if (slope := self.far_slope()) > 0:
+            limit = min(limit, 2 * radius * self.total.steepest(self.weights) / slope)
+        corner = np.full(len(low), min(limit, radius / BALANCED) * self.norm.extent)
+        return -corner, corner
+
+    def zoomed(self, widest: float, ops: Ops) -> tuple["Problem", float, float]:
+        """A convex problem, scaled so that its optimum is within the cube ±1 and at most 1; and both units.
+
+        The heaviest point alone keeps the optimum that close. So does `widest`, if it is less. The
+        objective at the origin must be positive.
+        """
+        at_origin = self.objective(np.zeros(self.points.shape[1]), ops)
+        reach = self.norm.extent * at_origin / (self.total.lambdas[-1] * self.weights.max())
+        unit, height = 2 * binary_unit(min(reach, widest)), 2 * binary_unit(at_origin)
+        return self._replace(points=self.points / unit, weights=self.weights * (unit / height)), unit, height

@@ -1,0 +1,177 @@
+"""`rectilinear_ordered_median`: check the input, run a method, and build the result."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from locbench.algorithms.network.inputs import LARGEST_TOTAL
+from locbench.algorithms.ordered_median.lambdas import OrderedSum, as_lambdas
+from locbench.algorithms.ordered_median.solve import METHODS, as_signed_weights, largest_factor, warn_of_gap
+from locbench.algorithms.primitives import checks
+from locbench.algorithms.primitives.arrays import Floats
+from locbench.algorithms.primitives.counting import Ops
+from locbench.algorithms.primitives.errors import InputError, Unbounded
+from locbench.algorithms.primitives.frame import binary_unit, localize
+from locbench.algorithms.primitives.randomness import Stream, new_stream
+from locbench.algorithms.primitives.solution import Solution
+from locbench.algorithms.rectilinear import discrete as at_points
+from locbench.algorithms.rectilinear import naive
+from locbench.algorithms.rectilinear.arrangement import best_vertex
+from locbench.algorithms.rectilinear.boxes import BoxSearch
+from locbench.algorithms.rectilinear.cutting_planes import convex_optimum
+from locbench.algorithms.rectilinear.nearest_sums import best_centrum
+from locbench.algorithms.rectilinear.norms import L1, as_norm
+from locbench.algorithms.rectilinear.ogryczak_tamir import pruned_optimum
+from locbench.algorithms.rectilinear.parametric_sort import sorted_optimum
+from locbench.algorithms.rectilinear.problem import Problem
+
+ACCEPTED_GAP = 1e-9
+STEPS_PER_DIMENSION = 60  # about the factor by which each level of the recursion multiplies the work
+
+
+class Found(NamedTuple):
+    """A point in local coordinates or the row of an input point; and by how much it may miss the optimum."""
+
+    name: str
+    site: Floats | int
+    gap: float = 0.0
+
+
+def rectilinear_ordered_median(
+    points: ArrayLike,
+    lambdas: str | ArrayLike,
+    weights: ArrayLike | None = None,
+    *,
+    discrete: bool = False,
+    norm: str | ArrayLike = "l1",
+    method: str = "auto",
+    seed: int | None = 0,
+    max_work: float = checks.MAX_WORK,
+) -> Solution[Floats]:
+    """The point x that minimises Σ λ_i · (i-th smallest of the weighted distances w_j ‖x − p_j‖).
+
+    Args:
+        points: An (n, d) array.
+        lambdas: A non-negative number for each rank, the nearest first; or "median", "center",
+            "k-centrum:K", "centdian:MU" or "trimmed:A:B" (all but the A nearest and B farthest).
+        weights: n numbers. The default is all ones. A point of negative weight wants x far away.
+        discrete: Whether x must be one of the points.
+        norm: "l1", "chebyshev", or the vertices of a unit ball around the origin, one in each row.
+        method: "auto", "paper" (the algorithm of Kalcsics, Nickel, Puerto and Tamir for the case) or "naive".
+        seed: For the random choices of "paper". The same seed gives the same result.
+        max_work: The number of steps beyond which "paper" and "naive" are refused, and "auto" stops with a
+            `NotConverged` warning, its best point and a `lower_bound`.
+
+    Raises:
+        Unbounded: If the objective falls without end as x moves away.
+
+    >>> rectilinear_ordered_median([[0, 0], [4, 0], [0, 2]], "center").objective
+    3.0
+    """
+    checks.require_choice(method, METHODS)
+    points, stream = checks.as_points(points), new_stream(seed)
+    total = OrderedSum(as_lambdas(lambdas, len(points)), None)
+    problem = Problem(points, as_signed_weights(weights, len(points)), total, as_norm(norm, points.shape[1]))
+    return solve_rescaled(
+        problem, bool(discrete), method, stream, checks.as_positive(max_work, "max_work"), None
+    )
+
+
+def solve_rescaled(
+    problem: Problem, discrete: bool, method: str, stream: Stream, max_work: float, ops: Ops
+) -> Solution[Floats]:
+    """Run a method on a copy of checked input, moved to the origin and brought to unit size."""
+    points, weights, total, norm = problem
+    heaviest = int(np.abs(weights).argmax())
+    moved, frame = localize(points, points[heaviest])
+    if not 4 * frame.unit * norm.of_cube() * largest_factor(weights, total.lambdas) < LARGEST_TOTAL:
+        raise InputError("points and weights: the weighted distances overflow float64; scale them down")
+    units = binary_unit(abs(weights[heaviest])), binary_unit(total.lambdas.max()), binary_unit(norm.extent)
+    local_norm = norm._replace(blocks=norm.blocks * units[2], extent=norm.extent / units[2])
+    local = Problem(moved, weights / units[0], OrderedSum(total.lambdas / units[1], ops), local_norm)
+    if not discrete and weights.min() < 0 and local.far_slope() < 0:
+        raise Unbounded(
+            "the objective falls without end as x moves away: lambdas times the ascending weights add up to "
+            f"{local.far_slope() * units[0] * units[1]:.6g}. With discrete=True, x is one of the points"
+        )
+    if not total.lambdas.any() or not weights.any() or not moved.any():
+        found = Found("every point is optimal", heaviest)
+    else:
+        found = (_at_points if discrete else _anywhere)(local, method, stream, max_work, ops)
+    x = points[found.site].copy() if isinstance(found.site, int) else frame.to_world(found.site) + 0.0
+    objective, bound = problem.objective(x, None) + 0.0, None
+    gap = found.gap * frame.unit * units[0] * units[1] / units[2]
+    if gap > ACCEPTED_GAP * abs(objective):
+        warn_of_gap(objective, bound := objective - gap)
+    return Solution(x, objective, f"{method}: {found.name}", lower_bound=bound)
+
+
+def _anywhere(problem: Problem, method: str, stream: Stream, max_work: float, ops: Ops) -> Found:
+    size, dimension = problem.points.shape
+    facets, log = float(min(problem.norm.facet_count, 10**100)), math.log2(size + 1)
+
+    def require(name: str, factor: float, power: float, steps_each: float) -> str:
+        steps = math.exp(min(power * math.log(factor) + math.log(steps_each), 690))
+        checks.require_affordable(
+            f"{method} ({name}) on {size} points in {dimension} dimensions", steps, max_work
+        )
+        return name
+
+    if method == "naive":
+        name = require(
+            "every intersection",
+            (facets * size) ** 2 / 2,
+            dimension,
+            30 * size / math.factorial(min(dimension, 99)),
+        )
+        return Found(name, naive.try_every_intersection(problem, ops))
+    if not problem.convex and method == "paper":
+        name = require(
+            "vertices of the arrangement",
+            facets * size**2 / 2,
+            dimension,
+            size * log / dimension + 10**5 / size**2,
+        )
+        return Found(name, best_vertex(problem, ops))
+    if not problem.convex:
+        name = require("branch and bound over boxes", 10, dimension, facets * (size + facets))
+        x, value, bound = BoxSearch(problem, max_work, ops).run()
+        return Found(name, x, value - bound)
+    if problem.objective(np.zeros(dimension), ops) == 0:
+        return Found("the heaviest point", np.zeros(dimension))
+    if method == "auto":
+        x, value, bound = convex_optimum(problem, max_work, ops)
+        return Found("cutting planes", x, value - bound)
+    if problem.total.k:
+        name = require("Ogryczak–Tamir prune and search", STEPS_PER_DIMENSION, dimension, 10 * size + 10**5)
+        return Found(name, pruned_optimum(problem, ops))
+    name = require(
+        "parametric sort, recursing on the dimension",
+        STEPS_PER_DIMENSION,
+        dimension - 1,
+        10 * size * log**2 + 10**6,
+    )
+    return Found(name, sorted_optimum(problem, stream, ops))
+
+
+def _at_points(problem: Problem, method: str, stream: Stream, max_work: float, ops: Ops) -> Found:
+    points, weights, total, norm = problem
+    if method == "auto":
+        if at_points.wants_room(problem):
+            return Found("nearest neighbors", at_points.roomiest_point(problem))
+        site, bound = at_points.bounded_points(problem, max_work, ops)
+        return Found(
+            "points that no bound rules out",
+            site,
+            0 if bound is None else problem.objective(points[site], ops) - bound,
+        )
+    planar = norm.kind == L1 and points.shape[1] == 2
+    if method == "paper" and planar and total.k and (weights == weights[0]).all():
+        return Found("sums over the nearest points", best_centrum(problem, ops))
+    steps = len(points) ** 2 * (math.log2(len(points)) + norm.blocks.size)
+    checks.require_affordable(f"{method} at each of {len(points)} points", steps, max_work)
+    return Found(
+        "each point", (at_points.each_point if method == "paper" else naive.try_every_point)(problem, ops)
+    )
