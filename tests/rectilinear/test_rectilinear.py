@@ -159,12 +159,17 @@ def test_chebyshev_median_agrees(d):
 
 @every_method
 def test_optima_outside_the_points_and_at_no_finite_place(method):
-    assert solve([[0], [1]], [1, 3], [2, 1], method=method).objective == pytest.approx(2)
-    far = solve([[0, 0], [10, 0]], [1, 2], [1, -1.5], method=method)
-    assert far.objective == pytest.approx(-15)
+    outside = solve([[0], [10], [2]], [1, 0, 1], [2, 1, -1.5], method=method)
+    assert (outside.x[0], outside.objective) == pytest.approx((-10, 2))
     assert solve([[0, 0], [3, 1]], "median", [1, -1], method=method).objective == pytest.approx(-4)
     with pytest.raises(lb.Unbounded, match=r"add up to -0\.5"):
         solve([[0, 0], [3, 1]], "median", [1, -1.5], method=method)
+
+
+@pytest.mark.parametrize("method", ["auto", "paper"])
+def test_every_optimal_vertex_may_lie_outside_the_points_box(method):
+    square = [[0, 1, 0], [1, 1, 0], [0, 0, 0], [1, 0, 0]]
+    assert solve(square, [3, 2, 0, 2], norm="chebyshev", method=method).objective == pytest.approx(3.5)
 
 
 @every_method

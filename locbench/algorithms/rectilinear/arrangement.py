@@ -25,7 +25,7 @@ VERTICES_AT_ONCE = 1024
 
 
 class Pieces(NamedTuple):
-    """Piece k is where planes[k] · (x, 1) = 0 and, for both e, facet[k, e] gives the distance to point[k, e]."""
+    """Piece k is where planes[k] · (x, 1) = 0 and each facet[k, e] gives the distance to point[k, e]."""
 
     planes: Floats
     point: Ints
@@ -35,10 +35,7 @@ class Pieces(NamedTuple):
 def best_vertex(problem: Problem, ops: Ops) -> Floats:
     points, weights, total, norm = problem
     facets, dimension = norm.facets(), points.shape[1]
-    # The slack keeps vertices on the box's faces. Far beyond it, rounding would swamp the objective.
-    low, high = (
-        corner + side * ON_PIECE for corner, side in zip(problem.bounding_box(), (-1, 1), strict=True)
-    )
+    low, high = problem.far_box()  # far beyond it, rounding would swamp the objective
     pieces = _pieces(problem, facets, low, high, ops)
     chosen, vertices = np.arange(dimension), np.empty((VERTICES_AT_ONCE, dimension))
     best, least = points[0], problem.objective(points[0], ops)
@@ -88,7 +85,7 @@ def _next_vertices(
     vertices: Floats,
     ops: Ops,
 ) -> int:
-    """Go on through the sets of d pieces from `chosen` until `vertices` is full. At the end chosen[0] is −1."""
+    """Go on through the sets of d pieces from `chosen` until `vertices` is full, or chosen[0] is −1."""
     dimension, total = len(chosen), len(pieces.planes)
     system, count = np.empty((dimension, dimension + 1)), 0
     while count < len(vertices) and chosen[0] >= 0:

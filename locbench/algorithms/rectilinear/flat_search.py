@@ -64,11 +64,12 @@ class NothingBetter(Exception):
     """The region of a search has become empty."""
 
 
-def minimise(function: Function, dimension: int, ops: Ops) -> Floats:
-    """The minimiser of a function that is at most 1 at the origin."""
+def minimise(function: Function, start: Floats, ops: Ops) -> Floats:
+    """The minimiser of a function that is at most 1 at the start."""
+    dimension = len(start)
     origin, axes = np.zeros(dimension), np.eye(dimension)
     cuts = np.column_stack([np.vstack([axes, -axes]), np.zeros(2 * dimension)])
-    best = Best(origin, function.tangent(origin)[0])
+    best = Best(start, function.tangent(start)[0])
     FlatSearch(function, Flat(origin, axes), cuts, best, ops).run()
     return best.z
 

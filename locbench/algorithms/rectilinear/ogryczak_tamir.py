@@ -15,6 +15,7 @@ from locbench.algorithms.ordered_median.lambdas import inner
 from locbench.algorithms.primitives.arrays import Floats
 from locbench.algorithms.primitives.counting import Ops, tick
 from locbench.algorithms.primitives.multidimensional_search import UNKNOWN
+from locbench.algorithms.primitives.selection import select
 from locbench.algorithms.rectilinear.flat_search import FlatSearch, minimise
 from locbench.algorithms.rectilinear.norms import distances_to, subgradient
 from locbench.algorithms.rectilinear.problem import Problem
@@ -28,7 +29,10 @@ def pruned_optimum(problem: Problem, ops: Ops) -> Floats:
     dimension = points.shape[1]
     terms = Tournament.start(points, weights * total.lambdas[-1], norm)
     linear = np.eye(dimension + 2)[dimension]
-    return minimise(Excesses(terms, linear, total.k, ops), dimension + 1, ops)[:dimension] * unit
+    start = np.zeros(dimension + 1)
+    values = terms.weights * distances_to(points, norm, start[None, :-1], ops)[0]
+    start[-1] = total.k * select(values, len(values) - total.k, ops)
+    return minimise(Excesses(terms, linear, total.k, ops), start, ops)[:dimension] * unit
 
 
 class Excesses:

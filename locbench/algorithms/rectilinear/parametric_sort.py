@@ -24,7 +24,7 @@ JUST_OUTSIDE = 1e-10  # of a line's interval: where a tangent belongs to the nex
 
 def sorted_optimum(problem: Problem, stream: Stream, ops: Ops) -> Floats:
     zoomed, unit, _ = problem.zoomed(np.inf, ops)
-    return minimise(OrderedDistances(zoomed, stream, ops), problem.points.shape[1], ops) * unit
+    return minimise(OrderedDistances(zoomed, stream, ops), np.zeros(problem.points.shape[1]), ops) * unit
 
 
 class OrderedDistances:

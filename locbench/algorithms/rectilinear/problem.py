@@ -50,26 +50,31 @@ class Problem(NamedTuple):
 
     def bounding_box(self) -> tuple[Floats, Floats]:
         """The corners of a box that holds an optimum, if there is one."""
-        low, high = (np.array([extreme(column) for column in self.points.T]) for extreme in (np.min, np.max))
-        if self.norm.kind != OTHER and self.weights.min() >= 0:
-            return low, high
-        radius = self.norm.of_cube() * max(high.max(), -low.min())
+        if self.norm.kind == OTHER or self.weights.min() < 0:
+            return self.far_box()
+        return np.array([axis.min() for axis in self.points.T]), np.array(
+            [axis.max() for axis in self.points.T]
+        )
+
+    def far_box(self) -> tuple[Floats, Floats]:
+        """The corners of a box that holds an optimal vertex of the objective's cells, if there is one."""
+        radius = self.norm.of_cube() * max(self.points.max(), -self.points.min())
         # Beyond the first limit no two distances cross or crease anew; beyond the second all is worse than 0.
         gap = np.diff(np.unique(self.weights)).min(initial=math.inf)
         with np.errstate(over="ignore"):
             limit = radius * (self.norm.skew + 2 * np.abs(self.weights).max() / gap)
         if (slope := self.far_slope()) > 0:
             limit = min(limit, 2 * radius * self.total.steepest(self.weights) / slope)
-        corner = np.full(len(low), min(limit, radius / BALANCED) * self.norm.extent)
+        corner = np.full(self.points.shape[1], min(limit, radius / BALANCED) * self.norm.extent)
         return -corner, corner
 
     def zoomed(self, widest: float, ops: Ops) -> tuple["Problem", float, float]:
-        """A convex problem, scaled so that its optimum is within the cube ±1 and at most 1; and both units.
+        """A convex problem, scaled so that its optimum is within the cube ±1; and the units of x and objective.
 
-        The heaviest point alone keeps the optimum that close. So does `widest`, if it is less. The
-        objective at the origin must be positive.
+        The objective, which must be positive at the origin, is then below 1 there. Unless `widest` sets the
+        scale, the heaviest point alone makes it at least the size of each coordinate.
         """
         at_origin = self.objective(np.zeros(self.points.shape[1]), ops)
         reach = self.norm.extent * at_origin / (self.total.lambdas[-1] * self.weights.max())
-        unit, height = 2 * binary_unit(min(reach, widest)), 2 * binary_unit(at_origin)
+        unit, height = 4 * binary_unit(min(reach, widest)), 2 * binary_unit(at_origin)
         return self._replace(points=self.points / unit, weights=self.weights * (unit / height)), unit, height

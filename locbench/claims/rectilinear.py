@@ -1,0 +1,180 @@
+"""Claims about the ordered median in rectilinear space."""
+
+import math
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from locbench.algorithms.ordered_median.lambdas import OrderedSum
+from locbench.algorithms.primitives.arrays import Floats
+from locbench.algorithms.primitives.counting import Ops
+from locbench.algorithms.primitives.randomness import new_stream
+from locbench.algorithms.rectilinear.norms import as_norm
+from locbench.algorithms.rectilinear.problem import Problem
+from locbench.algorithms.rectilinear.solve import rectilinear_ordered_median, solve_rescaled
+from locbench.claims.ordered_median import PAPER, MakeVector, convex, farthest_tenth, free
+from locbench.complexity.claim import Claim, MakeInput, Race, Workload, doubling, spread
+from locbench.generators.points import equal_weights, uniform, uniform_weights
+
+OGRYCZAK_TAMIR = "Ogryczak and Tamir, Minimizing the sum of the k largest functions in linear time"
+
+
+class Instance(NamedTuple):
+    points: Floats
+    lambdas: Floats
+    weights: Floats
+    discrete: bool
+    seed: int
+
+
+def instances(lambdas: MakeVector, weights: MakeVector, d: int = 2, discrete: bool = False) -> MakeInput:
+    return lambda n, rng: Instance(
+        uniform(n, rng, d), lambdas(n, rng), weights(n, rng), discrete, int(rng.integers(2**32))
+    )
+
+
+def similar_weights(n: int, rng: Generator) -> Floats:
+    """So that the bisectors are long, and most pairs of them cross."""
+    return rng.uniform(1, 1.1, n)
+
+
+def sizes_of(instance: Instance) -> dict[str, float]:
+    return dict(zip("nd", instance.points.shape, strict=True))
+
+
+def counted(method: str, instance: Instance, ops: Ops) -> float:
+    points, lambdas, weights, discrete, seed = instance
+    problem = Problem(points, weights, OrderedSum(lambdas, ops), as_norm("l1", points.shape[1]))
+    return solve_rescaled(problem, discrete, method, new_stream(seed), math.inf, ops).objective
+
+
+def solved(method: str, instance: Instance) -> float:
+    return rectilinear_ordered_median(*instance[:3], discrete=instance.discrete, method=method).objective
+
+
+BY_PAPER, BY_DEFAULT, CHECK = partial(counted, "paper"), partial(counted, "auto"), partial(solved, "auto")
+GENERAL, K_CENTRUM = instances(free, similar_weights), instances(farthest_tenth, uniform_weights)
+
+CLAIMS = [
+    Claim(
+        id="rectilinear/general",
+        bound="n^(2d+1) log n",
+        summary="every vertex of the arrangement; d = 2",
+        source=f"{PAPER}, section 3",
+        workloads=[Workload("square, similar weights", GENERAL, BY_PAPER)],
+        sizes=spread(12, 30, 4),
+        full_sizes=spread(16, 64, 6),
+        variables=sizes_of,
+        check=CHECK,
+        naive="rectilinear/naive",
+    ),
+    Claim(
+        id="rectilinear/convex",
+        bound="n log^(2d) n",
+        summary="parametric sorting that recurses on the dimension; expected cost",
+        source=f"{PAPER}, Theorem 7",
+        note="Quicksort stands in for the sorting network. The bound is reached on a line. In the plane it allows "
+        "log² n solves on lines, but earlier solves already answer most of the questions.",
+        workloads=[
+            Workload("weighted line", instances(convex, uniform_weights, d=1), BY_PAPER),
+            Workload("weighted square", instances(convex, uniform_weights), BY_PAPER),
+        ],
+        sizes=doubling(64, 1024),
+        full_sizes=doubling(64, 2**13),
+        seeds=3,
+        variables=sizes_of,
+        check=CHECK,
+    ),
+    Claim(
+        id="rectilinear/k-centrum",
+        bound="n",
+        summary="prune and search in d + 1 variables",
+        source=OGRYCZAK_TAMIR,
+        workloads=[
+            Workload("weighted line", instances(farthest_tenth, uniform_weights, d=1), BY_PAPER),
+            Workload("weighted square", K_CENTRUM, BY_PAPER),
+        ],
+        sizes=doubling(256, 2**12),
+        full_sizes=doubling(1024, 2**16),
+        check=CHECK,
+    ),
+    Claim(
+        id="rectilinear/discrete-k-centrum",
+        bound="n log^2 n",
+        summary="sums over each point's nearest, unweighted and planar",
+        source=f"{PAPER}, section 4",
+        workloads=[
+            Workload("attracting", instances(farthest_tenth, equal_weights, discrete=True), BY_PAPER),
+            Workload(
+                "repelling", instances(farthest_tenth, lambda n, rng: -np.ones(n), discrete=True), BY_PAPER
+            ),
+        ],
+        sizes=doubling(64, 2**12),
+        full_sizes=doubling(64, 2**16),
+        check=CHECK,
+    ),
+    Claim(
+        id="rectilinear/naive",
+        bound="n^(2d+1) log n",
+        summary="every intersection of d candidate planes; d = 2",
+        source="the definition",
+        workloads=[Workload("square, similar weights", GENERAL, partial(counted, "naive"))],
+        sizes=(5, 6, 7, 8, 9),
+        full_sizes=spread(6, 16, 6),
+        variables=sizes_of,
+        check=CHECK,
+    ),
+    Claim(
+        id="rectilinear/auto-k-centrum",
+        bound="n",
+        summary="cutting planes in a small box around a sample's optimum",
+        source="locbench",
+        workloads=[Workload("weighted square", K_CENTRUM, BY_DEFAULT)],
+        sizes=doubling(2**13, 2**18),
+        full_sizes=doubling(2**13, 2**22),
+        seeds=2,
+    ),
+    Claim(
+        id="rectilinear/auto-convex",
+        bound="n log n",
+        summary="cutting planes, with a sort for each",
+        source="locbench",
+        workloads=[Workload("weighted square", instances(convex, uniform_weights), BY_DEFAULT)],
+        sizes=doubling(256, 2**14),
+        full_sizes=doubling(256, 2**18),
+        seeds=4,
+    ),
+    Claim(
+        id="rectilinear/auto-general",
+        bound="n^2 log n",
+        summary="branch and bound over boxes; d = 2",
+        source="locbench",
+        workloads=[Workload("square, similar weights", GENERAL, BY_DEFAULT)],
+        sizes=doubling(64, 1024),
+        full_sizes=doubling(64, 2**13),
+        naive="rectilinear/naive",
+    ),
+    Claim(
+        id="rectilinear/auto-discrete",
+        bound="n^2 log n",
+        summary="the points that no bound rules out",
+        source="locbench",
+        note="The bound is for trying every point. On scattered points few are tried.",
+        workloads=[Workload("weighted square", instances(free, uniform_weights, discrete=True), BY_DEFAULT)],
+        sizes=doubling(64, 2**13),
+        full_sizes=doubling(64, 2**16),
+        seeds=3,
+    ),
+]
+
+RACES = [
+    Race(
+        id="rectilinear",
+        instances="square, similar weights, any λ",
+        make_input=GENERAL,
+        methods={method: partial(solved, method) for method in ("naive", "paper", "auto")},
+        sizes=(3, 4, 6, *doubling(8, 2048)),
+    )
+]
