@@ -1,18 +1,15 @@
 """Claims about the weighted Euclidean 1-center."""
 
-from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 
 from locbench.algorithms.euclidean_center.clarkson import sampled_center
 from locbench.algorithms.euclidean_center.line_search import center_on_line
 from locbench.algorithms.euclidean_center.solve import euclidean_center, solve_rescaled
-from locbench.algorithms.primitives.arrays import Floats
 from locbench.algorithms.primitives.counting import Ops
 from locbench.algorithms.primitives.randomness import new_stream
+from locbench.claims._weighted_points import Instance, instances
 from locbench.complexity.claim import Claim, Race, Workload, doubling, spread
 from locbench.generators import points as generate
 
@@ -20,18 +17,6 @@ MEGIDDO_ZEMEL = (
     "Megiddo and Zemel, An O(n log n) randomizing algorithm for the weighted Euclidean 1-center problem"
 )
 CLARKSON = "Clarkson, Las Vegas algorithms for linear and integer programming when the dimension is small"
-
-
-class Instance(NamedTuple):
-    points: Floats
-    weights: Floats
-    seed: int
-
-
-def instances(
-    points: Callable[..., Floats], weights: Callable[..., Floats]
-) -> Callable[[int, Generator], Instance]:
-    return lambda n, rng: Instance(points(n, rng), weights(n, rng), int(rng.integers(2**32)))
 
 
 WEIGHTED = instances(generate.uniform, generate.uniform_weights)

@@ -1,0 +1,175 @@
+"""The median through a transportation problem, in O(n³ log n) time and O(n²) memory.
+
+Hatzl and Karrenbauer (section 4) give each point a source i and a sink n + i, both of its weight, and an
+arc of cost −‖p_i − p_j‖∞ from every source to every sink. The flow is found by Orlin's scaling, from
+"A faster strongly polynomial minimum cost flow algorithm", which takes real weights:
+
+- a phase sends equal amounts Δ along shortest paths, from large excesses to large deficits, and halves Δ;
+- an arc that carries 8NΔ, for N nodes, can never empty, so its ends are contracted into one node;
+- when all imbalances are far below Δ, Δ drops straight to them.
+
+That makes O(N log N) shortest paths in all. Dear arcs back from sinks to sources keep every node within
+reach; their flow is stored as negative flow, and none is left at the end.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from locbench.algorithms.chebyshev_median.matching import Matching, merged
+from locbench.algorithms.primitives.arrays import Floats, Ints
+from locbench.algorithms.primitives.counting import Ops, tick
+from locbench.algorithms.primitives.jit import kernel, step
+
+
+class Transport(NamedTuple):
+    distances: Floats  # (n, n)
+    flow: Floats  # (2n, n): each node's row has the flow on its arcs, so every arc is stored twice
+    excess: Floats  # only a contracted node's root has any
+    potential: Floats
+    parent: Ints  # in the forest of contracted arcs; −1 at a root
+    dear: float  # the cost of an arc from a sink to a source
+
+
+def median_by_flow(points: Floats, weights: Floats, ops: Ops) -> tuple[Floats, Matching]:
+    size = len(points)
+    distances = np.zeros((size, size))
+    for column in points.T:
+        np.maximum(distances, np.abs(column[:, None] - column), out=distances)
+    tick(ops, (points.shape[1] + 3) * size * size)
+    longest = float(distances.max())
+    potential = np.repeat([0.0, -longest], size)
+    excess = np.concatenate([weights, -weights])
+    network = Transport(
+        distances, np.zeros((2 * size, size)), excess, potential, np.full(2 * size, -1), 3 * longest or 1.0
+    )
+    _scale(network, ops)
+    radii = (potential[:size] - potential[size:]) / 2
+    sources, sinks = np.nonzero(network.flow[:size])
+    return (points - radii[:, None]).max(axis=0), merged(sources, sinks, network.flow[sources, sinks] / 2)
+
+
+@kernel
+def _scale(network: Transport, ops: Ops) -> None:
+    excess, nodes = network.excess, len(network.excess)
+    delta = math.inf
+    while True:
+        most, least = _extremes(excess, ops)
+        if not excess[most] > 0 > excess[least]:
+            return  # whatever is left is rounding
+        if max(excess[most], -excess[least]) <= delta / (8 * nodes):
+            delta = max(excess[most], -excess[least])
+        _contract_abundant_arcs(network, 8 * nodes * delta, ops)
+        large, small = delta * (1 - 1 / nodes), delta / nodes
+        while True:
+            most, least = _extremes(excess, ops)
+            if excess[most] > large and excess[least] < -small:
+                _augment(network, most, -small, delta, ops)
+            elif excess[least] < -large and excess[most] > small:
+                _augment(network, most, -large, delta, ops)
+            else:
+                break
+        delta /= 2
+
+
+@step
+def _extremes(excess: Floats, ops: Ops) -> tuple[int, int]:
+    most = least = 0
+    for node in range(len(excess)):
+        most = node if excess[node] > excess[most] else most
+        least = node if excess[node] < excess[least] else least
+    tick(ops, len(excess))
+    return most, least
+
+
+@step
+def _augment(network: Transport, start: int, deficit: float, delta: float, ops: Ops) -> None:
+    """Send Δ to the nearest node whose excess is below `deficit`, by Dijkstra on reduced costs."""
+    distances, flow, excess, potential, _, dear = network
+    size = len(distances)
+    label, previous = np.full(2 * size, math.inf), np.full(2 * size, -1)
+    done = np.zeros(2 * size, np.bool_)
+    node, label[start] = start, 0.0
+    while excess[node] >= deficit:
+        done[node] = True
+        first = size if node < size else 0
+        for k in range(size):
+            if node < size:
+                cost = -dear if flow[node, k] < -delta / 2 else -distances[node, k]
+            else:
+                cost = distances[node - size, k] if flow[node, k] > delta / 2 else dear
+            through = label[node] + max(cost + potential[node] - potential[first + k], 0.0)
+            if through < label[first + k]:
+                label[first + k], previous[first + k] = through, node
+        nearest = math.inf
+        for other in range(2 * size):
+            if label[other] < nearest and not done[other]:
+                node, nearest = other, label[other]
+        tick(ops, 3 * size)
+    for other in range(2 * size):
+        potential[other] += min(label[other] - label[node], 0.0)
+    tick(ops, 8 * size)
+    excess[start] -= delta
+    excess[node] += delta
+    while node != start:
+        _push(flow, previous[node], node, delta, delta / 4)
+        node = previous[node]
+
+
+@step
+def _push(flow: Floats, tail: int, head: int, amount: float, noise: float) -> None:
+    """Uncontracted arcs carry multiples of Δ, so a remainder under `noise` is rounding."""
+    size = flow.shape[1]
+    source, sink = min(tail, head), max(tail, head)
+    value = flow[source, sink - size] + (amount if tail < size else -amount)
+    flow[source, sink - size] = flow[sink, source] = value if abs(value) > noise else 0.0
+
+
+@step
+def _contract_abundant_arcs(network: Transport, abundant: float, ops: Ops) -> None:
+    flow, parent = network.flow, network.parent
+    size = flow.shape[1]
+    root = np.empty(2 * size, np.int64)
+    _find_roots(parent, root, ops)
+    for source in range(size):
+        for sink in range(size, 2 * size):
+            if flow[source, sink - size] >= abundant and root[source] != root[sink]:
+                moving = root[source]
+                _hang(parent, source, sink, ops)
+                _pass_up(network, moving, ops)
+                for node in range(2 * size):
+                    root[node] = root[sink] if root[node] == moving else root[node]
+                tick(ops, 2 * size)
+    tick(ops, size * size)
+
+
+@step
+def _find_roots(parent: Ints, root: Ints, ops: Ops) -> None:
+    for node in range(len(parent)):
+        root[node] = node
+        while parent[root[node]] >= 0:
+            root[node] = parent[root[node]]
+            tick(ops, 1)
+    tick(ops, len(parent))
+
+
+@step
+def _hang(parent: Ints, node: int, under: int, ops: Ops) -> None:
+    """Turn the node's tree around so that it hangs by this node."""
+    while node >= 0:
+        above = parent[node]
+        parent[node] = under
+        node, under = above, node
+        tick(ops, 1)
+
+
+@step
+def _pass_up(network: Transport, node: int, ops: Ops) -> None:
+    """Move a former root's imbalance along contracted arcs to the new root."""
+    amount, network.excess[node] = network.excess[node], 0.0
+    while network.parent[node] >= 0:
+        _push(network.flow, node, network.parent[node], amount, 0.0)
+        node = network.parent[node]
+        tick(ops, 1)
+    network.excess[node] += amount

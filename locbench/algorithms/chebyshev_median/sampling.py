@@ -1,0 +1,181 @@
+"""The default: the hub flow, started from the optimum of a sample. Near-linear in n for fixed d.
+
+Near the optimum, most points have a clear farthest axis. One pass folds those into the hubs' totals, and
+the flow moves only the rest. If the potentials then move further than that margin, it is widened and the
+pass repeats, so the answer is exact. Integer input keeps the potentials integral, and the median
+half-integral.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from locbench.algorithms.chebyshev_median.hub_flow import Items, Limits, balance
+from locbench.algorithms.chebyshev_median.matching import Matching, merged, pair_off
+from locbench.algorithms.primitives.arrays import Floats, Ints
+from locbench.algorithms.primitives.counting import Ops, tick
+from locbench.algorithms.primitives.jit import kernel, step
+from locbench.algorithms.primitives.randomness import Stream, random_below
+from locbench.algorithms.primitives.selection import select
+
+SHRINK = 8  # from a problem to its sample
+SMALLEST_SAMPLE = 32
+MARGIN_FACTOR = 5.0  # a sample of m points misplaces about √(d/m) of them
+PROBES = 512  # points from which the margin is estimated
+BLOCK = 256
+ROUNDING = 1e-14  # of the total weight, and of the mean distance
+
+
+class HubSolution(NamedTuple):
+    """The potentials, relative to the origin; those that the folding pass used; and the items that moved."""
+
+    potential: Floats
+    start: Floats
+    items: Items
+
+    @property
+    def offset(self) -> Floats:
+        """The median, from the origin. Mirroring an optimum gives another, and this is their mean."""
+        return (self.potential[::2] - self.potential[1::2]) / 2
+
+
+def solve_hubs(
+    points: Floats, weights: Floats, origin: Floats, cost: float, stream: Stream, ops: Ops
+) -> HubSolution:
+    """`cost` is the objective at `origin`, which sets the scale of rounding."""
+    size, dimension = points.shape
+    potential, share, total = np.zeros(2 * dimension), 1.0, float(weights.sum())
+    if size >= SHRINK * SMALLEST_SAMPLE:
+        sample = points.take(_sample_by_weight(weights, total, size // SHRINK, stream, ops), axis=0)
+        potential = solve_hubs(
+            sample, np.ones(len(sample)), origin, cost / total * len(sample), stream, ops
+        ).potential
+        share = MARGIN_FACTOR * math.sqrt(dimension / len(sample))
+    while True:
+        window = math.inf
+        if share < 1:
+            margins = _classify(
+                np.ascontiguousarray(sample[:: max(len(sample) // PROBES, 1)]), origin, potential, ops
+            )[1]
+            window = select(margins.ravel(), int(share * margins.size), ops)
+        start = potential.copy()
+        imbalance, items = _fold(points, weights, origin, potential, window, ops)
+        if (
+            balance(
+                items, imbalance, potential, Limits(window, ROUNDING * total, ROUNDING * cost / total), ops
+            )
+            or share >= 1
+        ):
+            return HubSolution(potential, start, items)
+        potential, share = start, 3 * share
+
+
+def hub_matching(points: Floats, weights: Floats, origin: Floats, solution: HubSolution) -> Matching:
+    """At each hub, any source may go with any sink."""
+    hubs = _classify(points, origin, solution.start, None)[0].ravel()
+    amounts, (moved, _, moved_amounts) = np.repeat(weights, 2), solution.items
+    amounts[moved] = 0
+    pieces = []
+    for hub in range(len(solution.start)):
+        stayed, came = np.flatnonzero((hubs == hub) & (amounts > 0)), np.flatnonzero(moved_amounts[:, hub])
+        ids, there = (
+            np.concatenate([stayed, moved[came]]),
+            np.concatenate([amounts[stayed], moved_amounts[came, hub]]),
+        )
+        sink = ids % 2 == 1
+        pieces.append(pair_off(ids[~sink] // 2, there[~sink], ids[sink] // 2, there[sink]))
+    first, second, paired = map(np.concatenate, zip(*pieces, strict=True))
+    return merged(first, second, paired / 2)
+
+
+@kernel
+def _sample_by_weight(weights: Floats, total: float, count: int, stream: Stream, ops: Ops) -> Ints:
+    """One row from each equal stretch of the running total, so that the sample needs no weights."""
+    rows, i, passed = np.empty(count, np.int64), 0, weights[0]
+    for k in range(count):
+        target = (k + random_below(stream, 2**20) / 2**20) / count * total
+        while passed <= target and i + 1 < len(weights):
+            i += 1
+            passed += weights[i]
+        rows[k] = i
+    tick(ops, len(weights) + count)
+    return rows
+
+
+def _fold(
+    points: Floats, weights: Floats, origin: Floats, potential: Floats, window: float, ops: Ops
+) -> tuple[Floats, Items]:
+    """The imbalance of each hub, and the items whose second-best hub is within `window`."""
+    imbalance, chunk = np.zeros(len(potential)), 64 * BLOCK
+    found = []
+    for first in range(0, len(points), chunk):
+        hubs, margins = _classify(points[first : first + chunk], origin, potential, ops)
+        close = _tally(hubs, margins, weights[first : first + chunk], window, imbalance, ops)
+        found.append((close + 2 * first, hubs.ravel()[close]))
+    ids, hubs = map(np.concatenate, zip(*found, strict=True)) if len(found) > 1 else found[0]
+    return imbalance, _as_items(points, weights, origin, ids, hubs, ops)
+
+
+@kernel
+def _classify(points: Floats, origin: Floats, potential: Floats, ops: Ops) -> tuple[Ints, Floats]:
+    """For the source and the sink of each point: its hub, and by how much that beats the next."""
+    size, dimension = points.shape
+    hubs, margins = np.empty((size, 2), np.int64), np.empty((size, 2))
+    column, best, second, hub = np.empty(BLOCK), np.empty(BLOCK), np.empty(BLOCK), np.zeros(BLOCK, np.int64)
+    for first in range(0, size, BLOCK):
+        count = min(BLOCK, size - first)
+        for kind in range(2):
+            for i in range(count):
+                best[i] = second[i] = -math.inf
+            for axis in range(dimension):
+                for i in range(count):
+                    column[i] = points[first + i, axis] - origin[axis]
+                _compare_axis(column[:count], 1.0 - 2 * kind, potential, axis, best, second, hub)
+            for i in range(count):
+                hubs[first + i, kind], margins[first + i, kind] = hub[i], best[i] - second[i]
+    tick(ops, 4 * points.size)
+    return hubs, margins
+
+
+@step(forceinline=True)
+def _compare_axis(
+    column: Floats, sign: float, potential: Floats, axis: int, best: Floats, second: Floats, hub: Ints
+) -> None:
+    """Branch-free over the points, so that it vectorises."""
+    up, down = potential[2 * axis], potential[2 * axis + 1]
+    for i in range(len(column)):
+        rising, falling = sign * (column[i] - up), sign * (-column[i] - down)
+        high, low = (rising, falling) if rising >= falling else (falling, rising)
+        old, old_second, old_hub = best[i], second[i], hub[i]
+        wins = high > old
+        hub[i] = 2 * axis + (rising < falling) if wins else old_hub
+        second[i] = (old if old > low else low) if wins else (high if high > old_second else old_second)
+        best[i] = high if wins else old
+
+
+@kernel
+def _tally(hubs: Ints, margins: Floats, weights: Floats, window: float, imbalance: Floats, ops: Ops) -> Ints:
+    """Add the items to their hubs, and list those that could move."""
+    close, count, sums = np.empty(2 * len(weights), np.int64), 0, np.zeros(len(imbalance))
+    for i in range(len(weights)):
+        for kind in range(2):
+            sums[hubs[i, kind]] += (1 - 2 * kind) * weights[i]
+            close[count] = 2 * i + kind
+            count += (margins[i, kind] <= window) & (weights[i] > 0)
+    for hub in range(len(sums)):
+        imbalance[hub] += sums[hub]
+    tick(ops, 2 * len(weights))
+    return close[:count]
+
+
+@kernel
+def _as_items(points: Floats, weights: Floats, origin: Floats, ids: Ints, hubs: Ints, ops: Ops) -> Items:
+    values, amounts = np.empty((len(ids), 2 * len(origin))), np.zeros((len(ids), 2 * len(origin)))
+    for k in range(len(ids)):
+        amounts[k, hubs[k]] = weights[ids[k] // 2]
+        for axis in range(len(origin)):
+            values[k, 2 * axis] = points[ids[k] // 2, axis] - origin[axis]
+            values[k, 2 * axis + 1] = -values[k, 2 * axis]
+    tick(ops, 2 * values.size)
+    return Items(ids, values, amounts)

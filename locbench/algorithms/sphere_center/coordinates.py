@@ -1,0 +1,95 @@
+"""Unit vectors, latitudes and longitudes, and the angles between points."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from locbench.algorithms.primitives import checks
+from locbench.algorithms.primitives.arrays import Floats, Ints
+from locbench.algorithms.primitives.counting import Ops, tick
+from locbench.algorithms.primitives.errors import InputError
+from locbench.algorithms.primitives.jit import kernel
+from locbench.algorithms.sphere_center.vectors import angle, chord2, put, row, unit
+
+EARTH_RADIUS_KM = 6371.0088  # the mean radius
+
+
+def unit_vectors(*, lat: ArrayLike, lon: ArrayLike) -> Floats:
+    """Unit vectors for latitudes and longitudes in degrees: (n, 3) for arrays, (3,) for one place.
+
+    >>> unit_vectors(lat=[0, 90], lon=[0, 0]).round(9)
+    array([[1., 0., 0.],
+           [0., 0., 1.]])
+    """
+    north, east = checks.as_floats(lat, "lat"), checks.as_floats(lon, "lon")
+    if north.ndim > 1 or east.ndim > 1 or (north.ndim == east.ndim and north.shape != east.shape):
+        raise InputError(
+            f"lat and lon must be two lists of one length, not of shapes {north.shape} and {east.shape}"
+        )
+    checks.require_finite(north, "lat")
+    checks.require_finite(east, "lon")
+    if (beyond := np.flatnonzero(np.abs(north) > 90)).size:
+        hint = (
+            "; lat and lon look swapped"
+            if np.abs(east).max(initial=0) <= 90 and np.abs(north).max() <= 360
+            else ""
+        )
+        raise InputError(f"lat: row {beyond[0]} is {north.flat[beyond[0]]}, but must lie within ±90{hint}")
+    north, east = np.broadcast_arrays(np.radians(north), np.radians(east))
+    return np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], axis=-1)
+
+
+def lat_lon(vectors: ArrayLike) -> tuple[Floats, Floats]:
+    """The latitudes and the longitudes, in degrees, of (n, 3) vectors of any length, or of one vector."""
+    given = checks.as_floats(vectors, "vectors")
+    x, y, z = as_directions(np.atleast_2d(given), "vectors").reshape(given.shape).T
+    return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
+
+
+def as_vectors(points: ArrayLike, name: str = "points") -> Floats:
+    """An (n, 3) array whose values are not yet checked."""
+    array = checks.as_points(points, name, check_values=False)
+    if array.shape[1] != 3:
+        hint = "; make them from degrees with unit_vectors(lat=..., lon=...)" if array.shape[1] == 2 else ""
+        raise InputError(f"{name} must be (n, 3) vectors, not of shape {array.shape}{hint}")
+    return array
+
+
+def as_directions(points: ArrayLike, name: str = "points") -> Floats:
+    """A checked copy at unit length."""
+    array = as_vectors(points, name)
+    directions = normalized(array)
+    if math.isnan(directions.sum()):
+        checks.require_finite(array, name)
+        raise InputError(
+            f"{name}: row {np.isnan(directions[:, 0]).argmax()} is the zero vector, which has no direction"
+        )
+    return directions
+
+
+@kernel
+def normalized(points: Floats) -> Floats:
+    """Rows at unit length; NaN for one that is zero or not finite."""
+    directions = np.empty((len(points), 3))
+    for i in range(len(points)):
+        x, y, z = row(points, i)
+        largest = max(abs(x), abs(y), abs(z))
+        if not 1e-100 < largest < 1e100:
+            x, y, z = x / largest, y / largest, z / largest
+        put(directions, i, unit((x, y, z)))
+    return directions
+
+
+@kernel
+def nearest_centers(points: Floats, centers: Floats, ops: Ops) -> tuple[Ints, Floats]:
+    """For each point, its nearest center and the angle to it."""
+    nearest, angles = np.zeros(len(points), np.int64), np.empty(len(points))
+    for i in range(len(points)):
+        point, least = row(points, i), math.inf
+        for k in range(len(centers)):
+            if chord2(point, row(centers, k)) < least:
+                nearest[i], least = k, chord2(point, row(centers, k))
+        angles[i] = angle(point, row(centers, nearest[i]))
+    tick(ops, len(points) * len(centers))
+    return nearest, angles

@@ -1,0 +1,75 @@
+"""Whether a closed hemisphere holds the points, in expected O(n) time (thesis, section 4.3).
+
+It asks for a ≠ 0 with a·v_i ≥ 0. Scaled to the surface of the cube, a has one coordinate ±1, so that is
+six linear programs in the other two. Each is solved by Seidel's randomised incremental method, from
+"Small-dimensional linear programming and convex hulls made easy".
+"""
+
+import math
+
+import numpy as np
+
+from locbench.algorithms.primitives.arrays import Floats, Ints
+from locbench.algorithms.primitives.counting import Ops, tick
+from locbench.algorithms.primitives.jit import kernel, step
+from locbench.algorithms.primitives.randomness import Stream, shuffle
+
+ON_THE_RIM = 1e-12  # radians beyond 90°; it gives the feasible set an interior that rounding cannot close
+ROUNDING = 1e-14
+
+
+@kernel
+def hemisphere_pole(points: Floats, stream: Stream, ops: Ops) -> Floats:
+    """The pole of a closed hemisphere that holds these unit vectors, or zeros if there is none."""
+    order = np.arange(len(points))
+    shuffle(order, stream, ops)
+    pole = np.zeros(3)
+    for face in range(6):
+        axis, sign = face % 3, 1.0 if face < 3 else -1.0
+        s, t = _feasible_point(points, order, axis, sign, ops)
+        if not math.isnan(s):
+            length = math.sqrt(1 + s * s + t * t)
+            pole[axis], pole[(axis + 1) % 3], pole[(axis + 2) % 3] = sign / length, s / length, t / length
+            break
+    return pole
+
+
+@step(forceinline=True)
+def _constraint(points: Floats, i: int, axis: int, sign: float) -> tuple[float, float, float]:
+    """(a, b, c) of a s + b t + c ≥ 0."""
+    return points[i, (axis + 1) % 3], points[i, (axis + 2) % 3], sign * points[i, axis] + ON_THE_RIM
+
+
+@step
+def _feasible_point(points: Floats, order: Ints, axis: int, sign: float, ops: Ops) -> tuple[float, float]:
+    """The feasible point of the square |s|, |t| ≤ 1 that is nearest to its middle, or NaN."""
+    s = t = 0.0
+    for k in range(len(order)):
+        a, b, c = _constraint(points, order[k], axis, sign)
+        tick(ops, 1)
+        if a * s + b * t + c >= -ROUNDING:
+            continue
+        # The optimum moves onto this constraint's line: (s, t) + x · (along_s, along_t).
+        norm = math.hypot(a, b)
+        if abs(c) > 2 * norm:
+            return math.nan, math.nan
+        s, t, along_s, along_t = -c * a / norm**2, -c * b / norm**2, -b / norm, a / norm
+        low, high = -math.inf, math.inf
+        for j in range(-4, k):
+            if j < 0:
+                a, b, c = ((1.0, 0.0, 1.0), (-1.0, 0.0, 1.0), (0.0, 1.0, 1.0), (0.0, -1.0, 1.0))[j + 4]
+            else:
+                a, b, c = _constraint(points, order[j], axis, sign)
+            rate, slack = a * along_s + b * along_t, a * s + b * t + c + 2 * ROUNDING
+            if rate > 0:
+                low = max(low, -slack / rate)
+            elif rate < 0:
+                high = min(high, -slack / rate)
+            elif slack < 0:
+                low = math.inf
+        tick(ops, k + 4)
+        if low > high:
+            return math.nan, math.nan
+        x = min(max(0.0, low), high)
+        s, t = s + x * along_s, t + x * along_t
+    return s, t

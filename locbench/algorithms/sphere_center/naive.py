@@ -1,0 +1,99 @@
+"""The references: every candidate center against every point, O(n⁴), and every pair of them, O(n⁷).
+
+A center is a point, the middle of two points, or one of the two poles of three (thesis, section 4.2).
+"""
+
+import math
+
+import numpy as np
+
+from locbench.algorithms.primitives.arrays import Floats
+from locbench.algorithms.primitives.counting import Ops, tick
+from locbench.algorithms.primitives.jit import kernel, step
+from locbench.algorithms.sphere_center.vectors import (
+    Vector,
+    angle,
+    chord2,
+    cross,
+    dot,
+    heading,
+    plus,
+    put,
+    row,
+    scaled,
+    unit,
+)
+
+
+def enumerate_centers(points: Floats, ops: Ops) -> Floats:
+    best = np.array([_best_single(points, _candidates(points, i, ops), ops) for i in range(len(points))])
+    return np.array([_best_single(points, best, ops)])
+
+
+def enumerate_center_pairs(points: Floats, ops: Ops) -> Floats:
+    candidates = np.vstack([_candidates(points, i, ops) for i in range(len(points))])
+    return candidates[list(_best_pair(points, candidates, ops))]
+
+
+@kernel
+def _candidates(points: Floats, i: int, ops: Ops) -> Floats:
+    """Those defined by point i with earlier points."""
+    found, count = np.empty((1 + i * i, 3)), 1
+    a = row(points, i)
+    put(found, 0, a)
+    for j in range(i):
+        b = row(points, j)
+        half = angle(a, b) / 2
+        put(found, count, plus(scaled(math.cos(half), a), math.sin(half), heading(a, b)))
+        count += 1
+        for k in range(j):
+            pole = _pole(a, b, row(points, k))
+            put(found, count, pole)
+            put(found, count + 1, scaled(-1.0, pole))
+            count += 2
+    tick(ops, count)
+    return found
+
+
+@step
+def _pole(a: Vector, b: Vector, c: Vector) -> Vector:
+    """The normal of the plane through the points, refined by Newton's method in its tangent plane."""
+    u, v = plus(b, -1.0, a), plus(c, -1.0, a)
+    pole = unit(cross(u, v))
+    pole = scaled(math.copysign(1.0, dot(pole, a)), pole)
+    for _ in range(2):
+        area = 2 * dot(cross(u, v), pole)
+        to_b, to_c = chord2(pole, b) - chord2(pole, a), chord2(pole, c) - chord2(pole, a)
+        pole = unit(plus(plus(pole, to_b / area, cross(v, pole)), to_c / area, cross(pole, u)))
+    return a if math.isnan(pole[0]) else pole
+
+
+@kernel
+def _best_single(points: Floats, candidates: Floats, ops: Ops) -> Vector:
+    best, least = 0, math.inf
+    for k in range(len(candidates)):
+        center, worst = row(candidates, k), 0.0
+        for i in range(len(points)):
+            worst = max(worst, chord2(center, row(points, i)))
+        tick(ops, len(points))
+        if worst < least:
+            best, least = k, worst
+    return row(candidates, best)
+
+
+@kernel
+def _best_pair(points: Floats, candidates: Floats, ops: Ops) -> tuple[int, int]:
+    table = np.empty((len(candidates), len(points)))
+    best, least = (0, 0), math.inf
+    for first in range(len(candidates)):
+        for i in range(len(points)):
+            table[first, i] = chord2(row(candidates, first), row(points, i))
+        tick(ops, len(points))
+        for second in range(first + 1):
+            worst = 0.0
+            for i in range(len(points)):
+                worst = max(worst, min(table[first, i], table[second, i]))
+            tick(ops, len(points))
+            if worst < least:
+                best, least = (first, second), worst
+    return best

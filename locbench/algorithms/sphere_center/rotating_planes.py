@@ -1,0 +1,90 @@
+"""The 2-center by the thesis's sweep (section 4.4): O(n²) partitions, each solved in expected O(n).
+
+A plane through the origin separates the points of the two centers, and it can be turned until it meets
+a point. So take each point as the pole, sort the others by longitude, and cut between each two.
+"""
+
+import math
+
+import numpy as np
+
+from locbench.algorithms.primitives.arrays import Floats, Ints
+from locbench.algorithms.primitives.counting import Ops, tick
+from locbench.algorithms.primitives.jit import kernel, step
+from locbench.algorithms.primitives.randomness import Stream
+from locbench.algorithms.primitives.sorting import argsort
+from locbench.algorithms.sphere_center.incremental import smallest_cap
+from locbench.algorithms.sphere_center.vectors import (
+    Vector,
+    cross,
+    dot,
+    perpendicular,
+    plus,
+    put,
+    row,
+    scaled,
+)
+
+AT_THE_POLE = 1e-15  # so near the axis, a point has no longitude
+
+
+@kernel
+def sweep_planes(points: Floats, stream: Stream, ops: Ops) -> Floats:
+    """The two centers."""
+    centers, least = np.empty((2, 3)), 2.0  # two antipodes serve everything within 90°
+    put(centers, 0, row(points, 0))
+    put(centers, 1, scaled(-1.0, row(points, 0)))
+    rows = np.empty(len(points), np.int64)
+    for k in range(len(points)):
+        pole = row(points, k)
+        first_axis = perpendicular(pole)
+        second_axis = cross(pole, first_axis)
+        for cut in _cuts(points, first_axis, second_axis, ops):
+            normal = plus(scaled(-math.sin(cut), first_axis), math.cos(cut), second_axis)
+            for pole_side in (1.0, -1.0):
+                split = _partition(points, rows, pole, pole_side, normal)
+                tick(ops, len(points))
+                # If one side is empty, any one point may stand in for it.
+                one, radius2, _ = smallest_cap(points, rows[: max(split, 1)], stream, ops)
+                other, other_radius2, _ = smallest_cap(points, rows[min(split, len(rows) - 1) :], stream, ops)
+                if max(radius2, other_radius2) < least:
+                    least = max(radius2, other_radius2)
+                    put(centers, 0, one)
+                    put(centers, 1, other)
+    return centers
+
+
+@step
+def _cuts(points: Floats, first_axis: Vector, second_axis: Vector, ops: Ops) -> Floats:
+    """A longitude strictly between each two at which the plane meets a point."""
+    events = np.empty(len(points))
+    for i in range(len(points)):
+        events[i] = math.atan2(dot(row(points, i), second_axis), dot(row(points, i), first_axis)) % math.pi
+    order = argsort(events, ops)
+    cuts, count = np.empty(len(points)), 0
+    previous = events[order[-1]] - math.pi
+    for i in order:
+        if events[i] > previous:
+            cuts[count] = (previous + events[i]) / 2
+            count += 1
+        previous = events[i]
+    tick(ops, 2 * len(points))
+    return cuts[:count]
+
+
+@step
+def _partition(points: Floats, rows: Ints, pole: Vector, pole_side: float, normal: Vector) -> int:
+    """Put the rows on the positive side first, and count them. The pole's antipode goes opposite it."""
+    front, back = 0, len(rows) - 1
+    for i in range(len(points)):
+        point = row(points, i)
+        side, off_axis = dot(point, normal), cross(point, pole)
+        if dot(off_axis, off_axis) <= AT_THE_POLE**2:
+            side = pole_side * dot(point, pole)
+        if side > 0:
+            rows[front] = i
+            front += 1
+        else:
+            rows[back] = i
+            back -= 1
+    return front

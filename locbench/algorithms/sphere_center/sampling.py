@@ -1,0 +1,90 @@
+"""The default inside a hemisphere: expected O(n), and usually one vectorised pass over the input.
+
+Solve a sample, gather the points near or beyond its rim, and solve those. If the center has then moved
+less than the width of the gathered band, no other point can be outside.
+"""
+
+import math
+
+import numpy as np
+
+from locbench.algorithms.primitives.arrays import Floats, Ints
+from locbench.algorithms.primitives.counting import Ops, tick
+from locbench.algorithms.primitives.jit import kernel, step
+from locbench.algorithms.primitives.randomness import Stream, random_below
+from locbench.algorithms.primitives.selection import select
+from locbench.algorithms.sphere_center.coordinates import nearest_centers, normalized
+from locbench.algorithms.sphere_center.incremental import smallest_cap
+from locbench.algorithms.sphere_center.vectors import Vector, angle, dot
+
+SAMPLE_FROM = 2048  # points; fewer are solved outright
+BAND_POINTS = 12  # of the sample, in the band
+BLOCK = 128
+COSINE_ERROR = 4e-15
+
+
+def sampled_cap(vectors: Floats, stream: Stream, ops: Ops) -> tuple[Vector, float, Ints] | None:
+    """The center, radius and support for unchecked vectors of any length.
+
+    None if a vector has no direction or no open hemisphere holds them.
+    """
+    size = len(vectors)
+    core = np.arange(size) if size < SAMPLE_FROM else _sample(size, stream)
+    band: tuple[Vector, float] | None = None
+    while True:
+        points = normalized(vectors.take(core, axis=0))
+        tick(ops, len(core))
+        if math.isnan(points.sum()):
+            return None
+        center, radius2, support = smallest_cap(points, np.arange(len(core)), stream, ops)
+        if radius2 == math.inf:
+            return None
+        angles = nearest_centers(points, np.array([center]), ops)[1]
+        radius = float(angles.max())
+        if size < SAMPLE_FROM or (band and band[1] + angle(band[0], center) <= radius):
+            return center, radius, np.array(sorted({core[k] for k in support}))
+        # Later bands hold the old ones, so they widen until one is enough.
+        inner = (
+            select(angles, len(angles) - BAND_POINTS, ops)
+            if band is None
+            else max(2 * band[1] - radius - angle(band[0], center), 0.0)
+        )
+        band = center, inner
+        core = np.concatenate([core[list(support)], _beyond(vectors, center, math.cos(inner), ops)])
+
+
+@kernel
+def _sample(size: int, stream: Stream) -> Ints:
+    rows = np.empty(int(2 * math.sqrt(size)), np.int64)
+    for k in range(len(rows)):
+        rows[k] = random_below(stream, size)
+    return rows
+
+
+@kernel
+def _beyond(vectors: Floats, center: Vector, cosine: float, ops: Ops) -> Ints:
+    """The rows that are not surely within the angle of this cosine, which is positive."""
+    flat = vectors.reshape(vectors.size)
+    limit = (cosine + COSINE_ERROR) ** 2
+    found, flags, count = np.empty(4 * BLOCK, np.int64), np.zeros(BLOCK, np.int64), 0
+    for start in range(0, len(vectors), BLOCK):
+        block = flat[3 * start : 3 * (start + BLOCK)]
+        flagged = 0
+        for i in range(len(block) // 3):
+            flags[i] = _is_beyond(block, np.uint64(3 * i), center, limit)
+            flagged += flags[i]
+        if flagged:
+            if count + BLOCK > len(found):
+                found = np.concatenate((found, found))
+            for i in range(len(block) // 3):
+                found[count] = start + i
+                count += flags[i]
+    tick(ops, len(vectors) + count)
+    return found[:count]
+
+
+@step(forceinline=True)
+def _is_beyond(flat: Floats, at: np.uint64, center: Vector, limit: float) -> bool:
+    vector = flat[at], flat[at + np.uint64(1)], flat[at + np.uint64(2)]
+    along, length2 = dot(vector, center), dot(vector, vector)
+    return not ((along * abs(along) > limit * length2) & (length2 > 1e-200))

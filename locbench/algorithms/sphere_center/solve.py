@@ -1,0 +1,139 @@
+"""`sphere_center` and `in_hemisphere`: check the input, run a method, and build the result."""
+
+import math
+import time
+import warnings
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from locbench.algorithms.primitives import checks
+from locbench.algorithms.primitives.arrays import Floats
+from locbench.algorithms.primitives.counting import Ops
+from locbench.algorithms.primitives.errors import InputError, NotConverged
+from locbench.algorithms.primitives.frame import binary_unit
+from locbench.algorithms.primitives.randomness import Stream, new_stream
+from locbench.algorithms.primitives.solution import Solution
+from locbench.algorithms.sphere_center.coordinates import as_directions, as_vectors, nearest_centers
+from locbench.algorithms.sphere_center.core_cover import CoreCover, farthest_first
+from locbench.algorithms.sphere_center.hemisphere import hemisphere_pole
+from locbench.algorithms.sphere_center.incremental import smallest_cap
+from locbench.algorithms.sphere_center.naive import enumerate_center_pairs, enumerate_centers
+from locbench.algorithms.sphere_center.one_center import IN_A_HEMISPHERE, Found, one_center
+from locbench.algorithms.sphere_center.rotating_planes import sweep_planes
+from locbench.algorithms.sphere_center.sampling import sampled_cap
+from locbench.algorithms.sphere_center.two_center_search import search_two_centers
+
+METHODS = ("auto", "paper", "naive")
+RESOLUTION = 2e-14  # radians: a gap below this is rounding
+FINEST_TOLERANCE = 1e-11
+
+
+def in_hemisphere(points: ArrayLike, *, seed: int | None = 0) -> bool:
+    """Whether one closed hemisphere holds all these (n, 3) vectors, to 10⁻¹² radians. Expected O(n).
+
+    >>> in_hemisphere([[1, 0, 0], [-1, 0, 0], [0, 1, 0]])
+    True
+    """
+    return bool(hemisphere_pole(as_directions(points), new_stream(seed), None).any())
+
+
+def sphere_center(
+    points: ArrayLike,
+    weights: ArrayLike | None = None,
+    *,
+    p: int = 1,
+    method: str = "auto",
+    tol: float = 1e-9,
+    time_limit: float | None = 300.0,
+    seed: int | None = 0,
+    max_work: float = checks.MAX_WORK,
+) -> Solution[Floats]:
+    """The p unit vectors that minimise the greatest weighted angle from a point to its nearest one.
+
+    Args:
+        points: (n, 3) vectors of any length; see `unit_vectors`.
+        weights: n non-negative numbers, not all zero. Unequal ones need method="auto".
+        p: The number of centers. More than two need method="auto".
+        method: "auto", "paper" (expected O(n) within a hemisphere; O(n³) for p = 2) or "naive"
+            (O(n⁴); O(n⁷) for p = 2).
+        tol: The relative gap to prove, with unequal weights or p ≥ 3.
+        time_limit: Seconds after which "auto" warns, and returns its best answer with a lower bound.
+            None is no limit.
+        seed: For the random choices. The same seed gives the same result.
+        max_work: The number of steps beyond which "paper" and "naive" are refused.
+
+    Returns:
+        A `Solution` with `x` of shape (p, 3) and the objective in radians. Where there is a `witness`,
+        it is the rows of a few points that alone need `lower_bound`.
+    """
+    checks.require_choice(method, METHODS)
+    p, stream = checks.as_count(p, "p"), new_stream(seed)
+    tol = min(max(checks.as_positive(tol, "tol"), FINEST_TOLERANCE), 1.0)
+    seconds = math.inf if time_limit is None else checks.as_positive(time_limit, "time_limit")
+    vectors = as_vectors(points)
+    if method == "auto" and p == 1 and weights is None and (cap := sampled_cap(vectors, stream, None)):
+        center, radius, rows = cap
+        return Solution(
+            np.array([center]), radius, f"auto: {IN_A_HEMISPHERE}", lower_bound=radius, proof=rows
+        )
+    directions, all_weights = as_directions(vectors), checks.as_weights(weights, len(vectors))
+    unit = binary_unit(all_weights.max())
+    kept = np.flatnonzero(all_weights / unit > 1e-300)
+    directions, scaled = directions[kept], all_weights[kept] / unit
+    deadline = time.perf_counter() + seconds
+    if method == "auto":
+        found = _automatic(directions, scaled, p, tol, deadline, stream)
+    elif p > 2 or scaled.min() < scaled.max():
+        raise InputError(f"method={method!r} takes equal weights and p ≤ 2; use 'auto'")
+    else:
+        found = (by_the_thesis if method == "paper" else by_enumeration)(
+            directions, p, stream, max_work, None
+        )
+    centers = np.resize(found.centers, (p, 3))  # spare centers repeat the others
+    objective = float((scaled * nearest_centers(directions, found.centers, None)[1]).max() * unit)
+    bound = None if found.lower_bound is None else min(float(found.lower_bound * unit), objective)
+    if bound is not None and objective - bound > tol * objective + RESOLUTION * unit:
+        reason = (
+            f"the time limit of {seconds:g} s" if time.perf_counter() > deadline else "the limit of rounding"
+        )
+        message = f"stopped at {reason}: the optimum lies between {bound:.9g} and {objective:.9g}"
+        warnings.warn(message, NotConverged, stacklevel=2)
+    witness = None if found.rows is None else kept[found.rows]
+    return Solution(centers, objective, f"{method}: {found.algorithm}", lower_bound=bound, proof=witness)
+
+
+def _automatic(points: Floats, weights: Floats, p: int, tol: float, deadline: float, stream: Stream) -> Found:
+    if p == 1:
+        return one_center(points, weights, tol, deadline, stream)
+    if p >= len(points):
+        return Found(points, "a center at every point", 0.0)
+    if p > 2 or weights.min() < weights.max():
+        return CoreCover(points, weights, p, tol, deadline, stream).solve()
+    centers, proved = search_two_centers(points, deadline, None)
+    rows, bound = (None, None) if proved else farthest_first(points, weights, p)
+    return Found(centers, "branching on the worst-served point", bound, rows)
+
+
+def by_the_thesis(points: Floats, p: int, stream: Stream, max_work: float, ops: Ops) -> Found:
+    size = len(points)
+    if p == 2:
+        checks.require_affordable(f"the sweep of planes on {size} points", 40 * size**3, max_work)
+        return Found(sweep_planes(points, stream, ops), "planes turning around each point")
+    center, radius2, _ = smallest_cap(points, np.arange(size), stream, ops)
+    if radius2 < math.inf:
+        return Found(np.array([center]), "quadratic program, randomised incremental")
+    pole = hemisphere_pole(points, stream, ops)
+    if pole.any():
+        return Found(pole[None], "hemisphere test, exactly 90°")
+    return Found(by_enumeration(points, 1, stream, max_work, ops).centers, "enumeration, beyond a hemisphere")
+
+
+def by_enumeration(points: Floats, p: int, stream: Stream, max_work: float, ops: Ops) -> Found:
+    size = len(points)
+    candidates = size**3 / 3
+    steps, memory = (candidates * size, 0.0) if p == 1 else (candidates**2 / 2 * size, 8 * candidates * size)
+    checks.require_affordable(f"enumeration on {size} points", steps, max_work, memory)
+    if p == 1:
+        return Found(enumerate_centers(points, ops), "every candidate")
+    return Found(enumerate_center_pairs(points, ops), "every pair of candidates")

@@ -1,0 +1,90 @@
+"""Claims about the 1-median under the Chebyshev norm."""
+
+import math
+from functools import partial
+
+from locbench.algorithms.chebyshev_median.solve import chebyshev_median, solve_checked
+from locbench.algorithms.primitives.counting import Ops
+from locbench.algorithms.primitives.randomness import new_stream
+from locbench.claims._weighted_points import Instance, instances
+from locbench.complexity.claim import Claim, Race, Workload, doubling, spread
+from locbench.generators import points as generate
+
+HATZL_KARRENBAUER = (
+    "Hatzl and Karrenbauer, A combinatorial algorithm for the 1-median problem in Rᵈ with the Chebyshev-norm"
+)
+
+SQUARE = instances(generate.uniform, generate.uniform_weights)
+CUBE = instances(partial(generate.uniform, d=3), generate.uniform_weights)
+SKEWED = instances(partial(generate.circle, d=10), generate.skewed_weights)
+DIAGONAL = instances(lambda n, rng: generate.uniform(n, rng, 1).repeat(3, axis=1), generate.uniform_weights)
+GRID = instances(partial(generate.grid, d=3), generate.whole_weights)
+
+
+def counted(method: str, instance: Instance, ops: Ops) -> float:
+    return solve_checked(
+        instance.points, instance.weights, method, new_stream(instance.seed), math.inf, ops
+    ).objective
+
+
+def solved(method: str, instance: Instance) -> float:
+    return chebyshev_median(instance.points, instance.weights, method=method).objective
+
+
+CLAIMS = [
+    Claim(
+        id="chebyshev-median/planar",
+        bound="n",
+        summary="d = 2, by rotation and weighted selection",
+        source=f"{HATZL_KARRENBAUER}, Theorem 2.1",
+        note="The selection picks its pivots at random, so the bound is on the expected cost.",
+        workloads=[Workload("weighted square", SQUARE, partial(counted, "paper"))],
+        sizes=doubling(64, 2**15),
+        full_sizes=doubling(64, 2**20),
+        seeds=20,
+        check=partial(solved, "auto"),
+    ),
+    Claim(
+        id="chebyshev-median/paper",
+        bound="n^3 log n",
+        summary="the fractional b-matching as a transportation problem",
+        source=f"{HATZL_KARRENBAUER}, section 4",
+        note=(
+            "The bound allows each of O(n log n) shortest-path searches to visit every node. Here a search "
+            "stops at the nearest deficit, and a node is often contracted in fewer than log n phases."
+        ),
+        workloads=[
+            Workload("weighted cube", CUBE, partial(counted, "paper")),
+            Workload("sphere in d = 10, skewed weights", SKEWED, partial(counted, "paper")),
+        ],
+        sizes=spread(16, 100, 7),
+        full_sizes=spread(32, 512, 7),
+        seeds=2,
+        check=partial(solved, "auto"),
+    ),
+    Claim(
+        id="chebyshev-median/auto",
+        bound="n log n",
+        summary="flow through 2d hubs, started from a sample; d = 3",
+        source="locbench",
+        note="The log factor is that of the heaps, which hold only the points without a clear farthest axis.",
+        workloads=[
+            Workload("weighted cube", CUBE, partial(counted, "auto")),
+            Workload("integer grid", GRID, partial(counted, "auto")),
+            Workload("on a diagonal, where all axes tie", DIAGONAL, partial(counted, "auto")),
+        ],
+        sizes=doubling(2**9, 2**14),
+        full_sizes=doubling(2**9, 2**20),
+        seeds=3,
+    ),
+]
+
+RACES = [
+    Race(
+        id="chebyshev-median",
+        instances="weighted cube",
+        make_input=CUBE,
+        methods={method: partial(solved, method) for method in ("naive", "paper", "auto")},
+        sizes=doubling(4, 2**19),
+    )
+]

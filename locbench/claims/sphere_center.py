@@ -1,0 +1,190 @@
+"""Claims about centers on the sphere."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from locbench.algorithms.primitives.arrays import Floats
+from locbench.algorithms.primitives.counting import Ops
+from locbench.algorithms.primitives.randomness import new_stream
+from locbench.algorithms.sphere_center.coordinates import nearest_centers
+from locbench.algorithms.sphere_center.hemisphere import hemisphere_pole
+from locbench.algorithms.sphere_center.one_center import Found
+from locbench.algorithms.sphere_center.sampling import sampled_cap
+from locbench.algorithms.sphere_center.solve import by_enumeration, by_the_thesis, sphere_center
+from locbench.algorithms.sphere_center.two_center_search import search_two_centers
+from locbench.algorithms.sphere_center.weighted import weighted_center
+from locbench.claims._sources import CENTER_THESIS
+from locbench.complexity.claim import Claim, Race, Workload, doubling, spread
+from locbench.generators import sphere as generate
+
+
+class Instance(NamedTuple):
+    points: Floats
+    seed: int
+
+
+def instances(points: Callable[[int, Generator], Floats]) -> Callable[[int, Generator], Instance]:
+    return lambda n, rng: Instance(points(n, rng), int(rng.integers(2**32)))
+
+
+CAP, WHOLE = instances(generate.cap), instances(generate.whole_sphere)
+
+
+def radius(instance: Instance, centers: Floats) -> float:
+    return float(nearest_centers(instance.points, centers, None)[1].max())
+
+
+def hemisphere_test(instance: Instance, ops: Ops) -> None:
+    hemisphere_pole(instance.points, new_stream(instance.seed), ops)
+
+
+def published(method: Callable[..., Found], p: int, instance: Instance, ops: Ops) -> float:
+    return radius(instance, method(instance.points, p, new_stream(instance.seed), math.inf, ops).centers)
+
+
+def sampled(instance: Instance, ops: Ops) -> float:
+    cap = sampled_cap(instance.points, new_stream(instance.seed), ops)
+    assert cap is not None
+    return cap[1]
+
+
+def weighted(instance: Instance, ops: Ops) -> None:
+    weights = np.random.default_rng(instance.seed).uniform(1, 2, len(instance.points))
+    weighted_center(instance.points, weights, 1e-9, math.inf, ops)
+
+
+def searched(instance: Instance, ops: Ops) -> float:
+    return radius(instance, search_two_centers(instance.points, math.inf, ops)[0])
+
+
+def solved(method: str, p: int, instance: Instance) -> float:
+    return sphere_center(instance.points, p=p, method=method).objective
+
+
+INCREMENTAL = (
+    "The thesis cites Megiddo's deterministic method. "
+    "This is a randomised incremental one with the same expected bound."
+)
+
+CLAIMS = [
+    Claim(
+        id="sphere-center/hemisphere-test",
+        bound="n",
+        summary="whether a closed hemisphere holds the points, by linear programs",
+        source=f"{CENTER_THESIS}, section 4.3",
+        note=INCREMENTAL,
+        workloads=[Workload("cap of 86°", instances(partial(generate.cap, radius=1.5)), hemisphere_test)],
+        sizes=doubling(64, 2**15),
+        full_sizes=doubling(64, 2**20),
+        seeds=20,
+    ),
+    Claim(
+        id="sphere-center/paper",
+        bound="n",
+        summary="the 1-center inside a hemisphere, as a 3-D quadratic program",
+        source=f"{CENTER_THESIS}, section 4.3",
+        note=INCREMENTAL,
+        workloads=[Workload("cap of 57°", CAP, partial(published, by_the_thesis, 1))],
+        sizes=doubling(256, 2**15),
+        full_sizes=doubling(256, 2**19),
+        seeds=20,
+        check=partial(solved, "auto", 1),
+        naive="sphere-center/naive",
+    ),
+    Claim(
+        id="sphere-center/naive",
+        bound="n^4",
+        summary="every candidate against every point",
+        source=f"{CENTER_THESIS}, section 4.2",
+        workloads=[Workload("whole sphere", WHOLE, partial(published, by_enumeration, 1))],
+        sizes=range(16, 97, 10),
+        full_sizes=range(16, 257, 24),
+        check=partial(solved, "auto", 1),
+    ),
+    Claim(
+        id="sphere-center/auto",
+        bound="n",
+        summary="sampling inside a hemisphere; expected cost",
+        source="locbench",
+        note="Beyond a hemisphere the work is Qhull's, which cannot be counted; the race times it.",
+        workloads=[
+            Workload("cap of 57°", CAP, sampled),
+            Workload("on one parallel", instances(generate.parallel), sampled),
+        ],
+        sizes=doubling(2**12, 2**17),
+        full_sizes=doubling(2**12, 2**21),
+        seeds=8,
+        naive="sphere-center/naive",
+    ),
+    Claim(
+        id="sphere-center/auto-weighted",
+        bound="n",
+        summary="the weighted 1-center by bisection, at a fixed tolerance",
+        source="locbench",
+        note="Nearly equal weights over the whole sphere are harder: every gap is a local optimum.",
+        workloads=[Workload("cap of 57°, weights 1 to 2", CAP, weighted)],
+        sizes=doubling(64, 2**13),
+        full_sizes=doubling(64, 2**17),
+        seeds=8,
+    ),
+    Claim(
+        id="sphere-2-center/paper",
+        bound="n^3 log n",
+        summary="planes turning around each point",
+        source=f"{CENTER_THESIS}, section 4.4",
+        note=(
+            "No instance can reach the published bound. There are O(n²) partitions and each costs O(n); "
+            "sorting adds only O(n² log n). The thesis multiplies the two, so the true cost is n³."
+        ),
+        workloads=[Workload("whole sphere", WHOLE, partial(published, by_the_thesis, 2))],
+        sizes=spread(32, 110, 6),
+        full_sizes=spread(64, 360, 6),
+        check=partial(solved, "auto", 2),
+        naive="sphere-2-center/naive",
+    ),
+    Claim(
+        id="sphere-2-center/naive",
+        bound="n^7",
+        summary="every pair of candidates",
+        source=f"{CENTER_THESIS}, section 4.4",
+        workloads=[Workload("whole sphere", WHOLE, partial(published, by_enumeration, 2))],
+        sizes=range(8, 19),
+        full_sizes=range(10, 33, 2),
+        check=partial(solved, "auto", 2),
+    ),
+    Claim(
+        id="sphere-2-center/auto",
+        bound="n^2",
+        summary="branching on the worst-served point",
+        source="locbench",
+        note="This bound is an estimate from the number of nearly optimal planes, not a theorem.",
+        workloads=[
+            Workload("whole sphere", WHOLE, searched),
+            Workload("two clusters", instances(generate.two_clusters), searched),
+        ],
+        sizes=doubling(64, 1024),
+        full_sizes=doubling(64, 8192),
+        seeds=5,
+        naive="sphere-2-center/naive",
+    ),
+]
+
+RACES = [
+    Race(
+        id=name,
+        instances=described,
+        make_input=make_input,
+        methods={method: partial(solved, method, p) for method in ("naive", "paper", "auto")},
+        sizes=sizes,
+    )
+    for name, described, make_input, p, sizes in (
+        ("sphere-center", "cap of 57°", CAP, 1, doubling(4, 2**19)),
+        ("sphere-center/beyond", "whole sphere", WHOLE, 1, doubling(16, 2**17)),
+        ("sphere-2-center", "whole sphere", WHOLE, 2, spread(4, 8192, 23)),
+    )
+]
