@@ -26,6 +26,9 @@ _NAMES_BY_MODULE = {
     "algorithms.ordered_median.solve": ["discrete_ordered_median", "ordered_median"],
     "algorithms.rectilinear.solve": ["rectilinear_ordered_median"],
     "complexity.verdicts": ["judge"],
+    "complexity.own_functions": ["assert_complexity", "verify"],
+    "files.points": ["read_points"],
+    "files.networks": ["read_network"],
     "complexity.claim": ["Claim", "Workload"],
 }
 _MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}

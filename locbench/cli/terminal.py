@@ -1,6 +1,12 @@
 """The two consoles, and the exit statuses that every command shares."""
 
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import partial
+
+from rich.cells import cell_len, set_cell_size
 from rich.console import Console
+from rich.text import Text
 
 DONE, REFUTED_OR_INFEASIBLE, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
@@ -16,3 +22,37 @@ def printable(text: object) -> str:
 
 def warn(message: object) -> None:
     err.print(f"warning: {printable(message)}", style="yellow", soft_wrap=True)
+
+
+def complain(message: object) -> None:
+    err.print(f"error: {printable(message)}", style="red", soft_wrap=True)
+
+
+def print_table(
+    header: Sequence[str], rows: Iterable[Sequence[object]], styles: Mapping[str, str] | None = None
+) -> None:
+    """Columns that are never wrapped or cut, so that they can be piped. `styles` colours cells by text."""
+    cells = [[printable(cell).replace("\n", "\\n") for cell in row] for row in (header, *rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+    for k, row in enumerate(cells):
+        padded = [
+            (set_cell_size(cell, w), (styles or {}).get(cell, ""))
+            for cell, w in zip(row, widths, strict=True)
+        ]
+        line = Text("  ").join(Text(*part) for part in padded)
+        line.rstrip()
+        out.print(line, style="" if k else "bold", soft_wrap=True)
+
+
+@contextmanager
+def progress(total: int | None) -> Iterator[Callable[..., None]]:
+    """A live line on a terminal. Yields `update(description=…, advance=…)`."""
+    from rich import progress as parts
+
+    bar = [parts.BarColumn(20), parts.MofNCompleteColumn()] if total else []
+    text = parts.TextColumn("{task.description}", markup=False)
+    columns = [parts.SpinnerColumn(), *bar, parts.TimeElapsedColumn(), text]
+    with parts.Progress(
+        *columns, console=err, transient=True, disable=not err.is_terminal, redirect_stdout=False
+    ) as live:
+        yield partial(live.update, live.add_task("", total=total))

@@ -1,6 +1,7 @@
 """Finished measurements, saved one by one so that an interrupted run resumes."""
 
 import json
+import threading
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ class Journal:
 
     def __init__(self, path: Path | None = None) -> None:
         self._path = path
+        self._lock = threading.Lock()
         self._entries: dict[str, Any] = {}
         self._unfinished_line = False
         if path and path.exists():
@@ -30,6 +32,6 @@ class Journal:
     def __setitem__(self, key: str, value: Any) -> None:
         self._entries[key] = value
         if self._path:
-            with self._path.open("a", encoding="utf-8") as file:
+            with self._lock, self._path.open("a", encoding="utf-8") as file:
                 file.write("\n" * self._unfinished_line + json.dumps([key, value]) + "\n")
             self._unfinished_line = False

@@ -65,6 +65,7 @@ class ClaimResult:
     bound: str  # what was judged: the claim's own, unless another was asked for
     series: list[Series] = field(default_factory=list)
     error: str | None = None
+    naive: "ClaimResult | None" = None  # drawn beside this one
 
     @property
     def verdict(self) -> str:
@@ -134,6 +135,7 @@ def as_document(
                 "id": result.race.id,
                 "instances": result.race.instances,
                 "error": result.error,
+                "overtakes": result.overtakes,
                 "methods": {
                     name: {"sizes": list(times), "seconds": list(times.values())}
                     for name, times in result.seconds.items()
@@ -159,6 +161,14 @@ def _claim_entry(result: ClaimResult) -> dict[str, Any]:
         "warnings": result.warnings,
         "error": result.error,
         "workloads": workloads,
+        "naive": _naive_entry(result.naive) if result.naive and not result.naive.error else None,
+    }
+
+
+def _naive_entry(result: ClaimResult) -> dict[str, Any]:
+    return {
+        "id": result.claim.id,
+        **{k: getattr(result.deciding, k) for k in ("sizes", "operations", "seconds")},
     }
 
 
@@ -166,7 +176,9 @@ def _series_entry(series: Series) -> dict[str, Any]:
     return {
         "workload": series.name,
         **asdict(series.judgement),
+        "growth": series.judgement.growth,
         "sizes": series.sizes,
+        "bound_values": series.limits,
         "operations": series.operations,
         "seconds": series.seconds,
         "samples": series.samples,

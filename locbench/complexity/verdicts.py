@@ -5,7 +5,7 @@ bound. The verdict says where its 95% interval lies. docs/verdicts.md gives the 
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
@@ -24,6 +24,7 @@ BoundLike = str | Callable[[int], float]
 MARGIN = 0.5  # log factors: halfway to the next whole one
 CONFIDENCE = 0.95
 MIN_SIZES = 3
+CACHE_SLOWDOWN = 16  # how much dearer caches alone can make a step, at sizes up to a million
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,11 @@ class Judgement:
 
     def __str__(self) -> str:
         return f"{self.verdict}: {self.growth}"
+
+    @property
+    def settled(self) -> bool:
+        """Whether more seeds would be wasted. A "holds" that reaches above −0.5 may yet become "tight"."""
+        return self.verdict in ("tight", "refuted") or self.interval[1] < -MARGIN or self.degree is not None
 
     @property
     def growth(self) -> str:
@@ -66,6 +72,23 @@ def judge(sizes: ArrayLike, costs: ArrayLike, bound: BoundLike) -> Judgement:
     function = bound_function(bound)
     limits = [function(int(size) if size.is_integer() else size) for size in sizes.tolist()]
     return judge_values(sizes, costs, limits)
+
+
+def judge_times(sizes: Sequence[int], seconds: Sequence[float], bound: BoundLike) -> Judgement:
+    """Judge times, at distinct ascending sizes, in powers of n: caches and noise hide a log factor.
+
+    The slope is taken over the largest sizes, where a hidden term shows first. To refute, time ÷ bound
+    must be rising there, and must have risen by more than caches can explain.
+    """
+    function = bound_function(bound)
+    ratios = np.log(np.divide(seconds, _above([function(size) for size in sizes], 0, len(sizes), "bound")))
+    top = slice(-max(sum(8 * size >= sizes[-1] for size in sizes), MIN_SIZES), None)
+    excess, (low, high) = fit_slope(np.log(sizes)[top], ratios[top])
+    rise = math.exp(ratios[-1] - ratios.min())
+    verdict: Verdict = "holds" if high < MARGIN and rise < CACHE_SLOWDOWN else "inconclusive"
+    if low > MARGIN and rise > CACHE_SLOWDOWN:
+        verdict = "refuted"
+    return Judgement(verdict, excess, (low, high), unit="powers of n")
 
 
 def bound_function(bound: BoundLike) -> Callable[[int], float]:

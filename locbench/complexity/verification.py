@@ -11,7 +11,7 @@ from locbench.complexity.claim import Claim, Race, Workload
 from locbench.complexity.journal import Journal
 from locbench.complexity.measuring import Count, count, instance_of, median_seconds, require_agreement
 from locbench.complexity.results import ClaimResult, RaceResult, Series
-from locbench.complexity.verdicts import MARGIN, Judgement, judge_values
+from locbench.complexity.verdicts import judge_values
 
 MAX_SEEDS, MAX_SEEDS_FULL = 80, 320
 RACE_SECONDS, RACE_SECONDS_FULL = 0.15, 5.0  # a method leaves a race before a call would take longer
@@ -74,7 +74,7 @@ class Verifier:
             series = judge_counts(workload.name, counts, bound)
             repeats_exactly = wanted > 1 and len(set(series.samples)) == len(series.sizes)
             out_of_seeds = 2 * wanted > min(MAX_SEEDS_FULL if self.full else MAX_SEEDS, 16 * claim.seeds)
-            if _settled(series.judgement) or repeats_exactly or out_of_seeds:
+            if series.judgement.settled or repeats_exactly or out_of_seeds:
                 return series
             done, wanted = wanted, 2 * wanted
 
@@ -91,7 +91,9 @@ class Verifier:
         if self.executor is None:
             for key, task in tasks.items():
                 self.journal[key] = count_seeds(*task)
-        else:
+        elif tasks:
+            # One worker compiles, and the others then find the kernels on disk.
+            self.executor.submit(compile_kernels, self.catalog, claim.id, index).result()
             futures = {self.executor.submit(count_seeds, *task): key for key, task in reversed(tasks.items())}
             for future in as_completed(futures):
                 if not future.exception():
@@ -144,6 +146,13 @@ def count_seeds(catalog: Catalog, claim_id: str, workload: int, size: int, seeds
     return [count(claim, claim.workloads[workload], size, seed) for seed in seeds]
 
 
+def compile_kernels(catalog: Catalog, claim_id: str, workload: int) -> None:
+    claim = catalog.claim(claim_id)
+    chosen, size = claim.workloads[workload], min(claim.sizes)
+    count(claim, chosen, size, 0)
+    chosen.run(instance_of(chosen.make_input, size, 0), None)
+
+
 def judge_counts(name: str, counts: Sequence[Count], bound: Bound) -> Series:
     samples = [(c["size"], c["operations"], bound(**c["variables"])) for c in counts]
     sizes, operations, limits = zip(*samples, strict=True)
@@ -160,12 +169,6 @@ def require_usable_bound(claim: Claim, text: str) -> None:
         Bound(text)(**values)
     except InputError as error:
         raise InputError(f"{claim.id}: {error}") from None
-
-
-def _settled(judgement: Judgement) -> bool:
-    return (
-        judgement.verdict in ("tight", "refuted") or judgement.interval[1] < -MARGIN or bool(judgement.degree)
-    )
 
 
 def _describe(error: Exception) -> str:

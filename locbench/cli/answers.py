@@ -1,0 +1,152 @@
+"""A solved problem, and its forms: text for people, JSON, CSV, GeoJSON and a picture."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from locbench.algorithms.primitives.errors import InputError
+from locbench.cli.terminal import out, print_table, printable, warn
+
+TABLE_SUFFIXES, PICTURE_SUFFIXES = (".csv", ".geojson", ".json"), (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+MAX_PRINTED_ROWS = 60
+MAX_PANELS = 12
+
+
+@dataclass(frozen=True)
+class Answer:
+    solution: Any
+    rows: list[dict[str, Any]]  # one for each facility, or one of named coefficients
+    draw: Callable[[Any], None]  # onto matplotlib axes
+    axes: Sequence[str] = ()  # the keys in `rows` that place it on a map, east first
+    facts: dict[str, Any] = field(default_factory=dict)  # shown beside the objective
+    x: Any = None  # for JSON, where `solution.x` will not do
+    details: Callable[[], dict[str, Any]] = dict  # for JSON only, and perhaps large
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        solution = self.solution
+        bound = {} if solution.lower_bound is None else {"lower_bound": solution.lower_bound}
+        return {"objective": solution.objective, **self.facts, **bound, "method": solution.method}
+
+    @property
+    def document(self) -> dict[str, Any]:
+        return {
+            **self.summary,
+            "x": self.solution.x if self.x is None else self.x,
+            "rows": self.rows,
+            **self.details(),
+        }
+
+
+Outcomes = Mapping[str, Answer | Exception]  # by group; without --by there is one, named ""
+
+
+def drawn_by(function: str, *arguments: Any) -> Callable[[Any], None]:
+    """A call of "module.function" in locbench.report, which loads matplotlib only if a picture is wanted."""
+    module, _, name = function.partition(".")
+    return lambda axes: getattr(import_module(f"locbench.report.{module}"), name)(axes, *arguments)
+
+
+def point_answer(
+    data: Any, solution: Any, draw: Callable[[Any], None], labels: Mapping[str, Sequence[Any]] | None = None
+) -> Answer:
+    """An answer whose x is one or more points, under the names of the file's own columns."""
+    names = data.columns["coordinates"]
+    rows = named_rows(names, solution.x)
+    for key, values in (labels or {}).items():
+        rows = [_joined({key: value}, row) for value, row in zip(values, rows, strict=True)]
+    return Answer(solution, rows, draw, names)
+
+
+def named_rows(names: Sequence[str], values: Any) -> list[dict[str, Any]]:
+    """A row for each row of `values`. A name that repeats gets a number, so that no value is lost."""
+    keys = [name if names.index(name) == k else f"{name} ({k + 1})" for k, name in enumerate(names)]
+    return [dict(zip(keys, row, strict=True)) for row in values.reshape(-1, len(keys)).tolist()]
+
+
+def as_document(outcomes: Outcomes, data: Any) -> dict[str, Any]:
+    entries = {
+        name: {"error": str(outcome)} if isinstance(outcome, Exception) else outcome.document
+        for name, outcome in outcomes.items()
+    }
+    grouped = data.groups is not None
+    body = (
+        {"groups": [{"group": name, **entry} for name, entry in entries.items()]} if grouped else entries[""]
+    )
+    return {**body, "columns": data.columns, "skipped_rows": data.skipped_rows, "notes": data.notes}
+
+
+def flat_rows(outcomes: Outcomes, data: Any) -> list[dict[str, Any]]:
+    """A row for each facility, with its group before it and the summary after it."""
+    rows = []
+    for name, outcome in outcomes.items():
+        group = {data.columns["by"][0]: name} if data.groups is not None else {}
+        if isinstance(outcome, Exception):
+            rows.append(_joined(group, {"error": str(outcome)}))
+        else:
+            rows += [_joined(_joined(group, row), outcome.summary) for row in outcome.rows or [{}]]
+    return rows
+
+
+def print_for_people(outcomes: Outcomes, data: Any) -> None:
+    used = "; ".join(f"{role}: {', '.join(names)}" for role, names in data.columns.items())
+    if data.groups is None:
+        answer = outcomes[""]
+        assert isinstance(answer, Answer)
+        for name, value in {**answer.summary, "columns": used}.items():
+            out.print(f"{name.replace('_', ' '):<12} {printable(_shown(value))}", soft_wrap=True)
+        rows = answer.rows[:MAX_PRINTED_ROWS]
+        left_out = len(answer.rows) - len(rows)
+    else:
+        out.print(printable(f"columns      {used}"), soft_wrap=True)
+        rows, left_out = flat_rows(outcomes, data), 0
+    names = list(dict.fromkeys(name for row in rows for name in row))
+    if names:
+        out.print()
+        print_table(names, [[_shown(row.get(name)) for name in names] for row in rows])
+    if left_out:
+        out.print(f"… and {left_out:,} more; -o FILE or --json gives them all")
+
+
+def write_table(path: Path, outcomes: Outcomes, data: Any) -> None:
+    from locbench.files import writers
+
+    if path.suffix.lower() == ".json":
+        text = writers.as_json(as_document(outcomes, data), indent=1)
+    elif path.suffix.lower() == ".csv":
+        text = writers.as_csv(flat_rows(outcomes, data))
+    else:
+        axes = next((outcome.axes for outcome in outcomes.values() if isinstance(outcome, Answer)), ())
+        if len(axes) not in (2, 3):
+            raise InputError(f"-o {path}: this answer has no map coordinates; write .csv or .json")
+        text = writers.as_geojson(flat_rows(outcomes, data), axes)
+    writers.write_text(path, text)
+
+
+def write_picture(path: Path, problem: str, outcomes: Outcomes) -> None:
+    from locbench.report.figures import picture
+
+    answers = [(name, outcome) for name, outcome in outcomes.items() if isinstance(outcome, Answer)]
+    if len(answers) > MAX_PANELS:
+        warn(f"the picture shows the first {MAX_PANELS} of {len(answers)} groups")
+        answers = answers[:MAX_PANELS]
+    across = max(math.ceil(math.sqrt(len(answers))), 1)
+    down = max(math.ceil(len(answers) / across), 1)
+    size = (7.5, 5.5) if across == 1 else (4.8 * across, 4.0 * down)
+    with picture(path, *size) as figure:
+        for k, (name, answer) in enumerate(answers, 1):
+            axes = figure.add_subplot(down, across, k)
+            answer.draw(axes)
+            axes.set_title(f"{printable(name) or problem}: objective {answer.solution.objective:.7g}")
+
+
+def _joined(first: dict[str, Any], second: dict[str, Any]) -> dict[str, Any]:
+    """Both, even where a user's column has the name of one of ours."""
+    return first | {f"{name}_" if name in first else name: value for name, value in second.items()}
+
+
+def _shown(value: Any) -> str:
+    return "" if value is None else f"{value + 0.0:.12g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,104 @@
+"""`locbench solve` for ordered medians on networks, in a distance matrix, and in rectilinear space."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import locbench as lb
+from locbench.cli.answers import Answer, drawn_by, point_answer
+from locbench.cli.inputs import (
+    By,
+    Columns,
+    File,
+    Lambdas,
+    MaxWork,
+    Method,
+    Seed,
+    Settings,
+    Vertex,
+    Weight,
+    given,
+    lambdas_from,
+    network_with_signed_weights,
+    numbers,
+    option,
+    warn_if_geographic,
+)
+from locbench.cli.solve import problem
+
+if TYPE_CHECKING:
+    from locbench.files.matrices import MatrixData
+    from locbench.files.networks import NetworkData
+    from locbench.files.points import PointData
+
+
+@problem("ordered-median", network_with_signed_weights)
+def ordered_median(
+    data: "NetworkData",
+    lambdas: Lambdas = "median",
+    vertex: Vertex = False,
+    method: Method = "auto",
+    seed: Seed = 0,
+    max_work: MaxWork = None,
+) -> Answer:
+    """The place on a network with the least weighted sum of its sorted distances."""
+    options = given(
+        absolute=not vertex, node_weight=data.node_weight, method=method, seed=seed, max_work=max_work
+    )
+    solution = lb.ordered_median(data.network, lambdas_from(lambdas), **options)
+    draw = drawn_by("network_plots.draw_places", data, [solution.x])
+    return Answer(solution, [data.describe(solution.x)], draw, data.axes, x=vars(solution.x))
+
+
+def distance_matrix(
+    settings: Settings,
+    file: File,
+    columns: Annotated[str | None, option("The customers. Default: every numeric column.", "A,B")] = None,
+) -> "MatrixData":
+    from locbench.files.matrices import read_matrix
+
+    return read_matrix(file, columns=columns, **settings)
+
+
+@problem("discrete-ordered-median", distance_matrix)
+def discrete_ordered_median(
+    data: "MatrixData", lambdas: Lambdas = "median", method: Method = "auto"
+) -> Answer:
+    """The best row, counted from 0, of a table of distances from sites (rows) to customers (columns)."""
+    solution = lb.discrete_ordered_median(data.distances, lambdas_from(lambdas), method=method)
+    row = {"row": solution.x} | ({} if data.sites is None else {"site": data.sites[solution.x]})
+    draw = drawn_by(
+        "fit_plots.draw_bars", sorted(data.distances[solution.x]), "customers, nearest first", "distance"
+    )
+    return Answer(solution, [row], draw)
+
+
+def signed_points(
+    settings: Settings, file: File, columns: Columns = None, weight: Weight = None, by: By = None
+) -> "PointData":
+    return warn_if_geographic(
+        lb.read_points(file, columns=columns, weight=weight, by=by, signed=True, **settings)
+    )
+
+
+@problem("rectilinear-ordered-median", signed_points)
+def rectilinear_ordered_median(
+    data: "PointData",
+    lambdas: Lambdas = "median",
+    discrete: Annotated[bool, option("Only at one of the points.", None, "--discrete", "--vertex")] = False,
+    norm: Annotated[
+        str, option("l1, chebyshev, or a unit ball's vertices as '1,0;0,1;-1,0;0,-1'.", "NORM")
+    ] = "l1",
+    method: Method = "auto",
+    seed: Seed = 0,
+    max_work: MaxWork = None,
+) -> Answer:
+    """The point with the least weighted sum of its sorted rectilinear distances."""
+    from locbench.algorithms.rectilinear.solve import objective_of
+
+    ranks, ball = (
+        lambdas_from(lambdas),
+        norm if norm[:1].isalpha() else [numbers(v, "--norm") for v in norm.split(";")],
+    )
+    options = given(discrete=discrete, norm=ball, method=method, seed=seed, max_work=max_work)
+    solution = lb.rectilinear_ordered_median(data.points, ranks, data.weights, **options)
+    objective = objective_of(data.points, ranks, data.weights, ball)
+    return point_answer(data, solution, drawn_by("plane_plots.draw_contours", data, solution.x, objective))

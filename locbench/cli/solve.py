@@ -1,0 +1,148 @@
+"""`locbench solve`: a command for each problem, assembled from a reader, a solver and the outputs."""
+
+import inspect
+import threading
+import warnings
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+import typer
+
+from locbench.algorithms.primitives.errors import Infeasible, InputError, Unbounded
+from locbench.cli import answers
+from locbench.cli.answers import Answer, Outcomes
+from locbench.cli.inputs import file_options
+from locbench.cli.terminal import BAD_INPUT, REFUTED_OR_INFEASIBLE, complain, err, printable, progress, warn
+
+T = TypeVar("T")
+Solver = Callable[..., Answer]
+
+app = typer.Typer(no_args_is_help=True, help="Solve a location problem on a file.")
+PATIENCE_SECONDS = 1.0  # before progress is shown
+OUTPUT = "Output"
+
+
+def problem(name: str, reader: Callable[..., Any]) -> Callable[[Solver], Solver]:
+    """Register `solver(data, **its options)` as a command.
+
+    The first parameters of the solver and of `reader(settings, file, **its options)` are supplied here.
+    Their other parameters become the command's own, beside those of files and outputs.
+    """
+
+    def register(solver: Solver) -> Solver:
+        parts: dict[Callable[..., Any], list[inspect.Parameter]] = {
+            reader: _parameters(reader, 1),
+            solver: _parameters(solver, 1),
+            _deliver: _parameters(_deliver, 2),
+        }
+        parts[file_options] = _parameters(file_options, 0)
+
+        def command(**given: Any) -> None:
+            def options(part: Callable[..., Any]) -> dict[str, Any]:
+                return {parameter.name: given[parameter.name] for parameter in parts[part]}
+
+            def work() -> tuple[Any, Outcomes]:
+                data = reader(file_options(**options(file_options)), **options(reader))
+                for note in data.notes:
+                    err.print(f"note: {printable(note)}", soft_wrap=True)
+                return data, _solve_groups(solver, data, options(solver))
+
+            _check_outputs(given)
+            _deliver(name, _in_background(work, f"solving {name}"), **options(_deliver))
+
+        vars(command)["__signature__"] = inspect.Signature([p for group in parts.values() for p in group])
+        app.command(name, help=solver.__doc__)(command)
+        return solver
+
+    return register
+
+
+def _parameters(function: Callable[..., Any], supplied: int) -> list[inspect.Parameter]:
+    parameters = list(inspect.signature(function).parameters.values())[supplied:]
+    return [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
+
+
+def _check_outputs(given: dict[str, Any]) -> None:
+    from locbench.files.writers import require_writable
+
+    inputs = [Path(given[key]) for key in ("file", "nodes", "edges") if given.get(key)]
+    for key, suffixes in (("output", answers.TABLE_SUFFIXES), ("plot", answers.PICTURE_SUFFIXES)):
+        if path := given[key]:
+            require_writable(path, suffixes, f"--{key}")
+            if path.exists() and any(file.exists() and file.samefile(path) for file in inputs):
+                raise InputError(f"--{key} {path}: that would overwrite the input")
+
+
+def _solve_groups(solver: Solver, data: Any, options: dict[str, Any]) -> Outcomes:
+    """A group that fails does not cost the others their answers."""
+    outcomes: dict[str, Answer | Exception] = {}
+    for name, part in ({"": data} if data.groups is None else data.split()).items():
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            try:
+                outcomes[name] = solver(part, **options)
+            except (InputError, Infeasible, Unbounded) as error:
+                if data.groups is None:
+                    raise
+                outcomes[name] = error
+        for warning in caught:
+            warn(f"group {name}: {warning.message}" if name else warning.message)
+    return outcomes
+
+
+def _in_background(work: Callable[[], T], description: str) -> T:
+    """Run on another thread, so that this one can show progress and answer Ctrl-C during a kernel."""
+    future: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.stack_size(2**26)  # compiling recurses deeply, and some systems give threads little
+    threading.Thread(target=run, daemon=True).start()
+    if not wait([future], PATIENCE_SECONDS).done:
+        with progress(None) as update:
+            update(description=f"{description} (the first run of a method also compiles it)")
+            while not wait([future], 0.2).done:
+                pass
+    return future.result()
+
+
+def _deliver(
+    name: str,
+    result: tuple[Any, Outcomes],
+    json: Annotated[
+        bool, typer.Option("--json", help="Print one JSON object.", rich_help_panel=OUTPUT)
+    ] = False,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="Write .csv, .geojson or .json.", rich_help_panel=OUTPUT
+        ),
+    ] = None,
+    plot: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Draw the answer: .png, .svg or .pdf.", rich_help_panel=OUTPUT),
+    ] = None,
+) -> None:
+    from locbench.files.writers import as_json
+
+    data, outcomes = result
+    if json:
+        print(as_json(answers.as_document(outcomes, data)))
+    else:
+        answers.print_for_people(outcomes, data)
+    if output:
+        answers.write_table(output, outcomes, data)
+    if plot:
+        answers.write_picture(plot, name, outcomes)
+    failures = {group: error for group, error in outcomes.items() if isinstance(error, Exception)}
+    for group, error in failures.items():
+        complain(f"group {group}: {error}")
+    if failures:
+        bad_input = any(isinstance(error, InputError) for error in failures.values())
+        raise typer.Exit(BAD_INPUT if bad_input else REFUTED_OR_INFEASIBLE)

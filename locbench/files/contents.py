@@ -1,0 +1,73 @@
+"""What every reader reports beside the data, and the grouping that they share."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from locbench.algorithms.primitives.arrays import Ints
+from locbench.files.table import ColumnName, Field, Table
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Contents:
+    """`columns` says which columns were used for what; `notes` lists each guess and omission."""
+
+    columns: dict[str, list[str]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    skipped_rows: int = 0
+    groups: NDArray[Any] | None = field(default=None, repr=False)
+
+    def group_rows(self) -> dict[str, Ints]:
+        """The rows of each group, in the order in which the groups first appear."""
+        assert self.groups is not None, "read with by= first"
+        codes, labels = factorize(self.groups)
+        rows = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+        return dict(zip(map(str, labels), rows, strict=True))
+
+
+class Selection:
+    """The columns to read from a table, by role. All are read at once, so that a bad row leaves them all."""
+
+    def __init__(self, table: Table, by: ColumnName | None = None) -> None:
+        self.table = table
+        self.roles: dict[str, list[Field]] = {}
+        if by is not None:
+            self.roles["by"] = [Field(table.find(by, "--by"), text=True)]
+
+    def add_amounts(self, role: str, columns: list[int], *, signed: bool = False) -> None:
+        low = -np.inf if signed else 0
+        self.roles[role] = [Field(k, low=low, rule=f"is negative, which a {role} cannot be") for k in columns]
+
+    def free_numeric_columns(self) -> list[int]:
+        """The numeric columns that have no role yet and do not merely number the rows."""
+        taken = {field.column for fields in self.roles.values() for field in fields}
+        return [k for k in self.table.numeric if k not in taken and not self.table.is_identifier(k)]
+
+    def read(self) -> tuple[dict[str, list[NDArray[Any]]], dict[str, Any]]:
+        """The arrays by role, and the arguments of `Contents`."""
+        table = self.table
+        arrays = iter(table.read([field for fields in self.roles.values() for field in fields]))
+        values = {role: [next(arrays) for _ in fields] for role, fields in self.roles.items()}
+        used = {
+            role: [table.names[f.column] for f in fields] for role, fields in self.roles.items() if fields
+        }
+        groups = values["by"][0] if "by" in values else None
+        return values, {
+            "columns": used,
+            "notes": table.source.notes,
+            "skipped_rows": table.skipped,
+            "groups": groups,
+        }
+
+
+def factorize(labels: NDArray[Any]) -> tuple[Ints, NDArray[Any]]:
+    """Each label's index among the distinct labels, and those in order of first appearance."""
+    if len(labels) > 10**5:
+        import pandas as pd
+
+        return pd.factorize(labels)
+    index: dict[Any, int] = {}
+    codes = np.array([index.setdefault(label, len(index)) for label in labels.tolist()], np.int64)
+    return codes, np.array(list(index), labels.dtype)

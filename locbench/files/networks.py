@@ -1,0 +1,232 @@
+"""`read_network`: a graph from an edge list with an optional node table, GraphML, or OR-Library."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from locbench.algorithms.network.graph import Network, NetworkPoint
+from locbench.algorithms.primitives.arrays import Floats, Ints
+from locbench.algorithms.primitives.errors import InputError
+from locbench.files import names as usual
+from locbench.files.contents import Contents, Selection, factorize
+from locbench.files.formats import read_table
+from locbench.files.graph_files import GraphTables, pmed_header, read_graphml, read_pmed
+from locbench.files.points import named_axes
+from locbench.files.source import FilePath, ReadOptions, open_source
+from locbench.files.table import ColumnName, Field, Table
+
+_WHOLE_NUMBER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+
+
+@dataclass(frozen=True, eq=False)
+class NetworkData(Contents):
+    """A network from a file. The arrays follow `network.labels`; `p` is an OR-Library file's own."""
+
+    network: Network
+    node_weight: Floats | None = None
+    demand: Floats | None = None
+    positions: Floats | None = None
+    p: int | None = None
+
+    @property
+    def axes(self) -> list[str]:
+        """The names of the coordinates, if the nodes have any."""
+        return [] if self.positions is None else self.columns["position"]
+
+    def position_of(self, place: NetworkPoint) -> Floats:
+        """Where a place lies if its edge is drawn straight."""
+        assert self.positions is not None
+        start = self.positions[self.network.index(place.u)]
+        if place.v is None or place.edge is None or not place.offset:
+            return start
+        return start + place.offset / self.network.lengths[place.edge] * (
+            self.positions[self.network.index(place.v)] - start
+        )
+
+    def describe(self, place: NetworkPoint) -> dict[str, Any]:
+        """A place as a row of a table."""
+        coordinates = zip(self.axes, self.position_of(place).tolist(), strict=True) if self.axes else ()
+        return {"node": place.u, "towards": place.v, "offset": place.offset, **dict(coordinates)}
+
+    def largest_component(self) -> "NetworkData":
+        """The largest connected part; for a directed network, the largest strongly connected one."""
+        nodes = self.network.largest_component()
+        inside = np.isin(self.network.tails, nodes) & np.isin(self.network.heads, nodes)
+        note = f"kept the largest component: {len(nodes)} of {len(self.network)} nodes"
+        return replace(self._part(nodes, np.flatnonzero(inside)), notes=[*self.notes, note])
+
+    def split(self) -> dict[str, "NetworkData"]:
+        """The network formed by the edges of each group of the `by` column."""
+        tails, heads = self.network.tails, self.network.heads
+        return {
+            name: replace(self._part(np.union1d(tails[edges], heads[edges]), edges), groups=None)
+            for name, edges in self.group_rows().items()
+        }
+
+    def _part(self, nodes: Ints, edges: Ints) -> "NetworkData":
+        whole = self.network
+        tails, heads = (np.searchsorted(nodes, ends[edges]) for ends in (whole.tails, whole.heads))
+        labels = tuple(whole.labels[node] for node in nodes.tolist())
+        rows = {"node_weight": nodes, "demand": nodes, "positions": nodes, "groups": edges}
+        arrays = {
+            name: getattr(self, name)[kept] for name, kept in rows.items() if getattr(self, name) is not None
+        }
+        return replace(
+            self, network=Network(labels, tails, heads, whole.lengths[edges], whole.directed), **arrays
+        )
+
+
+def read_network(
+    path: FilePath,
+    *,
+    columns: str | Sequence[ColumnName] | None = None,
+    nodes: FilePath | None = None,
+    weight: ColumnName | None = None,
+    demand: ColumnName | None = None,
+    by: ColumnName | None = None,
+    directed: bool | None = None,
+    signed: bool = False,
+    **options: Any,
+) -> NetworkData:
+    """Read an edge list in any table format, GraphML, or an OR-Library p-median file.
+
+    Labels are integers if every one is written as an integer, and text otherwise.
+
+    Args:
+        path: The file, or "-" for standard input.
+        columns: The edge list's from, to and length. With only two, every length is 1.
+        nodes: A table with a row for each node: its label, and perhaps coordinates, weight and demand.
+        weight: The node table's column, or the GraphML attribute, of node weights.
+        demand: Likewise, of demands.
+        by: A column of the edge list to group the edges by; see `NetworkData.split`.
+        directed: By default GraphML decides for itself, and the other formats are undirected.
+        signed: Accept negative weights, as the ordered median does.
+        options: Those of `ReadOptions`.
+    """
+    settings = ReadOptions(**options)
+    source = open_source(path, settings)
+    graph: GraphTables | None = None
+    if source.format == "graphml":
+        graph = read_graphml(source)
+    elif source.format == "pmed" or (source.format == "text" and not settings.format and pmed_header(source)):
+        graph = read_pmed(source)
+    selection = Selection(graph.edges if graph else read_table(source), by)
+    ends, length = _edge_columns(selection, columns, ends_known=graph is not None)
+    selection.roles["ends"] = [Field(k, text=True) for k in ends]
+    selection.add_amounts("length", length)
+    edges, contents = selection.read()
+
+    node_table = graph.nodes if graph else None
+    if nodes is not None:
+        node_table = read_table(open_source(nodes, replace(settings, format=None, header=None, sheet=None)))
+    if node_table is None and (weight is not None or demand is not None):
+        raise InputError("--weight and --demand name columns of a node table; give it with --nodes FILE")
+    about: dict[str, list[NDArray[Any]]] = {}
+    if node_table is not None:
+        about, node_contents = _read_nodes(node_table, weight, demand, signed)
+        contents["columns"] |= node_contents["columns"]
+        contents["skipped_rows"] += node_contents["skipped_rows"]
+        if nodes is not None:
+            contents["notes"] += [f"{node_table.source.name}: {note}" for note in node_contents["notes"]]
+
+    listed = about.get("node", [])
+    labels, (*rows, tails, heads) = _number_nodes([*listed, *edges["ends"]])
+    if node_table is not None:
+        _require_one_row_each(node_table, labels, rows[0], complete=weight is not None or demand is not None)
+    one_way = directed if directed is not None else bool(graph and graph.directed)
+    network = Network(labels, tails, heads, edges["length"][0] if length else None, one_way)
+    placed = "position" in about and len(rows[0]) == len(labels)
+    return NetworkData(
+        network,
+        about["weight"][0] if weight is not None else None,
+        about["demand"][0] if demand is not None else None,
+        np.column_stack(about["position"]) if placed else None,
+        graph.p if graph else None,
+        **contents,
+    )
+
+
+def _edge_columns(
+    selection: Selection, columns: str | Sequence[ColumnName] | None, *, ends_known: bool
+) -> tuple[list[int], list[int]]:
+    """The two end columns, and the length column if there is one."""
+    table, flag = selection.table, "--columns FROM,TO,LENGTH"
+    if columns is not None:
+        chosen = table.find_all(columns)
+        if len(chosen) not in (2, 3):
+            raise table.ambiguous(f"an edge list takes two or three columns, not {len(chosen)}", flag)
+        return chosen[:2], chosen[2:]
+    taken = {field.column for fields in selection.roles.values() for field in fields}
+    length = table.named(usual.LENGTH, flag)
+    length = table.named(usual.EDGE_COST, flag) if length is None else length
+    named = [0, 1] if ends_known else [table.named(usual.TAIL, flag), table.named(usual.HEAD, flag)]
+    ends = [k for k in named if k is not None]
+    if len(ends) < 2:
+        ends = [k for k in range(len(table.names)) if k not in taken and k != length]
+        if (
+            table.has_header
+            and len(ends) > 2
+            and usual.plain(table.names[ends[0]]) in ("", "id", "edgeid", "index")
+        ):
+            ends = ends[1:]
+        ends = ends[:2]
+    if len(ends) < 2 or (table.has_header and None in named and len(named_axes(table)) > 1):
+        raise table.ambiguous("cannot tell which columns are the ends of the edges", flag)
+    if length is None and not table.has_header:
+        length = next((k for k in range(len(table.names)) if k not in taken and k not in ends), None)
+    elif length is None:
+        others = [k for k in selection.free_numeric_columns() if k not in ends]
+        if len(others) > 1:
+            raise table.ambiguous("cannot tell which column is the length", flag)
+        length = others[0] if others else None
+    if length is None:
+        table.source.notes.append("no length column, so every edge has length 1")
+    return ends, [] if length is None else [length]
+
+
+def _read_nodes(
+    table: Table, weight: ColumnName | None, demand: ColumnName | None, signed: bool
+) -> tuple[dict[str, list[NDArray[Any]]], dict[str, Any]]:
+    selection = Selection(table)
+    plain = [usual.plain(name) for name in table.names]
+    label = next((plain.index(name) for name in (*usual.ID[:4], *usual.LABEL) if name in plain), 0)
+    selection.roles["node"] = [Field(label, text=True)]
+    for role, column in (("weight", weight), ("demand", demand)):
+        if column is not None:
+            selection.add_amounts(role, [table.find(column, f"--{role}")], signed=signed and role == "weight")
+    # Positions only serve pictures, so a fault in them must cost no node and stop nothing.
+    try:
+        selection.roles["position"] = [Field(k, optional=True) for k in named_axes(table)[:2]]
+    except InputError:
+        selection.roles["position"] = []
+    values, contents = selection.read()
+    if len(values["position"]) < 2 or not np.isfinite(values["position"]).all():
+        del values["position"]
+        contents["columns"].pop("position", None)
+    return values, contents
+
+
+def _number_nodes(columns: list[NDArray[Any]]) -> tuple[tuple[Any, ...], list[Ints]]:
+    """The labels in order of first appearance, and each column as indices into them."""
+    if len({column.dtype for column in columns}) > 1:
+        columns = [column.astype(str).astype(object) for column in columns]
+    codes, distinct = factorize(np.concatenate(columns))
+    labels = distinct.tolist()
+    if distinct.dtype == object and all(map(_WHOLE_NUMBER.fullmatch, labels)):
+        labels = map(int, labels)
+    return tuple(labels), np.split(codes, np.cumsum([len(column) for column in columns])[:-1])
+
+
+def _require_one_row_each(table: Table, labels: Sequence[Any], rows: Ints, *, complete: bool) -> None:
+    out_of_turn = np.flatnonzero(rows != np.arange(len(rows)))
+    if len(out_of_turn):
+        raise table.source.error(f"node {labels[rows[out_of_turn[0]]]!r} is listed twice")
+    if complete and len(rows) < len(labels):
+        count = len(labels) - len(rows)
+        raise table.source.error(
+            f"no row for node {labels[len(rows)]!r}, which the edges use ({count} such nodes)"
+        )

@@ -1,0 +1,187 @@
+"""A file's bytes, its text and its format."""
+
+import codecs
+import gzip
+import io
+import os
+import re
+import sys
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import BinaryIO
+
+from locbench.algorithms.primitives import checks
+from locbench.algorithms.primitives.errors import InputError
+
+FilePath = str | os.PathLike[str]
+
+MAX_BYTES = 4 * 2**30
+MAX_NESTING = 200
+FORMATS = ("text", "xlsx", "json", "tsplib", "npy", "npz", "graphml", "pmed")
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_TSPLIB_KEY = rb"\s*(NAME|TYPE|COMMENT|DIMENSION|EDGE_WEIGHT_TYPE)\s*:|\s*NODE_COORD_SECTION"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """How to read a file. Whatever is left as None is detected."""
+
+    format: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    header: bool | None = None
+    sheet: str | None = None
+    skip_bad_rows: bool = False
+    max_bytes: int = MAX_BYTES
+
+    def __post_init__(self) -> None:
+        if self.format is not None:
+            checks.require_choice(self.format, FORMATS, "format")
+        if self.decimal is not None:
+            checks.require_choice(self.decimal, (".", ","), "decimal")
+
+
+@dataclass
+class Source:
+    name: str
+    data: bytes
+    options: ReadOptions
+    notes: list[str] = field(default_factory=list)  # each guess and omission, for the user
+
+    def error(self, message: str) -> InputError:
+        return InputError(f"{self.name}: {message}")
+
+    @cached_property
+    def utf8(self) -> bytes:
+        """The text in UTF-8, with no byte-order mark and "\\n" for line ends."""
+        data = self.data
+        if self.options.encoding or b"\0" in data[:4096] or not (data.isascii() or _is_utf8(data)):
+            encoding = self.options.encoding or self._guess_encoding()
+            try:
+                data = data.decode(encoding).encode()
+            except (LookupError, ValueError) as error:
+                raise self.error(f"cannot be read as {encoding} ({error}). Name it with --encoding") from None
+        data = data.removeprefix(codecs.BOM_UTF8).removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
+        if b"\0" in data:
+            raise self.error("is binary, and not in a format that locbench reads")
+        return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in data else data
+
+    @cached_property
+    def format(self) -> str:
+        """By content, since names mislead: GeoJSON as .json, OR-Library files as .txt."""
+        if self.options.format:
+            return self.options.format
+        if self.data.startswith(b"\x93NUMPY"):
+            return "npy"
+        if self.data.startswith(b"PK\x03\x04"):
+            return "npz" if any(name.endswith(".npy") for name in self.archive_names()) else "xlsx"
+        if self.data.startswith(b"\xd0\xcf\x11\xe0"):
+            raise self.error("is an old .xls workbook or an encrypted one; save it as .xlsx or CSV")
+        start = self.utf8[:4096].lstrip()
+        if not start and not self.utf8.strip():
+            raise self.error("is empty")
+        if re.match(rb'\{\s*["}]|\[\s*[\[\]{"\d-]', start):
+            return "json"
+        if re.match(rb"<(\?xml|!|(\w+:)?graphml)", start):
+            return "graphml"
+        if re.match(_TSPLIB_KEY, start, re.I) and re.search(rb"(?i)_SECTION", self.utf8[:65536]):
+            return "tsplib"
+        return "text"
+
+    def archive_names(self) -> list[str]:
+        """The members of a zip archive, once it is known to unpack within the size limit."""
+        with self.reading_as("a zip archive"), zipfile.ZipFile(io.BytesIO(self.data)) as archive:
+            _require_size(self.name, sum(m.file_size for m in archive.infolist()), self.options.max_bytes)
+            return archive.namelist()
+
+    @contextmanager
+    def reading_as(self, kind: str) -> Iterator[None]:
+        """Around another library's parser, which may raise anything on a damaged file."""
+        try:
+            yield
+        except InputError:
+            raise
+        except Exception as error:
+            raise self.error(f"cannot be read as {kind}: {error}") from None
+
+    def _guess_encoding(self) -> str:
+        head = self.data[:4096]
+        for mark, encoding in _MARKS.items():
+            if head.startswith(mark):
+                return encoding
+        if head.count(0) > len(head) // 4:
+            return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+        if _is_utf8(self.data):
+            return "utf-8"
+        if declared := re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", head):
+            return declared[1].decode()
+        # Detectors are unreliable on a few accents, so they are asked only about other scripts.
+        encoding = "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", self.data) else "cp1252"
+        if re.search(rb"[\x80-\xff]{4}", self.data[: 2**20]):
+            from charset_normalizer import from_bytes
+
+            pages = [
+                "cp1251",
+                "cp1252",
+                "cp1253",
+                "cp1255",
+                "cp1256",
+                "cp874",
+                "cp932",
+                "gbk",
+                "cp949",
+                "cp950",
+            ]
+            best = from_bytes(self.data[: 2**20].rpartition(b"\n")[0], cp_isolation=pages).best()
+            encoding = best.encoding if best else encoding
+        self.notes.append(f"not UTF-8, so read as {encoding}; if labels look wrong, pass --encoding")
+        return encoding
+
+
+def open_source(path: FilePath, options: ReadOptions) -> Source:
+    """Read a file, or standard input for "-". Gzip is unpacked."""
+    name = "standard input" if path == "-" else os.fspath(path)
+    try:
+        if path == "-":
+            data = _read_limited(name, sys.stdin.buffer, options.max_bytes)
+        else:
+            _require_size(name, Path(path).stat().st_size, options.max_bytes)
+            with open(path, "rb") as file:
+                data = file.read() if Path(path).is_file() else _read_limited(name, file, options.max_bytes)
+        if data.startswith(b"\x1f\x8b"):
+            data = _read_limited(name, gzip.GzipFile(fileobj=io.BytesIO(data)), options.max_bytes)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{name}: {getattr(error, 'strerror', None) or error}") from None
+    return Source(name, data, options)
+
+
+def _read_limited(name: str, file: BinaryIO | gzip.GzipFile, limit: int) -> bytes:
+    buffer = io.BytesIO()
+    while chunk := file.read(2**24):
+        buffer.write(chunk)
+        _require_size(name, buffer.tell(), limit)
+    return buffer.getvalue()
+
+
+def _require_size(name: str, size: int, limit: int) -> None:
+    if size > limit:
+        raise InputError(f"{name}: holds more than the limit of {limit:,} bytes; raise it with --max-bytes")
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return False
+    return True

@@ -1,0 +1,71 @@
+"""Every generator under one name, with its instances as named columns or arrays that can be saved."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from locbench.algorithms.sphere_center.coordinates import lat_lon
+from locbench.generators.networks import NETWORKS
+from locbench.generators.points import POINT_SETS
+from locbench.generators.regression import REGRESSIONS
+from locbench.generators.sphere import SPHERE_SETS
+
+Columns = dict[str, NDArray[Any]]
+
+
+class Instance(NamedTuple):
+    """`edges` goes to a second file, except that a network is only edges."""
+
+    table: Columns | None = None
+    edges: Columns | None = None
+    directed: bool = False
+
+
+class Kind(NamedTuple):
+    make: Callable[..., Instance]  # from n, rng and, if it has one, d
+    description: str
+    has_dimension: bool
+
+
+def _coordinates(points: NDArray[Any]) -> Columns:
+    names = "xyz" if points.shape[1] in (2, 3) else [f"x{k + 1}" for k in range(points.shape[1])]
+    return dict(zip(names, points.T, strict=False))
+
+
+def _points(make: Callable[..., Any], n: int, rng: Generator, **options: int) -> Instance:
+    return Instance(_coordinates(make(n, rng, **options)))
+
+
+def _sphere(make: Callable[..., Any], n: int, rng: Generator) -> Instance:
+    return Instance(dict(zip(("latitude", "longitude"), lat_lon(make(n, rng)), strict=True)))
+
+
+def _regression(make: Callable[..., Any], n: int, rng: Generator, **options: int) -> Instance:
+    X, y = make(n, rng, **options)
+    return Instance({f"x{k + 1}": column for k, column in enumerate(X.T)} | {"y": y})
+
+
+def _network(make: Callable[..., Any], n: int, rng: Generator) -> Instance:
+    network = make(n, rng)
+    labels = np.asarray(network.labels)
+    edges = {"from": labels[network.tails], "to": labels[network.heads], "length": network.lengths}
+    return Instance(edges=edges, directed=network.directed)
+
+
+_GROUPS: dict[str, tuple[Callable[..., Instance], dict[str, Any], bool]] = {
+    "points": (_points, POINT_SETS, True),
+    "sphere": (_sphere, SPHERE_SETS, False),
+    "regression": (_regression, REGRESSIONS, True),
+    "network": (_network, NETWORKS, False),
+}
+KINDS = {
+    f"{group}/{name.replace('_', '-')}": Kind(
+        partial(convert, make), (make.__doc__ or "").partition("\n")[0], has_dimension
+    )
+    for group, (convert, makers, has_dimension) in _GROUPS.items()
+    for name, make in makers.items()
+}

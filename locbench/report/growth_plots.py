@@ -1,0 +1,103 @@
+"""Plots of claims and races, drawn from their entries in results.json."""
+
+import math
+from itertools import cycle
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+
+from locbench.report.figures import BLUE, COLOURS, GREEN, GREY, ORANGE, picture
+
+METHOD_COLOURS = {"naive": ORANGE, "paper": BLUE, "auto": GREEN}
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def plot_claim(claim: dict[str, Any], path: Path) -> None:
+    """Counts and seconds with the bound drawn in; below them, count ÷ bound and time per count."""
+    with picture(path, 9.6, 5.8) as figure:
+        figure.set_layout_engine("none")  # a fixed layout draws twice as fast, and a report has dozens
+        margins = {"left": 0.08, "right": 0.98, "top": 0.92, "bottom": 0.08, "hspace": 0.1, "wspace": 0.2}
+        (counts, seconds), (ratio, unit_time) = figure.subplots(
+            2, 2, sharex=True, height_ratios=(3, 2), gridspec_kw=margins
+        )
+        figure.suptitle(f"{claim['id']}:  O({claim['bound']})  {claim['verdict']}", fontsize=12)
+        for series, colour in zip(claim["workloads"], cycle(COLOURS)):
+            sizes, operations = series["sizes"], np.array(series["operations"])
+            counts.plot(sizes, operations, "o-", color=colour, label=series["workload"])
+            each_size, each_count, each_limit = np.transpose(series["samples"])
+            ratio.plot(each_size, each_count / each_limit, ".", color=colour, alpha=0.2, markersize=3)
+            ratio.plot(sizes, operations / series["bound_values"], "o-", color=colour, label=series["growth"])
+            if series["seconds"]:
+                seconds.plot(sizes, series["seconds"], "o-", color=colour)
+                unit_time.plot(sizes, 1e9 * np.array(series["seconds"]) / operations, "o-", color=colour)
+        limits = np.array(claim["bound_values"])
+        for axes, key in ((counts, "operations"), (seconds, "seconds")):
+            if claim[key]:
+                # Counts meet the bound at the first size; times at the last, where overhead is least.
+                k = 0 if key == "operations" else -1
+                axes.plot(
+                    claim["sizes"],
+                    limits * claim[key][k] / limits[k],
+                    "k--",
+                    lw=1,
+                    label=f"{claim['bound']}, scaled",
+                )
+            if claim["naive"] and claim["naive"][key]:
+                axes.plot(
+                    claim["naive"]["sizes"], claim["naive"][key], "s:", color=GREY, label=claim["naive"]["id"]
+                )
+        labels = {counts: claim["counts"], seconds: "seconds", unit_time: "ns per count"}
+        for axes, label in labels.items():
+            _log_axes(axes, label)
+        ratio.set(xlabel=claim["variable"], ylabel="count ÷ bound", ylim=(0, 1.3 * ratio.get_ylim()[1]))
+        ratio.ticklabel_format(axis="y", scilimits=(-9, 9))
+        ratio.grid()
+        unit_time.set_xlabel(claim["variable"])
+        counts.legend(loc="best")
+        ratio.legend(loc="best")
+
+
+def plot_race(race: dict[str, Any], path: Path) -> None:
+    """Each method's seconds, with a line where one overtakes another."""
+    with picture(path, 7.5, 4.2) as figure:
+        axes = figure.subplots()
+        spare = cycle(COLOURS[3:])
+        for name, laps in race["methods"].items():
+            axes.plot(
+                laps["sizes"],
+                laps["seconds"],
+                "o-",
+                color=METHOD_COLOURS.get(name) or next(spare),
+                label=name,
+            )
+        crossings = sorted((size, faster, slower) for faster, slower, size in race["overtakes"] if size)
+        for k, (size, faster, slower) in enumerate(crossings):
+            axes.axvline(size, color=GREY, lw=0.8, ls=":")
+            text = f" {faster} overtakes {slower} at {size:,}"
+            axes.text(size, 0.98 - 0.05 * k, text, transform=axes.get_xaxis_transform(), va="top", fontsize=8)
+        _log_axes(axes, "seconds")
+        axes.margins(y=0.08 + 0.04 * len(crossings))
+        axes.set(title=f"{race['id']}: {race['instances']}", xlabel="n")
+        axes.legend(loc="lower right")
+
+
+def _log_axes(axes: Axes, label: str) -> None:
+    axes.set(xscale="log", yscale="log", ylabel=label)
+    axes.grid()
+    for axis, interval in ((axes.xaxis, axes.dataLim.intervalx), (axes.yaxis, axes.dataLim.intervaly)):
+        span = interval[1] / interval[0] if 0 < interval[0] < math.inf else math.inf
+        steps = (1,) if span > 300 else (1, 2, 5) if span > 5 else (1, 1.5, 2, 3, 4, 5, 6, 8)
+        axis.set_major_locator(LogLocator(subs=steps))
+        axis.set_major_formatter(FuncFormatter(_tick_label))
+        axis.set_minor_locator(NullLocator())
+
+
+def _tick_label(value: float, _: object) -> str:
+    if 0.01 <= value < 1e4:
+        return f"{value:g}"
+    mantissa, exponent = f"{value:.1e}".split("e")
+    factor = "" if mantissa == "1.0" else f"{float(mantissa):g}·"
+    return f"{factor}10{str(int(exponent)).translate(_SUPERSCRIPTS)}"

@@ -1,0 +1,192 @@
+import json
+import re
+import textwrap
+from pathlib import Path
+
+import pytest
+
+from locbench.algorithms.primitives import fingerprint
+from locbench.claims import catalog
+from locbench.claims.catalog import ClaimCatalog
+from locbench.complexity.journal import Journal
+from locbench.complexity.results import Series
+from locbench.complexity.verdicts import Judgement
+
+
+def results(folder="report"):
+    document = json.loads(Path(folder, "results.json").read_text())
+    return {claim["id"]: claim for claim in document["claims"]}
+
+
+def write_claims(body, *claims):
+    """A file whose claims are each `linear(id, run, **more)`."""
+    header = """
+        import os, pathlib
+        import locbench as lb
+        from locbench.complexity.claim import Race
+
+        def count(n, ops):
+            lb.tick(ops, n)
+            return 1.0
+
+        def linear(name, run=count, **more):
+            work = lb.Workload("<plain> $n", lambda n, rng: n, run)
+            return lb.Claim(id=name, bound="n", workloads=[work], sizes=[64, 128, 256, 512], **more)
+    """
+    Path("mine.py").write_text(
+        f"{textwrap.dedent(header)}\n{textwrap.dedent(body)}\nCLAIMS = [{', '.join(claims)}]\n"
+    )
+    # As in a new process.
+    catalog._load.cache_clear()
+    fingerprint.fingerprint.cache_clear()
+    fingerprint._read.cache_clear()
+
+
+def test_a_family_gets_verdicts_plots_and_a_page(cli):
+    outcome = cli("verify euclidean-center --jobs 1")
+    assert outcome.status == 0
+    assert {claim["verdict"] for claim in results().values()} == {"tight"}
+    assert re.search(r"euclidean-center/paper +tight +n log n", outcome.out)
+    document = json.loads(Path("report/results.json").read_text())
+    assert (document["format"], len(document["claims"]), len(document["races"])) == (1, 4, 1)
+    paper = results()["euclidean-center/paper"]
+    assert len(paper["sizes"]) == len(paper["operations"]) == len(paper["seconds"])
+    assert paper["naive"]["id"] == "euclidean-center/naive"
+    page = Path("report/index.html").read_text(encoding="utf-8")
+    pictures = re.findall(r'src="(.*?)"', page)
+    assert len(pictures) == 5
+    assert all(Path("report", picture).read_bytes().startswith(b"\x89PNG") for picture in pictures)
+    assert "://" not in page
+
+
+def test_a_false_bound_is_refuted(cli):
+    outcome = cli("verify euclidean-center/naive --bound", "n^2 log n")
+    assert outcome.status == 1
+    assert results()["euclidean-center/naive"]["verdict"] == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("verify euclidean-centre/paper", "Did you mean euclidean-center/paper"),
+        ("verify euclidean-center --bound m*n", "uses m"),
+        ("verify euclidean-center --bound n^", "unexpected end"),
+        ("verify euclidean-center --out towns.csv", "--out towns.csv"),
+        ("verify euclidean-center --from-asv", ".asv/results"),
+        ("verify missing.py", "no such file"),
+    ],
+)
+def test_bad_requests(cli, command, message):
+    outcome = cli(command)
+    assert outcome.status == 2
+    assert message in outcome.err
+
+
+def test_the_example_claims_in_two_processes(cli):
+    assert "insertion-sort" in cli("claims my_claims.py").out
+    assert cli("verify my_claims.py --jobs 2").status == 0
+    assert [series["verdict"] for series in results()["insertion-sort"]["workloads"]] == ["tight", "holds"]
+
+
+def test_counting_on_a_dask_cluster(cli):
+    from distributed import LocalCluster
+
+    assert cli("verify my_claims.py --out alone").status == 0
+    with LocalCluster(
+        n_workers=1, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        assert cli(f"verify my_claims.py --scheduler {cluster.scheduler_address}").status == 0
+        assert sum(worker.state.executed_count for worker in cluster.workers.values()) >= 10
+    assert results()["insertion-sort"]["operations"] == results("alone")["insertion-sort"]["operations"]
+
+
+def test_failures_do_not_stop_the_rest(cli):
+    race = "Race(id='r', instances='', make_input=lambda n, rng: n, methods={'a': abs, 'b': lambda n: 0}, sizes=[2, 4, 8])"
+    write_claims(
+        "",
+        "linear('raises', lambda n, ops: 1 / 0)",
+        "linear('wrong', check=lambda n: 2.0)",
+        "linear('good')",
+        race,
+    )
+    outcome = cli("verify mine.py --jobs 1")
+    assert outcome.status == 1
+    assert [claim["verdict"] for claim in results().values()] == ["failed", "failed", "tight"]
+    assert "raises: ZeroDivisionError" in outcome.err
+    assert "wrong: Disagreement" in outcome.err
+    assert "r: Disagreement" in outcome.err
+    assert "&lt;plain&gt; $n" in Path("report/index.html").read_text(encoding="utf-8")
+
+
+def test_a_kernel_that_kills_its_process_fails_alone(cli):
+    write_claims("", "linear('crashes', lambda n, ops: os._exit(9))", "linear('good')")
+    assert cli("verify mine.py --jobs 2").status == 1
+    assert [claim["verdict"] for claim in results().values()] == ["failed", "tight"]
+
+
+def test_an_interrupted_run_resumes_and_a_changed_kernel_runs_again(cli):
+    kernel = """
+        def logged(n, ops):
+            if n == 256 and os.path.exists("stop"):
+                raise KeyboardInterrupt
+            if ops is not None:
+                with open("calls", "a") as log:
+                    print(n, file=log)
+            lb.tick(ops, {})
+    """
+
+    def calls(command):
+        Path("calls").write_text("")
+        return cli(command).status, Path("calls").read_text().split()
+
+    write_claims(kernel.format("n"), "linear('one', logged)")
+    Path("stop").touch()
+    assert calls("verify mine.py") == (130, ["64", "128"])
+    Path("stop").unlink()
+    assert calls("verify mine.py") == (0, ["256", "512"])
+    assert calls("verify mine.py") == (0, [])
+    assert calls("verify mine.py --fresh") == (0, ["64", "128", "256", "512"])
+    write_claims(kernel.format("n * n"), "linear('one', logged)")
+    assert calls("verify mine.py")[0] == 1
+
+
+def test_a_journal_survives_a_torn_line(tmp_path):
+    path = tmp_path / "journal"
+    path.write_text('["a", 1]\n["b", ')
+    Journal(path)["c"] = 3
+    journal = Journal(path)
+    assert (journal["a"], "b" in journal, journal["c"]) == (1, False, 3)
+
+
+@pytest.mark.parametrize(("power", "status"), [(3, 0), (4, 1)])
+def test_saved_asv_results_are_judged(cli, power, status):
+    sizes = [64, 100, 128, 200, 256, 300, 400]
+    params = [["'weighted square'"], list(map(str, sizes))]
+    saved = {
+        "result_columns": ["result", "params"],
+        "results": {
+            "claims.euclidean_center_naive.track_count": [[n**power for n in sizes], params],
+            "claims.euclidean_center_naive.time_call": [[n**power * 1e-9 for n in sizes], params],
+        },
+    }
+    Path(".asv/results/box").mkdir(parents=True)
+    Path(".asv/results/box/abc.json").write_text(json.dumps(saved))
+    assert cli("verify --from-asv").status == status
+    assert results()["euclidean-center/naive"]["seconds"][0] == 64**power * 1e-9
+
+
+def test_uncounted_work_is_flagged():
+    sizes = [2**k for k in range(6, 14)]
+
+    def drift(power):
+        return Series(
+            "", [(n, n, n) for n in sizes], [n**power for n in sizes], Judgement("tight", 0, (0, 0))
+        ).time_drift
+
+    assert (drift(1.1), drift(2)) == (None, pytest.approx(1))
+
+
+def test_every_claim_is_complete():
+    claims = ClaimCatalog().claims
+    assert all(claim.summary and claim.source for claim in claims)
+    assert {claim.naive for claim in claims} <= {None, *(claim.id for claim in claims)}

@@ -1,0 +1,60 @@
+"""Each test runs a copy of the primitives in fresh processes, as a user's installation would."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import locbench
+
+CALLER = """
+from locbench.algorithms.primitives.jit import kernel
+from locbench.callee import inner
+
+@kernel
+def outer():
+    return inner()
+"""
+CALLEE = """
+from locbench.algorithms.primitives.jit import step
+
+@step
+def inner():
+    return {}
+"""
+SCRIPT = "from locbench.caller import outer; print(outer(), sum(outer.stats.cache_hits.values()))"
+
+
+@pytest.fixture
+def run(tmp_path):
+    primitives = Path("algorithms/primitives")
+    shutil.copytree(Path(locbench.__file__).parent / primitives, tmp_path / "locbench" / primitives)
+    (tmp_path / "locbench/__init__.py").touch()
+    (tmp_path / "locbench/caller.py").write_text(CALLER)
+
+    def run(value, **variables):
+        (tmp_path / "locbench/callee.py").write_text(CALLEE.format(value))
+        settings = {"LOCBENCH_CACHE_DIR": str(tmp_path / "cache"), "NUMBA_BOUNDSCHECK": "0"} | variables
+        command = [sys.executable, "-B", "-c", SCRIPT]
+        output = subprocess.check_output(command, cwd=tmp_path, env=os.environ | settings, text=True)
+        return tuple(map(int, output.split()))
+
+    return run
+
+
+def test_only_code_from_the_same_sources_and_flags_is_reused(run):
+    assert run(1) == (1, 0)
+    assert run(1) == (1, 1)
+    assert run(2) == (2, 0)
+    assert run(2, NUMBA_BOUNDSCHECK="1") == (2, 0)
+
+
+def test_a_damaged_or_unwritable_cache_only_costs_time(run, tmp_path):
+    run(1)
+    for entry in (tmp_path / "cache").rglob("outer-*"):
+        entry.write_bytes(entry.read_bytes()[:100])
+    assert run(1) == (1, 0)
+    assert run(1, LOCBENCH_CACHE_DIR=str(tmp_path / "locbench/caller.py/no folder")) == (1, 0)
