@@ -46,7 +46,7 @@ def concave(n: int, rng: Generator) -> Floats:
 
 
 def farthest_tenth(n: int, rng: Generator) -> Floats:
-    return (np.arange(n) >= n - max(n // 10, 1)) * 1.0
+    return np.where(np.arange(n) >= n - max(n // 10, 1), 1.0, 0.0)
 
 
 def signed_weights(n: int, rng: Generator) -> Floats:

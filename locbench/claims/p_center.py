@@ -20,11 +20,11 @@ from locbench.algorithms.p_center.problem import Problem
 from locbench.algorithms.p_center.result import assign, radius_of
 from locbench.algorithms.p_center.solve import as_problem, cover, p_center
 from locbench.algorithms.primitives.counting import Ops
+from locbench.claims._sources import CENTER_THESIS
 from locbench.complexity.claim import Claim, MakeInput, Race, Workload, doubling, spread
 from locbench.generators import networks as generate
 from locbench.generators.points import uniform_weights
 
-THESIS = "Thesis on center location"
 KARIV_HAKIMI = "Kariv and Hakimi, An algorithmic approach to network location problems. I: The p-centers"
 RADIUS = 150.0  # a few edges, at the weights used
 MakeNetwork = Callable[[int, Generator], Network]
@@ -113,7 +113,7 @@ CLAIMS = [
         id="cover/tree",
         bound="n",
         summary="Kariv–Hakimi covering",
-        source=f"{KARIV_HAKIMI}; {THESIS}, appendix 2.6",
+        source=f"{KARIV_HAKIMI}; {CENTER_THESIS}, appendix 2.6",
         workloads=[
             Workload("random tree", instances(generate.random_tree), covered),
             Workload("path", instances(generate.path), covered),
@@ -125,7 +125,7 @@ CLAIMS = [
         id="cover/cactus",
         bound="n^2",
         summary="a spanning tree for each edge of a cycle",
-        source=f"{THESIS}, Algorithm 2.1",
+        source=f"{CENTER_THESIS}, Algorithm 2.1",
         workloads=[
             Workload("four large cycles", instances(generate.large_cycles), covered),
             Workload("small cycles", instances(generate.small_cycles), covered),
@@ -138,7 +138,7 @@ CLAIMS = [
         id="cover/capacitated",
         bound="p n",
         summary="covering a tree with capacities, for unit demands; p = 5",
-        source=f"{THESIS}, Algorithm 3.1",
+        source=f"{CENTER_THESIS}, Algorithm 3.1",
         workloads=[Workload("random tree", TREE_WITH_CAPACITIES, UP_TO_P)],
         sizes=doubling(128, 2**16),
         full_sizes=doubling(128, 2**20),
@@ -149,7 +149,7 @@ CLAIMS = [
         id="cover/capacitated:p",
         bound="p n",
         summary="the same as p grows; n = 4096",
-        source=f"{THESIS}, Algorithm 3.1",
+        source=f"{CENTER_THESIS}, Algorithm 3.1",
         workloads=[Workload("random tree", more_centers(4096), UP_TO_P)],
         sizes=doubling(16, 2048),
         variable="p",
@@ -159,7 +159,7 @@ CLAIMS = [
         id="cover/capacitated-demands",
         bound="n^2",
         summary="covering a tree with capacities, for any demands; p ≈ 1000 n",
-        source=f"{THESIS}, Algorithm 3.3",
+        source=f"{CENTER_THESIS}, Algorithm 3.3",
         workloads=[Workload("random tree", heavy_demand, TO_THE_END)],
         sizes=doubling(64, 2**12),
         full_sizes=doubling(64, 2**14),
@@ -168,7 +168,7 @@ CLAIMS = [
         id="cover/capacitated-demands:p",
         bound="n^2",
         summary="the same as p grows, which should cost nothing; n = 256",
-        source=f"{THESIS}, Algorithm 3.3",
+        source=f"{CENTER_THESIS}, Algorithm 3.3",
         workloads=[Workload("random tree", lambda p, rng: heavy_demand(256, rng, p / 256), TO_THE_END)],
         sizes=spread(2**11, 2**30, 8),
         seeds=3,
@@ -179,7 +179,7 @@ CLAIMS = [
         id="cactus/distances",
         bound="n^2",
         summary="the distances between all pairs",
-        source=f"{THESIS}, section 2.3",
+        source=f"{CENTER_THESIS}, section 2.3",
         workloads=[
             Workload("small cycles", instances(generate.small_cycles), first_row_of_distances),
             Workload("four large cycles", instances(generate.large_cycles), first_row_of_distances),
@@ -192,7 +192,7 @@ CLAIMS = [
         id="p-center/cactus-vertex",
         bound="n^2 log n",
         summary="median search over the radii, with centers at nodes",
-        source=f"{THESIS}, section 2.3",
+        source=f"{CENTER_THESIS}, section 2.3",
         workloads=[Workload("one cycle", instances(generate.ring, absolute=False), PAPER)],
         note="The log factor is there, but the O(n²) distances and selections are almost half of the cost at "
         "these sizes, which pulls the slope down.",
@@ -205,7 +205,7 @@ CLAIMS = [
         id="p-center/cactus-absolute",
         bound="m n^2",
         summary="median search over the radii, with centers anywhere",
-        source=f"{THESIS}, section 2.3",
+        source=f"{CENTER_THESIS}, section 2.3",
         workloads=[Workload("small cycles", instances(generate.small_cycles), PAPER)],
         sizes=spread(32, 128, 7),
         full_sizes=spread(32, 320, 9),
@@ -217,7 +217,7 @@ CLAIMS = [
         id="p-center/capacitated",
         bound="n^2 + p n log n",
         summary="median search over the radii, with capacities; p = 2",
-        source=f"{THESIS}, section 3.3",
+        source=f"{CENTER_THESIS}, section 3.3",
         workloads=[Workload("random tree", instances(generate.random_tree, p=2, capacitated=True), PAPER)],
         sizes=spread(128, 2048, 7),
         full_sizes=spread(128, 4096, 9),
@@ -229,7 +229,7 @@ CLAIMS = [
         id="p-center/capacitated:p",
         bound="n^2 + p n log n",
         summary="the same as p grows; n = 512",
-        source=f"{THESIS}, section 3.3",
+        source=f"{CENTER_THESIS}, section 3.3",
         workloads=[Workload("random tree", more_centers(512), PAPER)],
         sizes=doubling(16, 256),
         seeds=4,

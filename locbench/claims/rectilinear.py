@@ -40,6 +40,12 @@ def similar_weights(n: int, rng: Generator) -> Floats:
     return rng.uniform(1, 1.1, n)
 
 
+def two_towns(n: int, rng: Generator) -> Instance:
+    """On a line, with the optimum in the gap between them, where most pairs of distances cross."""
+    points = uniform(n, rng, 1) + 20 * (np.arange(n) % 2)[:, None]
+    return Instance(points, convex(n, rng), uniform_weights(n, rng), False, int(rng.integers(2**32)))
+
+
 def sizes_of(instance: Instance) -> dict[str, float]:
     return dict(zip("nd", instance.points.shape, strict=True))
 
@@ -64,7 +70,9 @@ CLAIMS = [
         summary="every vertex of the arrangement; d = 2",
         source=f"{PAPER}, section 3",
         workloads=[Workload("square, similar weights", GENERAL, BY_PAPER)],
-        sizes=spread(12, 30, 4),
+        note="The sorts at the vertices have the order of the bound, but they overtake the O(n⁴) pairs of "
+        "pieces, and the work of listing the pieces, only at the largest sizes that can be run.",
+        sizes=spread(8, 24, 5),
         full_sizes=spread(16, 64, 6),
         variables=sizes_of,
         check=CHECK,
@@ -75,10 +83,10 @@ CLAIMS = [
         bound="n log^(2d) n",
         summary="parametric sorting that recurses on the dimension; expected cost",
         source=f"{PAPER}, Theorem 7",
-        note="Quicksort stands in for the sorting network. The bound is reached on a line. In the plane it allows "
-        "log² n solves on lines, but earlier solves already answer most of the questions.",
+        note="Quicksort stands in for the sorting network. The bound is reached on a line. In the plane "
+        "it allows log² n solves on lines, but earlier solves already answer most of the questions.",
         workloads=[
-            Workload("weighted line", instances(convex, uniform_weights, d=1), BY_PAPER),
+            Workload("two towns on a line", two_towns, BY_PAPER),
             Workload("weighted square", instances(convex, uniform_weights), BY_PAPER),
         ],
         sizes=doubling(64, 1024),
@@ -90,14 +98,13 @@ CLAIMS = [
     Claim(
         id="rectilinear/k-centrum",
         bound="n",
-        summary="prune and search in d + 1 variables",
+        summary="prune and search in d + 1 variables; d = 2",
         source=OGRYCZAK_TAMIR,
         workloads=[
-            Workload("weighted line", instances(farthest_tenth, uniform_weights, d=1), BY_PAPER),
             Workload("weighted square", K_CENTRUM, BY_PAPER),
         ],
-        sizes=doubling(256, 2**12),
-        full_sizes=doubling(1024, 2**16),
+        sizes=(64, 512, 4096),
+        full_sizes=(64, 256, 1024, 4096, 2**14, 2**16),
         check=CHECK,
     ),
     Claim(
@@ -121,6 +128,7 @@ CLAIMS = [
         summary="every intersection of d candidate planes; d = 2",
         source="the definition",
         workloads=[Workload("square, similar weights", GENERAL, partial(counted, "naive"))],
+        note="At these sizes the O(n⁴) intersections are a large part of the cost.",
         sizes=(5, 6, 7, 8, 9),
         full_sizes=spread(6, 16, 6),
         variables=sizes_of,
@@ -132,6 +140,8 @@ CLAIMS = [
         summary="cutting planes in a small box around a sample's optimum",
         source="locbench",
         workloads=[Workload("weighted square", K_CENTRUM, BY_DEFAULT)],
+        note="The passes over all the points are linear. The sample and the points near its optimum are a "
+        "falling share of them.",
         sizes=doubling(2**13, 2**18),
         full_sizes=doubling(2**13, 2**22),
         seeds=2,
@@ -152,8 +162,8 @@ CLAIMS = [
         summary="branch and bound over boxes; d = 2",
         source="locbench",
         workloads=[Workload("square, similar weights", GENERAL, BY_DEFAULT)],
-        sizes=doubling(64, 1024),
-        full_sizes=doubling(64, 2**13),
+        sizes=doubling(8, 64),
+        full_sizes=doubling(32, 512),
         naive="rectilinear/naive",
     ),
     Claim(

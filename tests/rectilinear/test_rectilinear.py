@@ -12,6 +12,7 @@ import locbench as lb
 from locbench.algorithms.ordered_median.lambdas import as_lambdas
 from locbench.algorithms.ordered_median.solve import METHODS
 from locbench.algorithms.rectilinear.nearest_sums import nearest_sums
+from locbench.algorithms.rectilinear.solve import objective_of
 from locbench.generators.points import POINT_SETS, WEIGHTS
 from tests.ordered_median.lambda_shapes import SHAPES
 
@@ -219,6 +220,10 @@ def test_input_forms_are_left_unchanged():
         assert solve(points, pd.Series([0, 0, 1])).objective == 3
     assert solve(table, "median", discrete=True).x.tolist() == [0, 9, 0]
     assert table.flags.writeable
+
+
+def test_objective_at_any_point():
+    assert objective_of([[0, 0], [4, 1]], [1, 10], [3, 1], "chebyshev")([1, 2]) == 3 + 60
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from locbench.algorithms.network.adjacency import Adjacency
 from locbench.algorithms.network.graph import Network
 from locbench.algorithms.network.places import Places
 from locbench.algorithms.network.shortest_paths import NO_OWNERS, first_steps
-from locbench.algorithms.primitives.arrays import Floats, Ints
+from locbench.algorithms.primitives.arrays import Bools, Floats, Ints
 from locbench.algorithms.primitives.counting import Ops, tick
 from locbench.algorithms.primitives.inlining import inner_step
 from locbench.algorithms.primitives.jit import kernel
@@ -166,7 +166,7 @@ def _relax(distance: Floats, owner: Ints, source: int, target: int, length: floa
 
 
 @kernel
-def _breadth_first(adjacency: Adjacency, forest: Forest, seen: Ints, ops: Ops) -> None:
+def _breadth_first(adjacency: Adjacency, forest: Forest, seen: Bools, ops: Ops) -> None:
     start, neighbor, length, edge = adjacency
     found = unseen = 0
     for v in range(len(seen)):

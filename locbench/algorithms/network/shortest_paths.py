@@ -6,6 +6,7 @@ On a directed network the distance between two places is the round trip, there a
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from locbench.algorithms.network.adjacency import Adjacency
 from locbench.algorithms.network.graph import Network
@@ -14,6 +15,8 @@ from locbench.algorithms.primitives.arrays import Floats, Ints
 from locbench.algorithms.primitives.counting import Ops, tick
 from locbench.algorithms.primitives.inlining import inner_step
 from locbench.algorithms.primitives.jit import kernel
+
+Unsigned = NDArray[np.uint64]
 
 NOBODY = -1
 NO_OWNERS = np.empty(0, np.int64)
@@ -106,7 +109,7 @@ def dijkstra(adjacency: Adjacency, sources: Ints, distance: Floats, owner: Ints,
 
 # The heap counts from 1, and its indices are unsigned so that Numba need not test them for being negative.
 @inner_step
-def _sift_up(keys: Floats, nodes: Ints, hole: np.uint64, key: float, node: np.uint64, ops: Ops) -> None:
+def _sift_up(keys: Floats, nodes: Unsigned, hole: np.uint64, key: float, node: np.uint64, ops: Ops) -> None:
     one = np.uint64(1)
     while hole > one and keys[hole >> one] > key:
         keys[hole], nodes[hole] = keys[hole >> one], nodes[hole >> one]
@@ -116,7 +119,7 @@ def _sift_up(keys: Floats, nodes: Ints, hole: np.uint64, key: float, node: np.ui
 
 
 @inner_step
-def _refill_root(keys: Floats, nodes: Ints, size: np.uint64, ops: Ops) -> None:
+def _refill_root(keys: Floats, nodes: Unsigned, size: np.uint64, ops: Ops) -> None:
     """Sink the root's hole to a leaf, with no branch to mispredict, and raise the last entry from there."""
     one = np.uint64(1)
     key, node = keys[size + one], nodes[size + one]

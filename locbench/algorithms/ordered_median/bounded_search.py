@@ -7,6 +7,7 @@ all nodes tie, it searches from every node; it never holds more than a fixed num
 
 import math
 from collections import OrderedDict
+from typing import Any
 
 import numpy as np
 
@@ -73,8 +74,8 @@ class BoundedSearch:
         self._spend()
         self.landmarks.refine(node)
 
-    def _open(self, bound: Floats | float) -> bool:
-        """Whether a place with this bound could be better than the best."""
+    def _open(self, bound: Floats | float) -> Any:
+        """Whether a place with this bound, or with each of these, could be better than the best."""
         value = self.best.value
         return (bound < value - CLOSED_GAP * abs(value) + self.rounding) & (
             value > 0 or not self.landmarks.attractive

@@ -46,7 +46,7 @@ def improve_on_edge(edge: Edge, total: OrderedSum, best: Candidate, ops: Ops) ->
                 continue
         middle = _sample(edge, total, offset, ops)
         if middle.objective < best.value:
-            best = better(best, Candidate(total(middle.values), Place(edge.node, edge.index, offset)))
+            best = better(best, Candidate(total(middle.values), Place(edge.node, edge.number, offset)))
         halves = [
             (*_bound(edge, total, dips, *ends, ops), *ends) for ends in ((left, middle), (middle, right))
         ]

@@ -98,10 +98,10 @@ def _named(text: str, size: int) -> Floats:
         case "median", []:
             return np.ones(size)
         case "center", []:
-            return (rank == size - 1) * 1.0
+            return np.where(rank == size - 1, 1.0, 0.0)
         case "k-centrum", [k]:
             if k.is_integer() and 1 <= k <= size:
-                return (rank >= size - k) * 1.0
+                return np.where(rank >= size - k, 1.0, 0.0)
             rule = f"K must be a whole number from 1 to {size}, the number of customers"
         case "centdian", [mu]:
             if 0 <= mu <= 1:
@@ -109,7 +109,7 @@ def _named(text: str, size: int) -> Floats:
             rule = "MU must be from 0 to 1"
         case "trimmed", [a, b]:
             if a.is_integer() and b.is_integer() and min(a, b) >= 0 and a + b < size:
-                return ((rank >= a) & (rank < size - b)) * 1.0
+                return np.where((rank >= a) & (rank < size - b), 1.0, 0.0)
             rule = f"A and B must be whole numbers, not negative, that leave some of the {size} customers"
         case _:
             raise InputError(f"lambdas must be an array, or {NAMES}, not {text!r}")

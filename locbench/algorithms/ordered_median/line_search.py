@@ -16,7 +16,7 @@ from locbench.algorithms.primitives.randomness import Stream, random_below
 from locbench.algorithms.primitives.selection import select
 from locbench.algorithms.primitives.sorting import argsort, sort_indices
 
-AT_THE_END = 1e-14  # crossings within this share of the first interval from an end count as on it
+AT_THE_END = 3e-14  # a crossing this near an end, as a share of the lines' scale, is lost in rounding
 
 
 @kernel
@@ -27,7 +27,11 @@ def bracket_minimum(
     size = len(lambdas)
     by_intercept = argsort(intercepts, ops)  # so that parallel lines keep one order, even when rounded alike
     values, order = np.empty(size), np.empty(size, np.int64)
-    margin = AT_THE_END * (high - low)
+    steepest = tallest = 0.0
+    for k in range(size):
+        steepest, tallest = max(steepest, abs(slopes[k])), max(tallest, abs(intercepts[k]))
+    tick(ops, size)
+    margin = AT_THE_END * (tallest / steepest + max(abs(low), abs(high)))
     while high - low > 4 * margin:
         _order_at(intercepts, slopes, low + margin, by_intercept, order, values, ops)
         for k in range(size):

@@ -54,7 +54,7 @@ class Edge(NamedTuple):
     """An undirected edge from `node`, with the customers' weights and their distances from each end."""
 
     node: int
-    index: int
+    number: int
     length: float
     weights: Floats
     from_start: Floats
@@ -69,5 +69,5 @@ class Edge(NamedTuple):
         for trial in (offset, offset * (1 - 1e-15), min(offset * (1 + 1e-15), self.length)):
             value = total(self.values_at(trial))
             if value + CLOSED_GAP * abs(value) < best.value:
-                best = Candidate(value, Place(self.node, self.index, trial))
+                best = Candidate(value, Place(self.node, self.number, trial))
         return best

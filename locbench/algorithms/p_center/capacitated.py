@@ -77,10 +77,10 @@ class CapacitatedCover:
     def place(self, radius: float, limit: int) -> tuple[Places, Shares]:
         """The fewest centers, given that `limit` are enough. Center i has the i-th of unequal capacities."""
         self.count(radius, limit)
-        groups, rows, _ = self.ledger.used
+        (groups, rows, _), shares = self.ledger.used, self.ledger.shares
         copies = self.ledger.copies[:groups]
         places = pick(self.ledger.places, np.repeat(np.arange(groups), copies))
-        group, position, amount = (column[:rows] for column in self.ledger.shares)
+        group, position, amount = (shares.center[:rows], shares.node[:rows], shares.amount[:rows])
         row = np.repeat(np.arange(rows), copies[group])
         copy = np.arange(len(row)) - np.searchsorted(row, row)
         center = (np.cumsum(copies) - copies)[group[row]] + copy

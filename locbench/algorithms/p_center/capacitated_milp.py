@@ -123,7 +123,7 @@ class CapacitatedMilp(Narrowing):
             raise Undecided
         opened = np.rint(result.x[:opens]).astype(np.int64).reshape(len(sizes), len(sets))
         by_size = [np.repeat(np.arange(len(sets)), row) for row in opened]
-        if np.ndim(self.problem.capacity) == 0:
+        if isinstance(self.problem.capacity, float):
             return pick(places, by_size[0] if by_size else slice(0)), result
         rows = np.zeros(new, np.int64)
         for size, chosen in zip(sizes, by_size, strict=True):

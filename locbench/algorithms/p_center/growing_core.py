@@ -88,7 +88,8 @@ class GrowingCore(Narrowing):
 
     def _farthest_first(self, count: int, radius: float) -> Ints:
         """Put each center on the client served worst so far. They also make the first core."""
-        values, chosen = self.settled.copy(), []
+        values = self.settled.copy()
+        chosen: list[int] = []
         try:
             while len(chosen) < count and values.max() > radius:
                 node = int(np.where(values == values.max(), self.problem.weights, -1).argmax())

@@ -52,7 +52,7 @@ class NaiveSolver:
         capacity, fixed = self.problem.capacity, self._costs(self.problem.existing)
         candidates, clients = self.costs.shape
         sets = math.lgamma(candidates + p) - math.lgamma(p + 1) - math.lgamma(candidates)
-        sets = p * math.log(candidates) if np.ndim(capacity) else sets
+        sets = p * math.log(candidates) if isinstance(capacity, np.ndarray) else sets
         steps = math.exp(min(sets, 600)) * clients * (p + len(fixed)) ** (1 if capacity is None else 2)
         checks.require_affordable(f"naive with {p} of {candidates} places", steps, self.max_work)
         capacities = np.empty(0) if capacity is None else np.full(p + len(fixed), capacity)

@@ -9,7 +9,7 @@ import numpy as np
 
 from locbench.algorithms.network.cactus import Cactus, nearest_on_cactus
 from locbench.algorithms.network.graph import NetworkPoint
-from locbench.algorithms.network.places import Places, at_nodes, each, join
+from locbench.algorithms.network.places import at_nodes, each, join, pick
 from locbench.algorithms.network.shortest_paths import NOBODY, distances_from, nearest_places
 from locbench.algorithms.p_center.problem import Plan, Problem, worst_served
 from locbench.algorithms.primitives.arrays import Floats, Ints
@@ -66,7 +66,7 @@ def assign(problem: Problem, cactus: Cactus | None, plan: Plan) -> Assignment:
     sites, site_of = np.unique(np.column_stack(places), axis=0, return_index=True, return_inverse=True)[1:]
     by_site = np.argsort(site_of[center], kind="stable")
     groups = np.split(by_site, np.searchsorted(site_of[center[by_site]], np.arange(1, len(sites))))
-    for place, rows in zip(each(Places(*(column[sites] for column in places))), groups, strict=False):
+    for place, rows in zip(each(pick(places, sites)), groups, strict=False):
         distance[rows] = distances_from(problem.network, place, None)[node[rows]]
     order = np.lexsort((center, node))
     return Assignment(node[order], center[order], amount[order], distance[order])

@@ -21,6 +21,7 @@ from locbench.algorithms.primitives.counting import Ops, tick, tick_library_sort
 from locbench.algorithms.primitives.inlining import inner_step
 from locbench.algorithms.primitives.jit import kernel
 from locbench.algorithms.rectilinear.cutting_planes import Optimum
+from locbench.algorithms.rectilinear.norms import CHEBYSHEV, as_norm
 from locbench.algorithms.rectilinear.problem import Problem
 
 ROUNDING = 1e-15
@@ -45,6 +46,17 @@ class Ranks(NamedTuple):
     first: Ints
     last: Ints
     steps: Ints
+
+
+def best_in_boxes(problem: Problem, max_work: float, ops: Ops) -> Optimum:
+    if problem.norm.kind != CHEBYSHEV or problem.points.shape[1] != 2:
+        return BoxSearch(problem, max_work, ops).run()
+    # Turned by 45° it is the l1 norm, whose creases run along the sides of the boxes.
+    turn = np.array([[1.0, 1.0], [1.0, -1.0]])
+    found = BoxSearch(
+        problem._replace(points=problem.points @ turn / 2, norm=as_norm("l1", 2)), max_work, ops
+    ).run()
+    return found._replace(x=found.x @ turn)
 
 
 class BoxSearch:

@@ -69,7 +69,7 @@ class Problem(NamedTuple):
         return -corner, corner
 
     def zoomed(self, widest: float, ops: Ops) -> tuple["Problem", float, float]:
-        """A convex problem, scaled so that its optimum is within the cube ±1; and the units of x and objective.
+        """A convex problem, scaled to have its optimum within the cube ±1; and the units of x and height.
 
         The objective, which must be positive at the origin, is then below 1 there. Unless `widest` sets the
         scale, the heaviest point alone makes it at least the size of each coordinate.

@@ -1,6 +1,7 @@
 """`rectilinear_ordered_median`: check the input, run a method, and build the result."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from locbench.algorithms.primitives.solution import Solution
 from locbench.algorithms.rectilinear import discrete as at_points
 from locbench.algorithms.rectilinear import naive
 from locbench.algorithms.rectilinear.arrangement import best_vertex
-from locbench.algorithms.rectilinear.boxes import BoxSearch
+from locbench.algorithms.rectilinear.boxes import best_in_boxes
 from locbench.algorithms.rectilinear.cutting_planes import convex_optimum
 from locbench.algorithms.rectilinear.nearest_sums import best_centrum
 from locbench.algorithms.rectilinear.norms import L1, as_norm
@@ -28,7 +29,7 @@ from locbench.algorithms.rectilinear.parametric_sort import sorted_optimum
 from locbench.algorithms.rectilinear.problem import Problem
 
 ACCEPTED_GAP = 1e-9
-STEPS_PER_DIMENSION = 60  # about the factor by which each level of the recursion multiplies the work
+STEPS_PER_DIMENSION = 10  # about the factor by which each level of the recursion multiplies the work
 
 
 class Found(NamedTuple):
@@ -71,12 +72,29 @@ def rectilinear_ordered_median(
     3.0
     """
     checks.require_choice(method, METHODS)
-    points, stream = checks.as_points(points), new_stream(seed)
-    total = OrderedSum(as_lambdas(lambdas, len(points)), None)
-    problem = Problem(points, as_signed_weights(weights, len(points)), total, as_norm(norm, points.shape[1]))
+    problem, stream = _as_problem(points, lambdas, weights, norm), new_stream(seed)
     return solve_rescaled(
         problem, bool(discrete), method, stream, checks.as_positive(max_work, "max_work"), None
     )
+
+
+def objective_of(
+    points: ArrayLike,
+    lambdas: str | ArrayLike,
+    weights: ArrayLike | None = None,
+    norm: str | ArrayLike = "l1",
+) -> Callable[[Floats], float]:
+    """The function of x that `rectilinear_ordered_median` minimises."""
+    problem = _as_problem(points, lambdas, weights, norm)
+    return lambda x: problem.objective(checks.as_vector(x, problem.points.shape[1], "x"), None)
+
+
+def _as_problem(
+    points: ArrayLike, lambdas: str | ArrayLike, weights: ArrayLike | None, norm: str | ArrayLike
+) -> Problem:
+    points = checks.as_points(points)
+    total = OrderedSum(as_lambdas(lambdas, len(points)), None)
+    return Problem(points, as_signed_weights(weights, len(points)), total, as_norm(norm, points.shape[1]))
 
 
 def solve_rescaled(
@@ -137,21 +155,21 @@ def _anywhere(problem: Problem, method: str, stream: Stream, max_work: float, op
         return Found(name, best_vertex(problem, ops))
     if not problem.convex:
         name = require("branch and bound over boxes", 10, dimension, facets * (size + facets))
-        x, value, bound = BoxSearch(problem, max_work, ops).run()
+        x, value, bound = best_in_boxes(problem, max_work, ops)
         return Found(name, x, value - bound)
-    if problem.objective(np.zeros(dimension), ops) == 0:
+    if not problem.values(np.zeros((1, dimension)), ops).any():
         return Found("the heaviest point", np.zeros(dimension))
     if method == "auto":
         x, value, bound = convex_optimum(problem, max_work, ops)
         return Found("cutting planes", x, value - bound)
     if problem.total.k:
-        name = require("Ogryczak–Tamir prune and search", STEPS_PER_DIMENSION, dimension, 10 * size + 10**5)
+        name = require("Ogryczak–Tamir prune and search", STEPS_PER_DIMENSION, dimension, 300 * size + 10**6)
         return Found(name, pruned_optimum(problem, ops))
     name = require(
         "parametric sort, recursing on the dimension",
         STEPS_PER_DIMENSION,
         dimension - 1,
-        10 * size * log**2 + 10**6,
+        30 * size * log**2 + 10**7,
     )
     return Found(name, sorted_optimum(problem, stream, ops))
 
