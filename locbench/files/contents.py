@@ -1,5 +1,6 @@
 """What every reader reports beside the data, and the grouping that they share."""
 
+import unicodedata
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -63,7 +64,20 @@ class Selection:
 
 
 def factorize(labels: NDArray[Any]) -> tuple[Ints, NDArray[Any]]:
-    """Each label's index among the distinct labels, and those in order of first appearance."""
+    """Each label's index among the distinct labels, and those in order of first appearance.
+
+    An accent is the same whether it was saved as one character or as two.
+    """
+    codes, distinct = _factorize_exactly(labels)
+    if distinct.dtype != object or "".join(distinct).isascii():
+        return codes, distinct
+    merged, distinct = _factorize_exactly(
+        np.array([unicodedata.normalize("NFC", label) for label in distinct], object)
+    )
+    return merged[codes], distinct
+
+
+def _factorize_exactly(labels: NDArray[Any]) -> tuple[Ints, NDArray[Any]]:
     if len(labels) > 10**5:
         import pandas as pd
 

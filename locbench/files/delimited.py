@@ -29,6 +29,7 @@ DELIMITERS = ("\t", ";", "|", ",", WHITESPACE)  # a tie goes to the one least li
 SPELLED_OUT = {"tab": "\t", "\\t": "\t", "space": WHITESPACE, "whitespace": WHITESPACE}
 MAX_CELL_CHARACTERS = 2**27
 END = "\0"  # a last line that no text holds; an open quotation swallows it
+SNIFFED_ROWS = 60
 SMALL_BYTES = 2**19  # below this, importing pandas costs more than it saves
 
 
@@ -104,7 +105,7 @@ def _sniff(source: Source) -> str:
     def score(delimiter: str) -> float:
         rows: list[Sequence[Any]] = []
         with suppress(InputError):  # reported when the table is read, if this delimiter wins
-            rows += (cells for _, cells in islice(_rows(source, delimiter, 1), PREVIEW_ROWS))
+            rows += (cells for _, cells in islice(_rows(source, delimiter, 1), SNIFFED_ROWS))
         rows = rows[len(rows) // 3 :]
         if not rows:
             return 0
@@ -130,17 +131,31 @@ def _read_with_pandas(
     labels = {field.column for field in fields if field.text}
     numbers = {field.column for field in fields if not field.text}
     last_line = source.utf8[-4096:].rstrip().rpartition(b"\n")[2].decode(errors="replace")
-    if labels & numbers or is_total(last_line.split(delimiter)) or b"\n#" in source.utf8:
+    if (
+        labels & numbers
+        or is_total(last_line.split(delimiter))
+        or (b"#" in source.utf8 and b"\n#" in source.utf8)
+    ):
         return None
     # Whole-number labels parse several times faster as integers, which is safe if none is written as 007.
     whole = {k for k in labels if all(str(cell_at(row, k)).isdecimal() for row in table.preview)}
     whole = set() if whole and _has_leading_zeros(source.utf8) else whole
+    # Given a path, pandas reads on several threads.
+    on_disk = source.path and source.utf8 is source.data and start <= 1 + table.has_header
+    on_disk = (
+        on_disk
+        and len(table.preview[0])
+        == width
+        == source.utf8[: 2**16].partition(b"\n")[0].count(delimiter.encode()) + 1
+    )
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("error", pd.errors.ParserWarning)
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)
             frame = pd.read_csv(
-                _stream(source, start),
+                source.path if on_disk else _stream(source, start),
+                header=0 if on_disk and start == 2 else None,
+                compression=None,
                 sep=r"\s+" if delimiter == WHITESPACE else delimiter,
                 names=range(width),
                 index_col=False,
@@ -168,8 +183,8 @@ def _read_with_pandas(
 
 def _has_leading_zeros(text: bytes) -> bool:
     for start in range(0, len(text), 2**18):
-        codes = np.frombuffer(text[start : start + 2**18 + 2], np.uint8)
-        digit = codes - np.uint8(ord("0")) < 10
-        if (~digit[:-2] & (codes[:-2] != ord(".")) & (codes[1:-1] == ord("0")) & digit[2:]).any():
+        codes = np.frombuffer(memoryview(text)[start : start + 2**18 + 2], np.uint8)
+        opening = (codes[1:-1] == ord("0")) & (codes[:-2] - np.uint8(ord(".")) > ord("9") - ord("."))
+        if (opening & (codes[2:] - np.uint8(ord("0")) < 10)).any():
             return True
     return False

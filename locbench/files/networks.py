@@ -1,6 +1,7 @@
 """`read_network`: a graph from an edge list with an optional node table, GraphML, or OR-Library."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -19,7 +20,7 @@ from locbench.files.points import named_axes
 from locbench.files.source import FilePath, ReadOptions, open_source
 from locbench.files.table import ColumnName, Field, Table
 
-_WHOLE_NUMBER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+_WHOLE_NUMBER = re.compile(r"(0|-?[1-9][0-9]{0,17})(\.0)?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,6 +138,7 @@ def read_network(
     labels, (*rows, tails, heads) = _number_nodes([*listed, *edges["ends"]])
     if node_table is not None:
         _require_one_row_each(node_table, labels, rows[0], complete=weight is not None or demand is not None)
+    contents["notes"] += _lookalikes(labels)
     one_way = directed if directed is not None else bool(graph and graph.directed)
     network = Network(labels, tails, heads, edges["length"][0] if length else None, one_way)
     placed = "position" in about and len(rows[0]) == len(labels)
@@ -210,15 +212,39 @@ def _read_nodes(
     return values, contents
 
 
-def _number_nodes(columns: list[NDArray[Any]]) -> tuple[tuple[Any, ...], list[Ints]]:
-    """The labels in order of first appearance, and each column as indices into them."""
+def _number_nodes(columns: list[NDArray[Any]]) -> tuple[Sequence[Any], list[Ints]]:
+    """The labels, and each column as indices into them. The columns are the nodes, if listed, and the ends.
+
+    Labels come in order of first appearance, except that integers with no list of nodes ascend.
+    """
     if len({column.dtype for column in columns}) > 1:
         columns = [column.astype(str).astype(object) for column in columns]
-    codes, distinct = factorize(np.concatenate(columns))
-    labels = distinct.tolist()
-    if distinct.dtype == object and all(map(_WHOLE_NUMBER.fullmatch, labels)):
-        labels = map(int, labels)
-    return tuple(labels), np.split(codes, np.cumsum([len(column) for column in columns])[:-1])
+    values, cuts = np.concatenate(columns), np.cumsum([len(column) for column in columns])[:-1]
+    if values.dtype == object:
+        codes, distinct = factorize(values)
+        if not all(map(_WHOLE_NUMBER.fullmatch, distinct)):
+            return tuple(distinct), np.split(codes, cuts)
+        values = np.array([int(label.removesuffix(".0")) for label in distinct])[codes]
+    least, most = int(values.min()), int(values.max())
+    if len(columns) == 2 and most - least < len(values):
+        used = np.zeros(most - least + 1, bool)
+        values -= least
+        used[values] = True
+        if used.all():
+            return range(least, most + 1), np.split(values, cuts)
+        values += least
+    codes, distinct = factorize(values) if len(columns) > 2 else np.unique(values, return_inverse=True)[::-1]
+    return tuple(distinct.tolist()), np.split(codes, cuts)
+
+
+def _lookalikes(labels: Sequence[Any]) -> list[str]:
+    """A note on the first two labels that may be one node typed in two ways."""
+    seen: dict[str, str] = {}
+    for label in labels if isinstance(labels[0], str) else ():
+        other = seen.setdefault(unicodedata.normalize("NFKC", label).casefold().rstrip("."), label)
+        if other != label:
+            return [f"{other!r} and {label!r} look alike, but are taken for different nodes"]
+    return []
 
 
 def _require_one_row_each(table: Table, labels: Sequence[Any], rows: Ints, *, complete: bool) -> None:

@@ -2,10 +2,12 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
-_TIDY = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "°": None})
+_TIDY = str.maketrans({"−": "-", "–": "-", "’": "'", "°": None})
+_ACCOUNTING_NEGATIVE = re.compile(r"\((.*)\)|(.*)-")
 
 
 def _spelling(decimal: str, group: str) -> re.Pattern[str]:
@@ -26,6 +28,12 @@ def parse_number(cell: Any, decimal: str) -> float:
             return math.nan
     if not _SPELLINGS[decimal].fullmatch(cell):
         cell = cell.translate(_TIDY).strip()
+        if not cell.isascii():  # full-width digits and narrow spaces, but not the 2 of m²
+            cell = "".join(
+                c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in cell
+            )
+        if negative := _ACCOUNTING_NEGATIVE.fullmatch(cell):
+            cell = f"-{negative[1] or negative[2]}"
         if not _SPELLINGS[decimal].fullmatch(cell):
             return math.nan
     return float(cell.translate(_TO_PYTHON[decimal]))

@@ -57,6 +57,7 @@ class Source:
     name: str
     data: bytes
     options: ReadOptions
+    path: Path | None = None  # of a regular file that holds exactly `data`
     notes: list[str] = field(default_factory=list)  # each guess and omission, for the user
 
     def error(self, message: str) -> InputError:
@@ -73,6 +74,8 @@ class Source:
             except (LookupError, ValueError) as error:
                 raise self.error(f"cannot be read as {encoding} ({error}). Name it with --encoding") from None
         data = data.removeprefix(codecs.BOM_UTF8).removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
+        if data.startswith(b"```"):  # pasted from Markdown; blank lines keep the line numbers right
+            data = re.sub(rb"(?m)^```\w*", b"", data)
         if b"\0" in data:
             raise self.error("is binary, and not in a format that locbench reads")
         return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in data else data
@@ -91,7 +94,7 @@ class Source:
         start = self.utf8[:4096].lstrip()
         if not start and not self.utf8.strip():
             raise self.error("is empty")
-        if re.match(rb'\{\s*["}]|\[\s*[\[\]{"\d-]', start):
+        if re.match(rb'\{\s*["}]|\[\s*[\[\]{"\d-]', start) or self.name.lower().endswith("json"):
             return "json"
         if re.match(rb"<(\?xml|!|(\w+:)?graphml)", start):
             return "graphml"
@@ -160,10 +163,11 @@ def open_source(path: FilePath, options: ReadOptions) -> Source:
             with open(path, "rb") as file:
                 data = file.read() if Path(path).is_file() else _read_limited(name, file, options.max_bytes)
         if data.startswith(b"\x1f\x8b"):
-            data = _read_limited(name, gzip.GzipFile(fileobj=io.BytesIO(data)), options.max_bytes)
+            unpacked = gzip.GzipFile(fileobj=io.BytesIO(data))
+            return Source(name, _read_limited(name, unpacked, options.max_bytes), options)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"{name}: {getattr(error, 'strerror', None) or error}") from None
-    return Source(name, data, options)
+    return Source(name, data, options, Path(path).resolve() if path != "-" and Path(path).is_file() else None)
 
 
 def _read_limited(name: str, file: BinaryIO | gzip.GzipFile, limit: int) -> bytes:

@@ -23,7 +23,6 @@ def write_claims(body, *claims):
     header = """
         import os, pathlib
         import locbench as lb
-        from locbench.complexity.claim import Race
 
         def count(n, ops):
             lb.tick(ops, n)
@@ -101,7 +100,8 @@ def test_counting_on_a_dask_cluster(cli):
 
 
 def test_failures_do_not_stop_the_rest(cli):
-    race = "Race(id='r', instances='', make_input=lambda n, rng: n, methods={'a': abs, 'b': lambda n: 0}, sizes=[2, 4, 8])"
+    methods = "{'a': abs, 'b': lambda n: 0}"
+    race = f"lb.Race(id='r', instances='', make_input=lambda n, rng: n, methods={methods}, sizes=[2, 4, 8])"
     write_claims(
         "",
         "linear('raises', lambda n, ops: 1 / 0)",

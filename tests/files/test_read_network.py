@@ -44,6 +44,12 @@ def test_labels_are_integers_only_if_all_are_written_so(save):
     ]
 
 
+def test_one_node_written_in_two_ways(save):
+    assert edges_of(lb.read_network(save("1,2.0,5\n2,3.0,4\n"))) == [(1, 2, 5), (2, 3, 4)]
+    assert len(lb.read_network(save("a,Z\u00fcrich,5\nZu\u0308rich,b,4\n")).network) == 3
+    assert "'Bern' and 'BERN' look alike" in lb.read_network(save("Bern,a,5\nBERN,b,4\n")).notes[0]
+
+
 def test_without_lengths_a_first_edge_is_no_header(save):
     assert edges_of(lb.read_network(save("x,a\na,b\n"))) == [("x", "a", 1), ("a", "b", 1)]
     assert edges_of(lb.read_network(save("from,to\na,b\n"))) == [("a", "b", 1)]

@@ -1,7 +1,7 @@
 """The default: Clarkson's sampling, in expected O(n) time for fixed dimension d.
 
 Solve a random sample of about d√n points, add every point that its ball misses, and solve again. Each
-pass adds a point of the optimal support, so there are at most d + 2 passes, whatever the input order.
+pass adds a point of the optimal support, so there are at most d + 2 full passes, whatever the input order.
 A pass reads the points in blocks and remembers how far each block reaches; later passes skip the
 blocks that the center has not moved enough to expose.
 
@@ -17,11 +17,15 @@ from locbench.algorithms.euclidean_center.basis import COVERED, Ball, solve_core
 from locbench.algorithms.primitives.arrays import Floats, Ints
 from locbench.algorithms.primitives.bits import from_bits, to_bits
 from locbench.algorithms.primitives.counting import Ops, tick
+from locbench.algorithms.primitives.inlining import inner_step
 from locbench.algorithms.primitives.jit import kernel, step
 from locbench.algorithms.primitives.randomness import Stream, random_below
 
 BLOCK = 256
+FIRST_SHARE = 16
 NO_WEIGHTS = np.empty(0)  # all equal; an empty array, unlike None, needs no second compilation
+
+Point = Floats | tuple[float, ...]
 
 
 class Blocks(NamedTuple):
@@ -42,18 +46,22 @@ def sampled_center(
     """
     size, dimension = points.shape
     core = _sample(size, dimension, stream, ops)
-    blocks = Blocks(np.zeros((size - 1) // BLOCK + 1), np.zeros((size - 1) // BLOCK + 1))
+    reach, heaviest = np.zeros((size - 1) // BLOCK + 1), np.zeros((size - 1) // BLOCK + 1)
+    for b in range(len(reach)):
+        reach[b] = math.inf
     anchor, offset = points[0], np.zeros(dimension)
     for turn in range(2 * dimension + 8):
+        # A first pass over a few blocks brings the center so near that little is read twice.
+        count = len(reach) // FIRST_SHARE if turn == 0 and len(reach) >= FIRST_SHARE else len(reach)
+        blocks = Blocks(reach[:count], heaviest[:count])
         ball = _solve_rows(points, weights, core, ops)
         shift = 0.0
         for axis in range(dimension):
             shift += (points[ball.support[0], axis] - anchor[axis] + ball.offset[axis] - offset[axis]) ** 2
         anchor, offset = points[ball.support[0]], ball.offset
         limit = ball.radius * COVERED
-        shift = math.sqrt(shift) if turn else math.inf
-        farthest = _refresh(points, weights, blocks, anchor, offset, shift, limit, ops)
-        if not farthest > limit:
+        farthest = _refresh(points, weights, blocks, anchor, offset, math.sqrt(shift), limit, ops)
+        if math.isnan(farthest) or (count == len(reach) and farthest <= limit):
             break
         core = _with_violators(core, points, weights, blocks, anchor, offset, limit, ops)
     # Rounding the center moves it, so the objective is measured again from where it lands.
@@ -109,20 +117,24 @@ def _refresh(
     """
     dimension = points.shape[1]
     flat = points.reshape(points.size)
-    farthest = 0.0
+    farthest, ones = 0.0, np.empty(BLOCK)
+    for i in range(BLOCK):
+        ones[i] = 1.0
     for b in range(len(blocks.reach)):
         blocks.reach[b] += blocks.heaviest[b] * shift
         if blocks.reach[b] < limit:
             continue
         rows = flat[b * BLOCK * dimension : (b + 1) * BLOCK * dimension]
-        row_weights = weights[b * BLOCK : (b + 1) * BLOCK]
-        # A constant dimension lets the compiler unroll the axes and vectorise over the points.
+        row_weights = weights[b * BLOCK : (b + 1) * BLOCK] if len(weights) else ones[: len(rows) // dimension]
+        # Tuples fix the dimension, which lets the compiler unroll the axes and vectorise over the points.
         if dimension == 2:
-            squared, heaviest = _measure(rows, row_weights, anchor, offset, 2)
+            squared, heaviest = _measure(rows, row_weights, (anchor[0], anchor[1]), (offset[0], offset[1]))
         elif dimension == 3:
-            squared, heaviest = _measure(rows, row_weights, anchor, offset, 3)
+            squared, heaviest = _measure(
+                rows, row_weights, (anchor[0], anchor[1], anchor[2]), (offset[0], offset[1], offset[2])
+            )
         else:
-            squared, heaviest = _measure(rows, row_weights, anchor, offset, dimension)
+            squared, heaviest = _measure(rows, row_weights, anchor, offset)
         tick(ops, len(rows))
         if not (squared < math.inf and math.copysign(1.0, heaviest) > 0):
             return math.nan
@@ -132,19 +144,18 @@ def _refresh(
     return farthest
 
 
-@step(forceinline=True)
-def _measure(
-    rows: Floats, weights: Floats, anchor: Floats, offset: Floats, dimension: int
-) -> tuple[float, float]:
+@inner_step
+def _measure(rows: Floats, weights: Floats, anchor: Point, offset: Point) -> tuple[float, float]:
     """The greatest squared weighted distance in a block, and its greatest weight."""
+    dimension = len(anchor)
     farthest = heaviest = np.uint64(0)
-    for i in range(len(rows) // dimension):
-        weight = weights[i] if len(weights) else 1.0
+    for i in range(len(weights)):
         total = 0.0
         for axis in range(dimension):
-            total += (rows[np.uint64(i * dimension + axis)] - anchor[axis] - offset[axis]) ** 2
-        farthest = max(farthest, to_bits(total * weight**2))
-        heaviest = max(heaviest, to_bits(weight))
+            difference = rows[np.uint64(i * dimension + axis)] - anchor[axis] - offset[axis]
+            total += difference * difference
+        farthest = max(farthest, to_bits(total * (weights[i] * weights[i])))
+        heaviest = max(heaviest, to_bits(weights[i]))
     return from_bits(farthest), from_bits(heaviest)
 
 

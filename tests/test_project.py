@@ -1,0 +1,103 @@
+"""The shape of the package, and the commands that the manual shows."""
+
+import ast
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import locbench as lb
+from locbench.cli.main import run
+
+ROOT = Path(__file__).parents[1]
+PACKAGE = ROOT / "locbench"
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+MAY_IMPORT = {
+    "algorithms": set(),
+    "generators": {"algorithms"},
+    "complexity": {"algorithms"},
+    "files": {"algorithms"},
+    "claims": {"algorithms", "generators", "complexity"},
+    "report": {"algorithms", "files"},
+    "cli": {"algorithms", "generators", "complexity", "files", "claims", "report", ""},
+}
+COMMANDS = {
+    line
+    for page in PAGES
+    for line in re.findall(
+        r"^locbench (?:solve|generate|claims)[^#\n]*", page.read_text(encoding="utf-8"), re.M
+    )
+    if not re.search("PROBLEM|KIND|PATTERN", line)
+}
+
+
+def imported_modules(path):
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+            yield from (prefix + alias.name for alias in node.names)
+
+
+def imported_within(folder):
+    names = {name for path in folder.rglob("*.py") for name in imported_modules(path)}
+    return [[*name.split("."), "", ""][1:3] for name in names if name.partition(".")[0] == "locbench"]
+
+
+@pytest.mark.parametrize("layer", sorted(path.parent.name for path in PACKAGE.glob("*/__init__.py")))
+def test_imports_run_one_way(layer):
+    assert {first for first, _ in imported_within(PACKAGE / layer)} <= {layer, *MAY_IMPORT[layer]}
+
+
+@pytest.mark.parametrize("folder", ["complexity", "algorithms/primitives"])
+def test_the_foundations_know_no_location_problem(folder):
+    assert {second for first, second in imported_within(PACKAGE / folder) if first == "algorithms"} == {
+        "primitives"
+    }
+
+
+@pytest.mark.parametrize(
+    ("code", "heavy"),
+    [
+        (
+            "import locbench as lb; lb.euclidean_center, lb.l1_fit, lb.p_center, lb.judge",
+            "pandas matplotlib networkx",
+        ),
+        ("import locbench.cli.main", "numpy numba"),
+    ],
+)
+def test_heavy_libraries_load_only_when_needed(code, heavy):
+    loaded = subprocess.check_output(
+        [sys.executable, "-c", f"{code}; import sys; print(*sys.modules)"], text=True
+    )
+    assert not set(heavy.split()) & set(loaded.split())
+
+
+@pytest.mark.parametrize("name", lb.__all__)
+def test_every_public_name_loads_and_is_documented(name):
+    assert getattr(lb, name).__doc__
+
+
+@pytest.mark.parametrize("command", sorted(COMMANDS))
+def test_the_manual_s_commands_run(command, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    assert run(shlex.split(command)[1:]) == 0
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_manual_s_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([\w./-]+\.\w+)[#)]", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_manual_lists_every_claim():
+    from locbench.claims.catalog import ClaimCatalog
+
+    listed = re.findall(
+        r"^\| `([^`]+)` \| ([^|]+) \|", (ROOT / "docs/claims.md").read_text(encoding="utf-8"), re.M
+    )
+    assert listed == [(claim.id, claim.bound) for claim in ClaimCatalog().claims]
