@@ -89,10 +89,10 @@ COMPARISONS = [
         peer=Peer("PCenter with CBC", "spopt", spopt_center, as_matrix),
     ),
     Comparison(
-        name="roads, p = 10",
+        name="roads, p = 5",
         size=10**4,
         make_input=instances(generate.roads, equal_weights),
-        ours=partial(radius, 10),
+        ours=partial(radius, 5),
         grow=False,
     ),
     Comparison(

@@ -130,6 +130,17 @@ def test_one_very_heavy_node(method, heavy, closed):
     assert solution.objective == pytest.approx(0.7, rel=1e-10)
 
 
+@pytest.mark.parametrize("kind", ["path", "ring"])
+def test_heavy_nodes_that_lambda_ignores_cost_no_digits(kind):
+    for seed in range(60):
+        rng = np.random.default_rng(seed)
+        network, weights = NETWORKS[kind](6, rng), np.append(rng.uniform(1, 3, 4), [1e11, 1e12])
+        naive, auto = (
+            lb.ordered_median(network, np.eye(6)[2], node_weight=weights, method=m) for m in ("naive", "auto")
+        )
+        assert auto.objective == pytest.approx(naive.objective, rel=1e-10)
+
+
 @every_method
 @given(
     st.sampled_from(sorted(NETWORKS)),

@@ -287,6 +287,13 @@ def test_one_very_heavy_node(method, heavy):
     assert solution.objective == pytest.approx(1e12 / (1e12 + 1), rel=1e-10)
 
 
+def test_a_large_tree_with_few_capacitated_centers_is_not_refused():
+    path = lb.Network.from_edges(np.arange(9999), np.arange(1, 10**4))
+    assert lb.cover(path, 2000, capacity=2500, max_work=10**6).objective == 4
+    with pytest.raises(lb.TooLarge):
+        lb.cover(path, 2, capacity=2500, max_work=10**6)
+
+
 def test_a_long_path_and_a_long_ring():
     n = 10**6
     assert lb.p_center(lb.Network.from_edges(np.arange(n - 1), np.arange(1, n)), 100).objective == 4999.5

@@ -222,6 +222,13 @@ def test_input_forms_are_left_unchanged():
     assert table.flags.writeable
 
 
+@every_method
+def test_an_optimum_of_zero_is_exact(method):
+    for seed in range(10):
+        rng = np.random.default_rng(seed)
+        assert solve(rng.normal(size=(4, 2)), [0, 1, 0, 0], [-0.3, 7e5, 0.1, 3], method=method).objective == 0
+
+
 def test_objective_at_any_point():
     assert objective_of([[0, 0], [4, 1]], [1, 10], [3, 1], "chebyshev")([1, 2]) == 3 + 60
 

@@ -20,13 +20,13 @@ LEAST_SPLIT = {True: 1e-3, False: 0.1}  # as a share of the interval, for convex
 
 
 class Sample(NamedTuple):
-    """`tangent` is the ranked first convex part of λ, and `excess` the ordered sum by the second."""
+    """`shares` and `falls` are the entries of λ, and of the convex vector taken off it, for each customer."""
 
     offset: float
     values: Floats
     objective: float
-    tangent: Floats
-    excess: float
+    shares: Floats
+    falls: Floats
 
 
 def improve_on_edge(edge: Edge, total: OrderedSum, best: Candidate, ops: Ops) -> Candidate:
@@ -45,8 +45,7 @@ def improve_on_edge(edge: Edge, total: OrderedSum, best: Candidate, ops: Ops) ->
             if not left.offset < offset < right.offset:
                 continue
         middle = _sample(edge, total, offset, ops)
-        if middle.objective < best.value:
-            best = better(best, Candidate(total(middle.values), Place(edge.node, edge.number, offset)))
+        best = better(best, Candidate(middle.objective, Place(edge.node, edge.number, offset)))
         halves = [
             (*_bound(edge, total, dips, *ends, ops), *ends) for ends in ((left, middle), (middle, right))
         ]
@@ -57,11 +56,11 @@ def improve_on_edge(edge: Edge, total: OrderedSum, best: Candidate, ops: Ops) ->
 def _sample(edge: Edge, total: OrderedSum, offset: float, ops: Ops) -> Sample:
     values = edge.values_at(offset)
     tick(ops, 2 * len(values))
-    if total.convex:
-        tangent = total.ranked(values)
-        return Sample(offset, values, inner(tangent, values), tangent, 0.0)
-    tangent, objective = total.ranked(values, total.convex_parts[0]), total(values)
-    return Sample(offset, values, objective, tangent, inner(tangent, values) - objective)
+    order, shares, falls = total.order(values), np.empty(len(values)), np.zeros(len(values))
+    shares[order] = total.lambdas
+    if not total.convex:
+        falls[order] = total.falls
+    return Sample(offset, values, inner(shares, values), shares, falls)
 
 
 def _bound(
@@ -75,8 +74,10 @@ def _bound(
         farthest = np.minimum(farthest, (edge.from_start + edge.from_end + edge.length) / 2)
         lowest = np.where(edge.weights < 0, edge.weights * farthest, np.minimum(left.values, right.values))
         return total(lowest), float(inside[len(inside) // 2])
-    change, excess = right.values - left.values, right.excess - left.excess
-    falling, rising = inner(left.tangent, change) - excess, inner(right.tangent, change) - excess
+    # Those who keep their λ drop out of `moved` exactly, however large their values.
+    moved = 0.0 if total.convex else left.falls - right.falls
+    falling = inner(left.shares + moved, right.values) - left.objective
+    rising = right.objective - inner(right.shares - moved, left.values)
     if falling >= 0 or rising <= 0:
         return np.inf, left.offset
     share = (left.objective - right.objective + rising) / (rising - falling)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from locbench.algorithms.primitives import checks
-from locbench.algorithms.primitives.arrays import Floats
+from locbench.algorithms.primitives.arrays import Floats, Ints
 from locbench.algorithms.primitives.counting import Ops, tick, tick_library_sort
 from locbench.algorithms.primitives.errors import InputError
 
@@ -30,10 +30,9 @@ class OrderedSum:
         return int(np.count_nonzero(self.lambdas)) if one_level else 0
 
     @cached_property
-    def convex_parts(self) -> tuple[Floats, Floats]:
-        """Two vectors that never fall, and whose difference is λ."""
-        falls = np.append(0.0, np.cumsum(np.maximum(-np.diff(self.lambdas), 0)))
-        return self.lambdas + falls, falls
+    def falls(self) -> Floats:
+        """How far λ has fallen in all, by each rank. Neither this nor its sum with λ ever falls."""
+        return np.append(0.0, np.cumsum(np.maximum(-np.diff(self.lambdas), 0)))
 
     def __call__(self, values: Floats) -> float:
         return float(self.of_rows(values))
@@ -46,16 +45,17 @@ class OrderedSum:
             values = np.partition(values, self.steps[0])
         return np.einsum("...i,i->...", values, self.lambdas)  # BLAS would wake its threads for each call
 
-    def ranked(self, values: Floats, lambdas: Floats | None = None) -> Floats:
-        """The λ that each value gets; or its entry of another vector that steps only where λ does."""
+    def order(self, values: Floats) -> Ints:
+        """The indices by ascending value, but in any order where λ is level."""
         self._count(values)
-        lambdas = self.lambdas if lambdas is None else lambdas
-        if not len(self.steps):
-            return lambdas.copy()
+        if len(self.steps) > 1:
+            return np.argsort(values)
+        return np.argpartition(values, self.steps[0]) if len(self.steps) else np.arange(len(values))
+
+    def ranked(self, values: Floats) -> Floats:
+        """The λ that each value gets."""
         shares = np.empty(len(values))
-        shares[np.argsort(values) if len(self.steps) > 1 else np.argpartition(values, self.steps[0])] = (
-            lambdas
-        )
+        shares[self.order(values)] = self.lambdas
         return shares
 
     def steepest(self, weights: Floats) -> float:

@@ -63,8 +63,9 @@ def ordered_median(
         max_work: The number of steps beyond which "paper" and "naive" are refused, and "auto" stops with a
             `NotConverged` warning, its best place and a `lower_bound`.
 
+    >>> from locbench import Network
     >>> ordered_median(Network.from_edges(["a", "b"], ["b", "c"], [2, 6]), "center").x
-    NetworkPoint(u='c', v='b', offset=4.0)
+    NetworkPoint(u='b', v='c', offset=2.0)
     """
     checks.require_choice(method, METHODS)
     stream, network = new_stream(seed), as_network(graph, length)

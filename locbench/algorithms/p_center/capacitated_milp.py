@@ -6,6 +6,7 @@ exact maximum flow to the chosen centers, and not from the solver's rounded ones
 """
 
 import bisect
+import contextlib
 import math
 import time
 from typing import Any
@@ -15,6 +16,7 @@ import numpy as np
 from locbench.algorithms.network.places import Places, as_columns, at_nodes, each, pick
 from locbench.algorithms.network.shortest_paths import distance_rows
 from locbench.algorithms.p_center.core import Core
+from locbench.algorithms.p_center.growing_core import GrowingCore
 from locbench.algorithms.p_center.max_flow import serve_all
 from locbench.algorithms.p_center.narrowing import Narrowing
 from locbench.algorithms.p_center.problem import (
@@ -64,6 +66,13 @@ class CapacitatedMilp(Narrowing):
         except Undecided:
             raise TooLarge("no way to serve all the demand was found in time; raise time_limit") from None
         self.deadline = deadline
+        # Capacities only raise the radius, and loose ones often do not.
+        unlimited = GrowingCore(self.problem._replace(capacity=None), deadline, self.max_work, self.ops)
+        solved = unlimited.smallest_radius(min(p, len(self.demand))).lower_bound is None
+        self.low = unlimited.low
+        with contextlib.suppress(Undecided):
+            if solved and unlimited.high < self.high:
+                self.attempt(unlimited.high * (1 + RADIUS_SLACK), p)
         return self.narrow(p)
 
     def fewest_centers(self, radius: float) -> Plan:

@@ -53,7 +53,7 @@ class CactusSolver:
         return plan
 
     def fewest_centers(self, radius: float) -> Plan:
-        self._require_affordable(len(self.problem.network), 1)
+        self._require_affordable(self._most_centers(radius), 1)
         loose = radius * (1 + RADIUS_SLACK)
         count = self.test.count(loose, NO_LIMIT)
         plan = self._plan(
@@ -62,6 +62,14 @@ class CactusSolver:
         if isinstance(self.test, CactusCover) and self.is_forest:
             return plan._replace(apart=self.test.apart(loose, count))
         return plan
+
+    def _most_centers(self, radius: float) -> int:
+        """With capacities, the centers that are not full are no more than a cover without them needs."""
+        problem, size = self.problem, len(self.problem.network)
+        if not isinstance(problem.capacity, float) or 4 * size**2 < self.max_work:
+            return size
+        unlimited = CactusCover(problem, self.cactus, False, self.ops).count(radius, size)
+        return unlimited + int(problem.demand.sum() / problem.capacity)
 
     def _plan(self, radius: float, count: int, name: str) -> Plan:
         method = f"{'paper' if self.paper else 'auto'}: {name}"

@@ -119,6 +119,9 @@ def solve_rescaled(
     else:
         found = (_at_points if discrete else _anywhere)(local, method, stream, max_work, ops)
     x = points[found.site].copy() if isinstance(found.site, int) else frame.to_world(found.site) + 0.0
+    if not local.convex:  # an optimum of zero is at an input point, and rounding must not move it off
+        nearest = points[np.abs(points - x).max(axis=1).argmin()].copy()
+        x = min(nearest, x, key=lambda site: problem.objective(site, None))
     objective, bound = problem.objective(x, None) + 0.0, None
     gap = found.gap * frame.unit * units[0] * units[1] / units[2]
     if gap > ACCEPTED_GAP * abs(objective):
