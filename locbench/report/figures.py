@@ -25,6 +25,7 @@ COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, "#8c6d31", "#332288", "#999933")
 STYLE: Any = {
     "text.parse_math": False,  # a $ in a user's label is a dollar
     "font.size": 9,
+    "axes.formatter.useoffset": False,
     "axes.titlesize": 10,
     "axes.spines.top": False,
     "axes.spines.right": False,

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patches import Circle
+from matplotlib.transforms import ScaledTranslation
 
 from locbench.algorithms.primitives.arrays import Floats
 from locbench.files.points import PointData
@@ -67,7 +68,8 @@ def draw_segments(axes: Axes, starts: Floats, ends: Floats, **style: Any) -> Non
 
 
 def add_legend(axes: Axes) -> None:
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.11), ncols=3)
+    below_the_labels = axes.transAxes + ScaledTranslation(0, -0.45, axes.figure.dpi_scale_trans)
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below_the_labels, ncols=3)
 
 
 def finish(axes: Axes, data: PointData) -> None:

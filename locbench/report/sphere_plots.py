@@ -2,7 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from locbench.algorithms.primitives.arrays import Floats
 from locbench.algorithms.sphere_center.coordinates import lat_lon, unit_vectors
@@ -46,6 +46,7 @@ def draw_caps(axes: Axes, points: Floats, weights: Floats | None, centers: Float
     axes.set(xlim=(west, east), ylim=(south, north), xlabel="longitude", ylabel="latitude")
     axes.set_aspect(1 / max(np.cos(np.radians((south + north) / 2)), 0.3))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{180 - (180 - value) % 360:.9g}"))
+    axes.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 3, 6, 10]))  # steps that divide 180
     axes.grid(zorder=0)
     add_legend(axes)
 
