@@ -1,0 +1,45 @@
+"""Counted Cholesky factorisation of a positive semidefinite matrix."""
+
+import math
+
+from locbench.algorithms.primitives.arrays import Floats
+from locbench.algorithms.primitives.counting import Ops, tick
+from locbench.algorithms.primitives.jit import REORDER_SUMS, kernel
+
+LOST_PIVOT = 1e-15  # relative to the diagonal entry that it came from
+
+
+@kernel(fastmath=REORDER_SUMS)
+def cholesky(matrix: Floats, ops: Ops) -> None:
+    """Overwrite the lower triangle with its factor. A pivot lost to rounding becomes infinite.
+
+    Solving then sets that unknown to zero, which gives one solution of a consistent singular system.
+    """
+    for j in range(len(matrix)):
+        lost = LOST_PIVOT * matrix[j, j]
+        for i in range(j, len(matrix)):
+            total = 0.0
+            for k in range(j):
+                total += matrix[i, k] * matrix[j, k]
+            rest = matrix[i, j] - total
+            if i > j:
+                matrix[i, j] = rest / matrix[j, j]
+            else:
+                matrix[j, j] = math.sqrt(rest) if rest > lost else math.inf
+        tick(ops, (len(matrix) - j) * (j + 1))
+
+
+@kernel(fastmath=REORDER_SUMS)
+def cholesky_solve(factor: Floats, vector: Floats, ops: Ops) -> None:
+    """Overwrite the right-hand side with the solution."""
+    for i in range(len(factor)):
+        total = 0.0
+        for k in range(i):
+            total += factor[i, k] * vector[k]
+        vector[i] = (vector[i] - total) / factor[i, i]
+        tick(ops, i + 1)
+    for i in range(len(factor) - 1, -1, -1):
+        value = vector[i] = vector[i] / factor[i, i]
+        for k in range(i):
+            vector[k] -= factor[i, k] * value
+        tick(ops, i + 1)

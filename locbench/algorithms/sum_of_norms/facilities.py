@@ -1,0 +1,133 @@
+"""`multifacility`: new points tied to given ones and to each other."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from locbench.algorithms.primitives import checks
+from locbench.algorithms.primitives.arrays import Floats, Ints
+from locbench.algorithms.primitives.errors import InputError
+from locbench.algorithms.primitives.frame import Frame, binary_unit
+from locbench.algorithms.sum_of_norms.certificate import lengths
+from locbench.algorithms.sum_of_norms.links import Links, LinkSystem
+from locbench.algorithms.sum_of_norms.methods import Options, local_points, run
+from locbench.algorithms.sum_of_norms.result import NormsSolution, Ties
+from locbench.algorithms.sum_of_norms.systems import SparseSystem, System
+
+NEGLIGIBLE_WEIGHT = 1e-60  # relative to the heaviest
+ALWAYS_DENSE = 600  # unknowns
+SPARSE_SHARE = 0.02  # of the pairs of facilities that interact
+
+
+def solve_facilities(
+    given_points: ArrayLike, weights: Any, interactions: Any, options: Options
+) -> NormsSolution:
+    points = checks.as_points(given_points)
+    shape, rows, columns, values = _positive_entries(weights, "weights")
+    count = shape[0]
+    if shape[1] != len(points) or count == 0:
+        raise InputError(f"weights must have shape (N, {len(points)}), a row for each facility, not {shape}")
+    pairs, strengths = _interacting_pairs(interactions, count)
+    _require_tied(count, rows, pairs)
+    ends = np.concatenate([np.column_stack([rows + len(points), columns]), pairs + len(points)])
+    return solve_ties(points, ends, np.concatenate([values, strengths]), count, options)
+
+
+def solve_ties(points: Floats, ends: Ints, weights: Floats, count: int, options: Options) -> NormsSolution:
+    """Each row of `ends` is a facility, then a point or another facility. Facilities follow the points."""
+    links, c, frame, weight_unit = tie_system(points, ends, weights, count)
+    dimension, unknowns = points.shape[1], count * points.shape[1]
+    few_pairs = np.count_nonzero(links.tails < count) < SPARSE_SHARE * count**2
+    system: System
+    if (
+        options.method in ("auto", "weiszfeld")
+        and unknowns > ALWAYS_DENSE
+        and few_pairs
+        and count > dimension
+    ):
+        system, structure = SparseSystem(links.matrix(dimension), c), "sparse system"
+    else:
+        options.require_affordable(c.shape, c.size * dimension + unknowns**3 / 24, 2 * unknowns**2)
+        system = LinkSystem(links, c)
+        structure = (
+            "dense system" if options.method == "naive" else "d × d system" if count == 1 else "blocks"
+        )
+    result = run(system, options, frame.unit * weight_unit)
+    x = frame.to_world(result.outcome.u.reshape(count, dimension))
+    places = np.concatenate([points, x])
+    apart = (places.take(ends[:, 1], axis=0) - places.take(ends[:, 0], axis=0)) / frame.unit
+    objective = float(weights / weight_unit @ lengths(apart)) * result.unit
+    witness = Ties(ends, result.outcome.duals * weights[:, None])
+    return NormsSolution(x, objective, options.name(structure), proof=witness, **result.fields(objective))
+
+
+def tie_system(points: Floats, ends: Ints, weights: Floats, count: int) -> tuple[Links, Floats, Frame, float]:
+    """The links and c at unit size, with the frame of the points and the unit of the weights."""
+    weight_unit = binary_unit(weights.max())
+    scaled = np.maximum(weights / weight_unit, NEGLIGIBLE_WEIGHT)
+    anchored = ends[:, 1] < len(points)
+    used = np.bincount(ends[anchored, 1], minlength=len(points)) > 0
+    local = np.zeros((len(points) + count, points.shape[1]))
+    local[: len(points)][used], frame = local_points(points[used])
+    links = Links(
+        ends[:, 0] - len(points), np.where(anchored, count, ends[:, 1] - len(points)), scaled, count
+    )
+    return links, local.take(ends[:, 1], axis=0) * scaled[:, None], frame, weight_unit
+
+
+def _positive_entries(matrix: Any, name: str) -> tuple[tuple[int, ...], Ints, Ints, Floats]:
+    """The shape of a dense or sparse matrix of weights, and the rows, columns and values above zero."""
+    if hasattr(matrix, "tocoo") and matrix.ndim == 2:
+        entries = matrix.tocoo(copy=True)
+        entries.sum_duplicates()
+        rows, columns, values = entries.row, entries.col, checks.as_floats(entries.data, name)
+    else:
+        matrix = checks.as_floats(matrix, name)
+        if matrix.ndim != 2:
+            raise InputError(
+                f"{name} must be a matrix with a row for each facility, not shape {matrix.shape}"
+            )
+        rows, columns = np.nonzero(matrix)
+        values = matrix[rows, columns]
+    if len(bad := np.flatnonzero(~((values >= 0) & (values < np.inf)))):
+        place = f"row {rows[bad[0]]}, column {columns[bad[0]]}"
+        raise InputError(f"{name}: {place} is {values[bad[0]]}, but must be finite and not negative")
+    kept = values > 0
+    return matrix.shape, rows[kept].astype(np.int64), columns[kept].astype(np.int64), values[kept]
+
+
+def _interacting_pairs(interactions: Any, count: int) -> tuple[Ints, Floats]:
+    """Each pair once, whichever triangle gives it. If both do, they must agree."""
+    if interactions is None:
+        return np.empty((0, 2), np.int64), np.empty(0)
+    shape, rows, columns, values = _positive_entries(interactions, "interactions")
+    if shape != (count, count):
+        raise InputError(
+            f"interactions must have shape ({count}, {count}), as weights has {count} rows, not {shape}"
+        )
+    keys = np.minimum(rows, columns) * count + np.maximum(rows, columns)
+    keys, first, which = np.unique(keys, return_index=True, return_inverse=True)
+    if len(clashes := np.flatnonzero(np.abs(values - values[first][which]) > 1e-12 * values)):
+        row, column = rows[clashes[0]], columns[clashes[0]]
+        raise InputError(
+            f"interactions: row {row}, column {column} differs from row {column}, column {row}. "
+            "Each pair counts once, so give one triangle or a symmetric matrix"
+        )
+    pairs = np.column_stack(np.divmod(keys, count))
+    distinct = pairs[:, 0] != pairs[:, 1]
+    return pairs[distinct], values[first][distinct]
+
+
+def _require_tied(count: int, weighted_rows: Ints, pairs: Ints) -> None:
+    tied = np.bincount(weighted_rows, minlength=count) > 0
+    if not tied.all():
+        from scipy.sparse import coo_array, csgraph
+
+        graph = coo_array((np.ones(len(pairs)), pairs.T), shape=(count, count))
+        groups = csgraph.connected_components(graph, directed=False)[1]
+        if len(loose := np.flatnonzero(~np.isin(groups, groups[tied]))):
+            raise InputError(
+                f"weights: facility {loose[0]} is tied to no point, directly or through interactions, "
+                "so it could be anywhere"
+            )

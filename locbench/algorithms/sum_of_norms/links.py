@@ -1,0 +1,119 @@
+"""Location problems: each term ties a new point to a given point, or to another new one.
+
+Sections 6.1 and 6.2 of Xue and Ye. The Newton system of N new points is set up block by block in
+O(m d²) time, and factored in O(d³N³). For one facility it is d × d.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from locbench.algorithms.primitives.arrays import Floats, Ints
+from locbench.algorithms.primitives.cholesky import cholesky_solve
+from locbench.algorithms.primitives.counting import Ops, tick
+from locbench.algorithms.primitives.inlining import inner_step
+from locbench.algorithms.primitives.jit import kernel
+from locbench.algorithms.sum_of_norms.systems import Axes, Scaling, System, factored
+
+
+class Links(NamedTuple):
+    """A_i u = weights_i (u[heads_i] − u[tails_i]). The index `size` stands for the origin, which is fixed."""
+
+    heads: Ints
+    tails: Ints
+    weights: Floats
+    size: int
+
+    def matrix(self, dimension: int) -> Any:
+        """A as a sparse (m·d, N·d) matrix."""
+        from scipy import sparse
+
+        terms = np.arange(len(self.heads))
+        places = (np.tile(terms, 2), np.concatenate([self.heads, self.tails]))
+        entries = np.concatenate([self.weights, -self.weights])
+        incidence = sparse.csr_array((entries, places), shape=(len(terms), self.size + 1))
+        return sparse.kron(incidence[:, :-1], sparse.eye_array(dimension), format="csr")
+
+
+class LinkSystem(System):
+    """Factors the blocks as one dense matrix."""
+
+    def __init__(self, links: Links, c: Floats) -> None:
+        super().__init__(c, links.size * c.shape[1])
+        self.links = links
+
+    def factor(self, scaling: Scaling, ops: Ops) -> None:
+        matrix = np.zeros((self.unknowns, self.unknowns))
+        tick(ops, matrix.size)
+        _assemble(self.links, scaling, matrix, self.axes, ops)
+        self.lower = factored(matrix, ops)
+
+    def solve(self, forces: Floats, ds: Floats, ops: Ops) -> Floats:
+        moves = pulls(self.links, forces, self.axes, ops)
+        moves[-1] = 0
+        cholesky_solve(self.lower, moves[:-1].ravel(), ops)
+        _stretch(self.links, moves, ds, self.axes, ops)
+        return moves[:-1].ravel()
+
+    def residuals(self, u: Floats, ops: Ops) -> Floats:
+        places, result = np.zeros((self.links.size + 1, self.c.shape[1])), np.empty_like(self.c)
+        places[:-1] = u.reshape(-1, self.c.shape[1])
+        _stretch(self.links, places, result, self.axes, ops)
+        result += self.c
+        return result
+
+    def imbalance(self, x: Floats, ops: Ops) -> float:
+        heads, tails, weights, count = self.links
+        masses = np.bincount(heads, weights, count + 1) + np.bincount(tails, weights, count + 1)
+        return float((np.abs(pulls(self.links, x, self.axes, ops)[:-1]) / masses[:-1, None]).max(initial=0))
+
+
+@inner_step
+def stiffness(eta: float, kappa: float, p: Floats, term: int, j: int, k: int) -> float:
+    """Entry (j, k) of a term's D."""
+    return eta * ((j == k) - 2 * kappa * p[term, j] * p[term, k])
+
+
+@kernel
+def pulls(links: Links, forces: Floats, axes: Axes, ops: Ops) -> Floats:
+    """−Σ A_iᵀ f_i, a row for each new point and a last one for the origin."""
+    heads, tails, weights, count = links
+    totals = np.zeros((count + 1, len(axes)))
+    for i in range(len(heads)):
+        head, tail = np.uint64(heads[i]), np.uint64(tails[i])
+        for k in range(len(axes)):
+            totals[head, k] -= weights[i] * forces[i, k]
+        if tails[i] < count:
+            for k in range(len(axes)):
+                totals[tail, k] += weights[i] * forces[i, k]
+    tick(ops, forces.size + totals.size)
+    return totals
+
+
+@kernel
+def _stretch(links: Links, moves: Floats, ds: Floats, axes: Axes, ops: Ops) -> None:
+    heads, tails, weights, _ = links
+    for i in range(len(heads)):
+        head, tail = np.uint64(heads[i]), np.uint64(tails[i])
+        for k in range(len(axes)):
+            ds[i, k] = weights[i] * (moves[tail, k] - moves[head, k])
+    tick(ops, ds.size)
+
+
+@kernel
+def _assemble(links: Links, scaling: Scaling, matrix: Floats, axes: Axes, ops: Ops) -> None:
+    heads, tails, weights, count = links
+    etas, kappas, p = scaling
+    d = len(axes)
+    for i in range(len(heads)):
+        head, tail, eta, kappa = heads[i] * d, tails[i] * d, etas[i] * weights[i] ** 2, kappas[i]
+        if heads[i] == count:
+            continue
+        for j in range(d):
+            for k in range(d):
+                entry = stiffness(eta, kappa, p, i, j, k)
+                matrix[np.uint64(head + j), np.uint64(head + k)] += entry
+                if tails[i] < count:
+                    matrix[tail + j, tail + k] += entry
+                    matrix[max(head, tail) + j, min(head, tail) + k] -= entry
+    tick(ops, len(heads) * d * d)

@@ -1,0 +1,111 @@
+"""`geometric_median`: one facility."""
+
+import math
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from locbench.algorithms.primitives import checks
+from locbench.algorithms.primitives.arrays import Floats
+from locbench.algorithms.primitives.errors import InputError
+from locbench.algorithms.primitives.frame import binary_unit, localize
+from locbench.algorithms.primitives.solution import Deferred
+from locbench.algorithms.sum_of_norms.certificate import lengths
+from locbench.algorithms.sum_of_norms.facilities import NEGLIGIBLE_WEIGHT, solve_ties
+from locbench.algorithms.sum_of_norms.median_newton import MAX_PASSES, NO_WEIGHTS, newton_median
+from locbench.algorithms.sum_of_norms.methods import Options, warn_of_gap
+from locbench.algorithms.sum_of_norms.result import History, NormsSolution
+
+NEWTON = "auto: safeguarded Newton"
+ORDINARY_SCALE = 1e30  # within this factor of 1, no power in the kernel leaves float64
+COPIED_ENTRIES = 10**5  # a witness keeps its own copy of an input no larger
+
+
+def solve_median(given_points: ArrayLike, given_weights: ArrayLike | None, options: Options) -> NormsSolution:
+    points = checks.as_points(given_points, check_values=False)
+    weights = NO_WEIGHTS if given_weights is None else checks.as_weights(given_weights, len(points))
+    if options.method == "auto" and (solution := _in_place(points, weights, options)):
+        return solution
+    checks.require_finite(points, "points")
+    weights = weights if len(weights) else np.ones(len(points))
+    kept = np.flatnonzero(weights / weights.max() > NEGLIGIBLE_WEIGHT)
+    solution = _rescaled(points[kept], weights[kept], options) if options.method == "auto" else None
+    if solution is None:
+        ends = np.column_stack([np.full(len(kept), len(points)), kept])
+        solution = solve_ties(points, ends, weights[kept], 1, options)
+        x, vectors = solution.x[0], solution.witness.vectors
+    else:
+        x, vectors = solution.x, solution.witness
+    duals = np.zeros_like(points)
+    duals[kept] = vectors
+    return NormsSolution(
+        x,
+        solution.objective,
+        solution.method,
+        lower_bound=solution.lower_bound,
+        proof=duals,
+        history=solution.history,
+    )
+
+
+def _in_place(points: Floats, weights: Floats, options: Options) -> NormsSolution | None:
+    """Newton's method on the caller's arrays. None for bad values, extreme scales, or a stall."""
+    if len(weights) and not 1 / ORDINARY_SCALE < weights.max() < ORDINARY_SCALE:
+        return None
+    passes = min(options.max_iterations or MAX_PASSES, MAX_PASSES)
+    anchor, offset, history = newton_median(points, weights, float(options.tol), passes, None)
+    objective, gap = history[-1].tolist()
+    if not (1 / ORDINARY_SCALE < objective < ORDINARY_SCALE or (objective == 0 and (points == anchor).all())):
+        return None
+    if gap > options.tol * objective:
+        if passes == MAX_PASSES:
+            return None
+        warn_of_gap(gap / objective, options, passes)
+    if points.size <= COPIED_ENTRIES:
+        points, weights = points.copy(), weights.copy()
+    x, bound = anchor + offset, objective - gap
+    witness = Deferred(partial(_dual_vectors, points, weights, anchor, offset, objective))
+    # Rounding x moves it; that matters only where the points are far from the origin.
+    if max(map(abs, x.tolist())) * (weights.sum() if len(weights) else len(points)) > 1e4 * objective:
+        distances = lengths(points - x)
+        objective = float(weights @ distances if len(weights) else distances.sum())
+    return NormsSolution(
+        x, objective, NEWTON, lower_bound=min(bound, objective), proof=witness, history=History(*history.T)
+    )
+
+
+def _rescaled(points: Floats, weights: Floats, options: Options) -> NormsSolution | None:
+    """Newton's method at unit size, and in the span of the points if that has fewer dimensions."""
+    local, frame = localize(points, points[weights.argmax()])
+    weight_unit = binary_unit(weights.max())
+    span = np.linalg.qr(local.T).Q if local.shape[1] > len(local) else None
+    solution = _in_place(local if span is None else local @ span, weights / weight_unit, options)
+    if solution is None:
+        return None
+    x = frame.to_world(solution.x if span is None else span @ solution.x)
+    unit = frame.unit * weight_unit
+    objective = float((weights / weight_unit) @ lengths((points - x) / frame.unit)) * unit
+    if not objective < math.inf:
+        raise InputError("points and weights: the weighted distances overflow float64; scale them down")
+    duals = (solution.witness if span is None else solution.witness @ span.T) * weight_unit
+    with np.errstate(over="ignore"):
+        history = History(solution.history.cost * unit, solution.history.gap * unit)
+    bound = min((solution.lower_bound or 0.0) * unit, objective)
+    return NormsSolution(x, objective, NEWTON, lower_bound=bound, proof=duals, history=history)
+
+
+def _dual_vectors(points: Floats, weights: Floats, anchor: Floats, offset: Floats, cost: float) -> Floats:
+    """The pull of each point. Those at the answer hold the rest; any excess is shared out by weight."""
+    weights = weights if len(weights) else np.ones(len(points))
+    duals = points - anchor - offset
+    distances = lengths(duals)
+    if not math.isclose(weights @ distances, cost, rel_tol=1e-9):
+        raise InputError("points or weights have changed since the call, so the witness cannot be built")
+    resting = distances == 0
+    duals *= (weights / np.where(resting, 1, distances))[:, None]
+    pull = duals.sum(axis=0)
+    if held := max(weights[resting].sum(), math.hypot(*pull)):
+        duals[resting] = np.outer(weights[resting] / held, -pull)
+    excess = duals.sum(axis=0) / weights.sum()
+    return (duals - np.outer(weights, excess)) / (1 + math.hypot(*excess))

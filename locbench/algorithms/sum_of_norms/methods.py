@@ -1,0 +1,154 @@
+"""The options that the four solvers share, and running the method that they name on a system."""
+
+import inspect
+import math
+import traceback
+import warnings
+from itertools import takewhile
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from locbench.algorithms.primitives import checks
+from locbench.algorithms.primitives.arrays import Floats
+from locbench.algorithms.primitives.errors import InputError, NotConverged
+from locbench.algorithms.primitives.frame import Frame, localize
+from locbench.algorithms.sum_of_norms.certificate import Outcome, rounding_floor
+from locbench.algorithms.sum_of_norms.first_order import hap, weiszfeld
+from locbench.algorithms.sum_of_norms.links import LinkSystem
+from locbench.algorithms.sum_of_norms.potential_reduction import SCALINGS, PotentialReduction
+from locbench.algorithms.sum_of_norms.predictor_corrector import predictor_corrector
+from locbench.algorithms.sum_of_norms.result import History
+from locbench.algorithms.sum_of_norms.systems import DenseSystem, System
+
+METHODS = ("auto", "paper", "naive", "weiszfeld", "hap")
+STEPS = ("long", "theoretical")
+SMOOTHING = 1e-10  # HAP's ε, for points of extent 1; Xue and Ye use 1e-8 at an extent near 10
+FIRST_ORDER_ITERATIONS = {"weiszfeld": 10_000, "hap": 100_000}
+TERM_STEPS = 40  # an interior-point iteration's cost for each coordinate of each term
+
+
+class Options(NamedTuple):
+    method: str
+    tol: float
+    scaling: str
+    steps: str
+    max_iterations: int | None
+    max_work: float
+
+    def checked(self) -> "Options":
+        checks.require_choice(self.method, METHODS)
+        if (self.scaling, self.steps) != ("dual", "long"):
+            checks.require_choice(self.scaling, SCALINGS, "scaling")
+            checks.require_choice(self.steps, STEPS, "steps")
+            if self.method not in ("paper", "naive"):
+                raise InputError(
+                    f"scaling and steps belong to method='paper' or 'naive', not {self.method!r}"
+                )
+        if (
+            not (isinstance(self.tol, float) and 0 < self.tol < 1)
+            and not checks.as_positive(self.tol, "tol") < 1
+        ):
+            raise InputError(f"tol is a relative gap and must be below 1, not {self.tol!r}")
+        if self.max_iterations is None:
+            return self
+        return self._replace(max_iterations=checks.as_count(self.max_iterations, "max_iterations"))
+
+    def name(self, structure: str) -> str:
+        algorithm = {
+            "auto": "predictor–corrector",
+            "weiszfeld": "reweighted least squares",
+            "hap": "hyperboloid approximation",
+        }.get(self.method, f"Xue–Ye PD{self.scaling[0].upper()}, {self.steps} steps")
+        return f"{self.method}: {algorithm}" + f", {structure}" * (self.method != "hap")
+
+    def iterations(self, terms: int) -> float:
+        """About how many to expect; for a first-order method, the most that it may take."""
+        if self.method in FIRST_ORDER_ITERATIONS:
+            return self.max_iterations or max(min(FIRST_ORDER_ITERATIONS[self.method], 10**8 // terms), 100)
+        typical = (
+            20 if self.method == "auto" else 20 + (2 if self.steps == "long" else 100) * math.sqrt(terms)
+        )
+        return min(typical, self.max_iterations or math.inf)
+
+    def require_affordable(self, shape: tuple[int, ...], steps: float, entries: float) -> None:
+        """`shape` is that of c; `steps` and `entries` are those of one Newton system."""
+        terms, size = shape[0], shape[0] * shape[1]
+        each = size if self.method == "hap" else TERM_STEPS * size + steps
+        work, memory = self.iterations(terms) * each + steps, 8 * (16 * size + entries)
+        checks.require_affordable(f"{self.method} on {terms} terms", work, self.max_work, memory)
+
+    def require_dense(self, shape: tuple[int, ...], unknowns: int) -> None:
+        entries = shape[0] * shape[1] * unknowns
+        self.require_affordable(
+            shape, entries * (4 + unknowns / 16) + unknowns**3 / 24, 3 * entries + unknowns**2
+        )
+
+
+class Run(NamedTuple):
+    """An outcome in local units, and the factor that turns its costs into the caller's."""
+
+    outcome: Outcome
+    unit: float
+
+    def fields(self, objective: float) -> dict[str, Any]:
+        """The keywords of a `NormsSolution`."""
+        if not objective < math.inf:
+            raise InputError("the objective or the answer overflows float64; scale the input down")
+        with np.errstate(over="ignore"):
+            cost, gap = np.array([row[:2] for row in self.outcome.trace]).T * self.unit
+        return {"lower_bound": min(self.outcome.bound * self.unit, objective), "history": History(cost, gap)}
+
+
+def run(system: System, options: Options, unit: float) -> Run:
+    """Solve, and warn if the gap is not proved to be within `tol`. "naive" drops the structure first."""
+    method, tol, limit = options.method, options.tol, options.max_iterations
+    if method == "naive" and isinstance(system, LinkSystem):
+        options.require_dense(system.c.shape, system.unknowns)
+        system = DenseSystem(system.links.matrix(system.c.shape[1]).toarray(), system.c)
+    if method == "auto":
+        outcome = predictor_corrector(system, tol, limit, None)
+    elif method == "weiszfeld":
+        outcome = weiszfeld(system, tol, int(options.iterations(len(system.c))), None)
+    elif method != "hap":
+        outcome = PotentialReduction(system, options.scaling, options.steps == "long", None).run(tol, limit)
+    elif isinstance(system, LinkSystem):
+        outcome = hap(
+            system, SMOOTHING * _extent(system) ** 2, tol, int(options.iterations(len(system.c))), None
+        )
+    else:
+        raise InputError("method='hap' is for the location problems; use 'weiszfeld' for a general sum")
+    gap = outcome.cost - outcome.bound
+    if gap > tol * outcome.cost + 4 * rounding_floor(system):
+        warn_of_gap(gap / outcome.cost, options, len(outcome.trace) - 1)
+    return Run(outcome, unit)
+
+
+def warn_of_gap(gap: float, options: Options, iterations: int) -> None:
+    message = (
+        f"method={options.method!r} stopped after {iterations} iterations at a relative gap of {gap:.1e}, "
+        f"above tol={options.tol:g}"
+    )
+    warn_caller(message)
+
+
+def warn_caller(message: str) -> None:
+    """A `NotConverged` warning that points at the first line outside this package, however deep the call."""
+    modules = (
+        frame.f_globals.get("__package__") for frame, _ in traceback.walk_stack(inspect.currentframe())
+    )
+    depth = len(list(takewhile(lambda module: module == __package__, modules)))
+    warnings.warn(message, NotConverged, stacklevel=depth + 1)
+
+
+def local_points(points: Floats) -> tuple[Floats, Frame]:
+    """Points at unit size. They move only if the origin is far from them, so the paper's tables repeat."""
+    local, frame = localize(points, points[0])
+    if np.abs(points[0]).max() > 4 * frame.unit or not local.any():
+        return local, frame
+    return points / frame.unit, Frame(np.zeros(points.shape[1]), frame.unit)
+
+
+def _extent(system: LinkSystem) -> float:
+    anchored = system.links.tails == system.links.size
+    return float(np.ptp(system.c[anchored] / system.links.weights[anchored, None], axis=0).max()) or 1.0

@@ -1,0 +1,38 @@
+"""The results of this family's solvers."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from locbench.algorithms.primitives.arrays import Floats, Ints
+from locbench.algorithms.primitives.solution import Solution
+
+
+class History(NamedTuple):
+    """The cost of each iterate, the start first, and its duality gap, which bounds its excess."""
+
+    cost: Floats
+    gap: Floats
+
+
+class Ties(NamedTuple):
+    """A dual vector for each positive weight and interaction, pointing from ends[i, 0] to ends[i, 1].
+
+    The given points are 0..M−1 and the facilities follow.
+    """
+
+    ends: Ints
+    vectors: Floats
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class NormsSolution(Solution[Floats]):
+    """A solution with the `history` of its iterations. Its `witness` holds feasible dual vectors."""
+
+    history: History = field(kw_only=True)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SteinerSolution(NormsSolution):
+    """`x` holds the Steiner points. In `edges`, the terminals are 0..N−1 and the rows of `x` follow."""
+
+    edges: Ints = field(kw_only=True)

@@ -1,0 +1,64 @@
+"""The Euclidean minimum spanning tree of distinct points."""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from locbench.algorithms.primitives import checks
+from locbench.algorithms.primitives.arrays import Floats, Ints
+from locbench.algorithms.primitives.counting import Ops, tick
+from locbench.algorithms.primitives.jit import kernel
+from locbench.algorithms.sum_of_norms.certificate import lengths
+
+FEW_POINTS = 10_000
+
+
+def spanning_tree(points: Floats, max_work: float, ops: Ops) -> Ints:
+    """Its edges: within the Delaunay triangulation for many points in 2-D or 3-D, else by Prim in O(n² d)."""
+    size, dimension = points.shape
+    if dimension == 1:
+        order = np.argsort(points[:, 0])
+        return np.column_stack([order[:-1], order[1:]])
+    if size > FEW_POINTS and dimension <= 3 and (edges := _within_delaunay(points)) is not None:
+        return edges
+    checks.require_affordable(f"a spanning tree of {size} terminals", size * points.size, max_work)
+    return _prim(points, ops)
+
+
+def _within_delaunay(points: Floats) -> Ints | None:
+    """None if Qhull finds the points flat, or leaves one out."""
+    from scipy import sparse, spatial
+
+    with suppress(spatial.QhullError):
+        starts, neighbors = spatial.Delaunay(points).vertex_neighbor_vertices
+        distances = lengths(np.repeat(points, np.diff(starts), axis=0) - points[neighbors])
+        graph = sparse.csr_array((distances, neighbors, starts), shape=(len(points), len(points)))
+        tree = sparse.csgraph.minimum_spanning_tree(graph).tocoo()
+        if tree.nnz == len(points) - 1:
+            return np.column_stack([tree.row, tree.col]).astype(np.int64)
+    return None
+
+
+@kernel
+def _prim(points: Floats, ops: Ops) -> Ints:
+    """Row k of the result is a vertex and its nearest one in the tree; rows before `done` are final."""
+    edges, squared = np.zeros((len(points) - 1, 2), np.int64), np.zeros(len(points) - 1)
+    for k in range(len(edges)):
+        edges[k, 0], squared[k] = k + 1, math.inf
+    newest = 0
+    for done in range(len(edges)):
+        best = done
+        for k in range(done, len(edges)):
+            total = 0.0
+            for axis in range(points.shape[1]):
+                total += (points[edges[k, 0], axis] - points[newest, axis]) ** 2
+            if total < squared[k]:
+                edges[k, 1], squared[k] = newest, total
+            if squared[k] < squared[best]:
+                best = k
+        tick(ops, (len(edges) - done) * points.shape[1])
+        for end in range(2):
+            edges[done, end], edges[best, end] = edges[best, end], edges[done, end]
+        newest, squared[best] = edges[done, 0], squared[done]
+    return edges

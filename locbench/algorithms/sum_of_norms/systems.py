@@ -1,0 +1,137 @@
+"""Newton systems: Σ A_iᵀ D_i A_i du = −Σ A_iᵀ f_i, equation (5.2) of Xue and Ye. Here, those for any A."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sized
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from locbench.algorithms.primitives.arrays import Floats
+from locbench.algorithms.primitives.cholesky import cholesky, cholesky_solve
+from locbench.algorithms.primitives.counting import Ops, tick
+
+LIBRARY_ORDER = 128  # from this many unknowns, LAPACK is worth its import
+REGULARIZATION = 1e-14  # added to the diagonal of a sparse system, relative to it
+
+# Something of length d. The length of a tuple is known to the compiler, which then unrolls loops over it.
+Axes = Sized
+
+
+class Scaling(NamedTuple):
+    """D_i = eta_i (I − 2 kappa_i p_i p_iᵀ), where kappa_i = 1 / (1 + 2‖p_i‖²)."""
+
+    eta: Floats
+    kappa: Floats
+    p: Floats
+
+    @classmethod
+    def isotropic(cls, eta: Floats, dimension: int) -> "Scaling":
+        return cls(eta, np.ones(len(eta)), np.zeros((len(eta), dimension)))
+
+
+class System(ABC):
+    """The data of a problem, with its own way to solve a Newton system."""
+
+    def __init__(self, c: Floats, unknowns: int) -> None:
+        self.c, self.unknowns = c, unknowns
+        self.axes: Axes = (0, 1) if c.shape[1] == 2 else np.arange(c.shape[1])
+
+    @abstractmethod
+    def factor(self, scaling: Scaling, ops: Ops) -> None: ...
+
+    @abstractmethod
+    def solve(self, forces: Floats, ds: Floats, ops: Ops) -> Floats:
+        """Return du for the last scaling factored, and set ds_i = −A_i du."""
+
+    @abstractmethod
+    def residuals(self, u: Floats, ops: Ops) -> Floats:
+        """c_i − A_i u."""
+
+    @abstractmethod
+    def imbalance(self, x: Floats, ops: Ops) -> float:
+        """The largest entry of Σ A_iᵀ x_i, relative to the size of its column of A."""
+
+
+class MatrixSystem(System):
+    """A is an (m·d, n) matrix."""
+
+    def __init__(self, A: Any, c: Floats) -> None:
+        super().__init__(c, A.shape[1])
+        self.A = A
+        self.masses = np.maximum(abs(A).sum(axis=0), np.finfo(float).tiny)
+
+    @abstractmethod
+    def _solve_factored(self, right: Floats, ops: Ops) -> Floats: ...
+
+    def solve(self, forces: Floats, ds: Floats, ops: Ops) -> Floats:
+        du = self._solve_factored(-(self.A.T @ forces.ravel()), ops)
+        np.negative((self.A @ du).reshape(ds.shape), out=ds)
+        tick(ops, 2 * self.A.size)
+        return du
+
+    def residuals(self, u: Floats, ops: Ops) -> Floats:
+        tick(ops, self.A.size)
+        return self.c - (self.A @ u).reshape(self.c.shape)
+
+    def imbalance(self, x: Floats, ops: Ops) -> float:
+        tick(ops, self.A.size)
+        return float((np.abs(self.A.T @ x.ravel()) / self.masses).max(initial=0))
+
+
+class DenseSystem(MatrixSystem):
+    """Section 5.2: O(m n² d) to set up and O(n³) to factor."""
+
+    def factor(self, scaling: Scaling, ops: Ops) -> None:
+        blocks = self.A.reshape(*self.c.shape, self.unknowns)
+        roots = blocks - _root_vectors(scaling)[:, :, None] * (scaling.p[:, None, :] @ blocks)
+        roots *= np.sqrt(scaling.eta)[:, None, None]
+        roots = roots.reshape(self.A.shape)
+        tick(
+            ops, roots.size * (3 + (self.unknowns + 1) // 2)
+        )  # NumPy's passes, and BLAS's half of the product
+        self.lower = factored(roots.T @ roots, ops)
+
+    def _solve_factored(self, right: Floats, ops: Ops) -> Floats:
+        cholesky_solve(self.lower, right, ops)
+        return right
+
+
+class SparseSystem(MatrixSystem):
+    """SuperLU in its symmetric mode. Its own work is counted by the size of its factors only."""
+
+    def factor(self, scaling: Scaling, ops: Ops) -> None:
+        from scipy import sparse
+        from scipy.sparse.linalg import splu
+
+        terms, dimension = self.c.shape
+        blocks = np.eye(dimension) - _root_vectors(scaling)[:, :, None] * scaling.p[:, None, :]
+        blocks *= np.sqrt(scaling.eta)[:, None, None]
+        roots = sparse.bsr_array((blocks, np.arange(terms), np.arange(terms + 1))).tocsr() @ self.A
+        matrix = roots.T @ roots
+        diagonal = matrix.diagonal()
+        matrix += sparse.diags_array(np.where(diagonal > 0, REGULARIZATION * diagonal, 1.0))
+        self.factors = splu(
+            matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+        )
+        tick(ops, roots.nnz + self.factors.nnz)
+
+    def _solve_factored(self, right: Floats, ops: Ops) -> Floats:
+        tick(ops, self.factors.nnz)
+        return self.factors.solve(right)
+
+
+def factored(matrix: Floats, ops: Ops) -> Floats:
+    """The Cholesky factor of the lower triangle. LAPACK is faster, but cannot count or pass a lost pivot."""
+    if ops is None and len(matrix) >= LIBRARY_ORDER:
+        from scipy import linalg
+
+        with suppress(linalg.LinAlgError):
+            return np.ascontiguousarray(linalg.cho_factor(matrix.T, check_finite=False)[0].T)
+    cholesky(matrix, ops)
+    return matrix
+
+
+def _root_vectors(scaling: Scaling) -> Floats:
+    """The v_i for which √eta_i (I − v_i p_iᵀ) is the square root of D_i."""
+    return (2 * scaling.kappa / (1 + np.sqrt(scaling.kappa)))[:, None] * scaling.p
