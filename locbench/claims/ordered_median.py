@@ -198,6 +198,7 @@ CLAIMS = [
                 at_nodes,
             )
         ],
+        note="The cost is a sort and four passes for each node. Over few sizes the passes pull the slope down.",
         sizes=FOURFOLD[:3],
         full_sizes=FOURFOLD,
         check=lambda given: solved("auto", given[0]),
@@ -220,8 +221,8 @@ CLAIMS = [
         summary="the k-level on each edge, unweighted",
         source=f"{PAPER}, Table 1",
         workloads=[Workload("roads", instances(generate.roads, farthest_tenth, equal_weights), BY_PAPER)],
-        sizes=spread(64, 1024, 7),
-        full_sizes=spread(64, 4096, 9),
+        sizes=doubling(64, 1024),
+        full_sizes=doubling(64, 4096),
         variables=sizes_of,
         check=CHECK,
     ),

@@ -65,7 +65,7 @@ def ordered_median(
 
     >>> from locbench import Network
     >>> ordered_median(Network.from_edges(["a", "b"], ["b", "c"], [2, 6]), "center").x
-    NetworkPoint(u='b', v='c', offset=2.0)
+    NetworkPoint(u='c', v='b', offset=4.0)
     """
     checks.require_choice(method, METHODS)
     stream, network = new_stream(seed), as_network(graph, length)
