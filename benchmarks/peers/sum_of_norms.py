@@ -67,7 +67,16 @@ def clarabel_optimum(arguments: tuple[Any, ...]) -> float:
     return clarabel.DefaultSolver(*arguments).solve().obj_val
 
 
-def lbfgs(columns: Floats) -> float:
+def lbfgs(rows: Floats) -> float:
+    def value_and_gradient(x: Floats) -> tuple[float, Floats]:
+        apart = x - rows
+        distances = np.linalg.norm(apart, axis=1)
+        return distances.sum(), (1 / distances) @ apart
+
+    return optimize.minimize(value_and_gradient, rows.mean(axis=0), jac=True, method="L-BFGS-B").fun
+
+
+def lbfgs_transposed(columns: Floats) -> float:
     """The points come as a row for each axis, the layout in which NumPy is fastest."""
 
     def value_and_gradient(x: Floats) -> tuple[float, Floats]:
@@ -91,7 +100,10 @@ def searched(terminals: Floats) -> float:
 
 
 CLARABEL = partial(Peer, "DefaultSolver", "clarabel", clarabel_optimum)
-LBFGS = Peer("L-BFGS-B, NumPy gradient", "scipy", lbfgs, lambda rows: np.ascontiguousarray(rows.T))
+LBFGS = Peer("L-BFGS-B, NumPy gradient", "scipy", lbfgs)
+TUNED_LBFGS = Peer(
+    "L-BFGS-B, points transposed beforehand", "scipy", lbfgs_transposed, lambda rows: rows.T.copy()
+)
 
 COMPARISONS = [
     Comparison(
@@ -129,6 +141,14 @@ COMPARISONS = [
     ),
     Comparison(
         name="median, clusters", size=MILLION, make_input=points.clustered, ours=median, peer=LBFGS, target=15
+    ),
+    Comparison(
+        name="median, square",
+        size=MILLION,
+        make_input=points.uniform,
+        ours=median,
+        peer=TUNED_LBFGS,
+        grow=False,
     ),
     Comparison(
         name="median, normal, d = 10",

@@ -204,6 +204,14 @@ def test_input_is_left_alone(method):
     assert all(map(np.array_equal, arrays, copies))
 
 
+def test_read_only_columns_need_no_second_compilation():
+    X, y = make("gaussian", 12, 1)
+    expected, compiled = lb.l1_fit(X, y).x, len(residuals.signatures)
+    X.flags.writeable = y.flags.writeable = False
+    assert lb.l1_fit(X, y).predict(X) == pytest.approx(expected[0] + X @ expected[1:])
+    assert len(residuals.signatures) == compiled
+
+
 def test_extra_memory_is_under_twice_the_input():
     X, y = make("gaussian", 400_000, 1)
     lb.l1_fit(X, y)

@@ -11,6 +11,7 @@ from locbench.algorithms.primitives import checks
 from locbench.algorithms.primitives.arrays import Floats, Ints
 from locbench.algorithms.primitives.errors import InputError
 from locbench.algorithms.primitives.solution import Solution
+from locbench.algorithms.primitives.views import kernel_view
 
 
 class FitWitness(NamedTuple):
@@ -51,4 +52,4 @@ class FitSolution(Solution[Floats]):
         if rows.ndim != 2 or rows.shape[1] != width:
             raise InputError(f"X must have {width} columns, as in the fit, not shape {np.shape(given)}")
         checks.require_finite(rows, "X")
-        return residuals(rows, np.zeros(len(rows)), -self.x, None)
+        return residuals(kernel_view(rows), np.zeros(len(rows)), -self.x, None)

@@ -12,13 +12,14 @@ from locbench.algorithms.l1_fit import naive, prune_and_search
 from locbench.algorithms.l1_fit.columns import orthonormal_columns
 from locbench.algorithms.l1_fit.portnoy_koenker import banded_fit
 from locbench.algorithms.l1_fit.result import FitSolution, FitWitness
-from locbench.algorithms.l1_fit.table import EPSILON, NO_WEIGHTS, Fit, Table, loss, residuals
+from locbench.algorithms.l1_fit.table import EPSILON, NO_WEIGHTS, Fit, Table, all_finite, loss, residuals
 from locbench.algorithms.primitives import checks
 from locbench.algorithms.primitives.arrays import Floats
 from locbench.algorithms.primitives.counting import Ops
 from locbench.algorithms.primitives.errors import InputError, NotConverged
 from locbench.algorithms.primitives.frame import binary_unit
 from locbench.algorithms.primitives.randomness import Stream, new_stream
+from locbench.algorithms.primitives.views import kernel_view
 
 METHODS = {
     "auto": "auto: simplex on a band of rows",
@@ -90,12 +91,13 @@ def l1_fit(
     if kept is not None:
         rows, duals = kept[rows], np.zeros(len(whole.y))
         duals[kept] = fit.duals
+    rows.sort()
     return FitSolution(
         fit.x,
         objective,
         name,
         lower_bound=min(max(fit.bound * weight_unit, 0.0), objective) if fit.optimal else 0.0,
-        proof=FitWitness(np.sort(rows), duals) if fit.optimal else None,
+        proof=FitWitness(rows, duals) if fit.optimal else None,
         intercept=bool(intercept),
         quantile=table.quantile,
         columns=_labels(X),
@@ -184,8 +186,10 @@ def _as_table(X: Any, y: Any, weights: ArrayLike | None, intercept: bool, quanti
     if len(X) == 0 or X.shape[1] + intercept == 0:
         raise InputError(f"X is empty: its shape is {X.shape}")
     y = checks.as_vector(y[:, 0] if y.shape == (len(X), 1) else y, len(X), "y")
-    checks.require_finite(X, "X")
-    checks.require_finite(y, "y")
+    X, y = kernel_view(X), kernel_view(y)
+    if not all_finite(X, y):
+        checks.require_finite(X, "X")
+        checks.require_finite(y, "y")
     given = NO_WEIGHTS if weights is None else checks.as_weights(weights, len(X))
     return Table(X, y, given, int(intercept), float(quantile))
 

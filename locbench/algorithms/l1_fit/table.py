@@ -72,6 +72,17 @@ def residuals(X: Floats, y: Floats, x: Floats, ops: Ops) -> Floats:
     return result
 
 
+@kernel
+def all_finite(X: Floats, y: Floats) -> bool:
+    """Several times quicker than NumPy's test on a small table."""
+    flat, finite = X.reshape(X.size), True
+    for i in range(len(flat)):
+        finite &= abs(flat[i]) < np.inf
+    for i in range(len(y)):
+        finite &= abs(y[i]) < np.inf
+    return finite
+
+
 @step
 def transpose(rows: Floats, block: Floats) -> None:
     """Copy rows into the columns of a block, so that loops over them vectorise."""

@@ -11,6 +11,7 @@ from locbench.algorithms.primitives.arrays import Floats
 from locbench.algorithms.primitives.errors import InputError
 from locbench.algorithms.primitives.frame import binary_unit, localize
 from locbench.algorithms.primitives.solution import Deferred
+from locbench.algorithms.primitives.views import kernel_view
 from locbench.algorithms.sum_of_norms.certificate import lengths
 from locbench.algorithms.sum_of_norms.facilities import NEGLIGIBLE_WEIGHT, solve_ties
 from locbench.algorithms.sum_of_norms.median_newton import MAX_PASSES, NO_WEIGHTS, newton_median
@@ -54,7 +55,9 @@ def _in_place(points: Floats, weights: Floats, options: Options) -> NormsSolutio
     if len(weights) and not 1 / ORDINARY_SCALE < weights.max() < ORDINARY_SCALE:
         return None
     passes = min(options.max_iterations or MAX_PASSES, MAX_PASSES)
-    anchor, offset, history = newton_median(points, weights, float(options.tol), passes, None)
+    anchor, offset, history = newton_median(
+        kernel_view(points), kernel_view(weights), float(options.tol), passes, None
+    )
     objective, gap = history[-1].tolist()
     if not (1 / ORDINARY_SCALE < objective < ORDINARY_SCALE or (objective == 0 and (points == anchor).all())):
         return None

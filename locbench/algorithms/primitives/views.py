@@ -1,0 +1,15 @@
+"""Passing a caller's read-only array, such as a pandas column, to a kernel without compiling it again."""
+
+from types import SimpleNamespace
+
+import numpy as np
+
+from locbench.algorithms.primitives.arrays import Floats
+
+
+def kernel_view(array: Floats) -> Floats:
+    """The same memory, not marked read-only: Numba takes that for another type. Never write to it."""
+    if array.flags.writeable:
+        return array
+    interface = {**array.__array_interface__, "data": (array.ctypes.data, False)}
+    return np.asarray(SimpleNamespace(__array_interface__=interface, owner=array))
