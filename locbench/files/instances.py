@@ -26,7 +26,7 @@ def write_columns(path: Path, columns: Mapping[str, NDArray[Any]]) -> None:
         join = _DELIMITERS[suffix].join
         file.write(f"{join(columns)}\n".encode())
         for start in range(0, len(next(iter(columns.values()))), ROWS_AT_ONCE):
-            cells = (map(repr, column[start : start + ROWS_AT_ONCE].tolist()) for column in columns.values())
+            cells = (map(str, column[start : start + ROWS_AT_ONCE].tolist()) for column in columns.values())
             file.write("".join(f"{join(row)}\n" for row in zip(*cells, strict=True)).encode())
 
 

@@ -8,9 +8,11 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from locbench.algorithms.primitives.errors import InputError
 from locbench.algorithms.sphere_center.coordinates import lat_lon
+from locbench.generators import norms
 from locbench.generators.networks import NETWORKS
-from locbench.generators.points import POINT_SETS
+from locbench.generators.points import POINT_SETS, uniform
 from locbench.generators.regression import REGRESSIONS
 from locbench.generators.sphere import SPHERE_SETS
 
@@ -56,11 +58,32 @@ def _network(make: Callable[..., Any], n: int, rng: Generator) -> Instance:
     return Instance(edges=edges, directed=network.directed)
 
 
+def _steiner(make: Callable[..., Any], n: int, rng: Generator, d: int = 2) -> Instance:
+    if n < 3:
+        raise InputError(f"a Steiner network needs three or more terminals, not {n}")
+    return Instance(_coordinates(uniform(n, rng, d)), dict(zip(("from", "to"), make(n, rng).T, strict=True)))
+
+
+def _facilities(make: Callable[..., Any], n: int, rng: Generator, **options: int) -> Instance:
+    points, weights, interactions = make(n, rng, **options)
+    names = np.array([f"f{k + 1}" for k in range(len(weights))])
+    first, second = np.nonzero(np.triu(interactions, 1))
+    edges = {"from": names[first], "to": names[second], "weight": interactions[first, second]}
+    return Instance(_coordinates(points) | dict(zip(names.tolist(), weights, strict=True)), edges)
+
+
+def _terms(make: Callable[..., Any], n: int, rng: Generator, **options: int) -> Instance:
+    return Instance(dict(zip("Ac", make(n, rng, **options), strict=True)))
+
+
 _GROUPS: dict[str, tuple[Callable[..., Instance], dict[str, Any], bool]] = {
     "points": (_points, POINT_SETS, True),
     "sphere": (_sphere, SPHERE_SETS, False),
     "regression": (_regression, REGRESSIONS, True),
     "network": (_network, NETWORKS, False),
+    "steiner": (_steiner, norms.TOPOLOGIES, True),
+    "multifacility": (_facilities, {"regions": norms.facilities}, True),
+    "norms": (_terms, {"general": norms.general, "rank-deficient": norms.rank_deficient}, True),
 }
 KINDS = {
     f"{group}/{name.replace('_', '-')}": Kind(

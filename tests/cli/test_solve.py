@@ -149,21 +149,18 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_generated_kind_can_be_solved(cli, kind):
-    file = "a.graphml" if kind.startswith("network") else "a.npz" if kind == "norms/terms" else "a.csv"
+    file = "a.graphml" if kind.startswith("network") else "a.npz" if kind.startswith("norms") else "a.csv"
     solver = {
         "points": "euclidean-center",
         "sphere": "sphere-center",
         "regression": "l1-fit --target y",
         "network": "ordered-median",
         "steiner": "steiner-network --edges a.edges.csv",
-        "norms/facilities": "multifacility --weight f1,f2,f3 --edges a.edges.csv",
-        "norms/terms": "sum-of-norms",
+        "multifacility": "multifacility --weight f1,f2,f3,f4,f5 --edges a.edges.csv",
+        "norms": "sum-of-norms",
     }
     assert cli(f"generate {kind} -n 30 -o {file}").status == 0
-    assert (
-        cli(f"solve {solver.get(kind) or solver[kind.partition('/')[0]]} {file} --json").json["objective"]
-        >= 0
-    )
+    assert cli(f"solve {solver[kind.partition('/')[0]]} {file} --json").json["objective"] >= 0
 
 
 @pytest.mark.parametrize("suffix", TABLE_SUFFIXES)

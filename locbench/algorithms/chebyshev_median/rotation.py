@@ -7,12 +7,25 @@ import numpy as np
 
 from locbench.algorithms.primitives.arrays import Floats
 from locbench.algorithms.primitives.counting import Ops, tick
+from locbench.algorithms.primitives.jit import kernel
 from locbench.algorithms.primitives.selection import weighted_select
 
 
-def planar_median(points: Floats, weights: Floats, ops: Ops) -> Floats:
-    x, y = points.T
-    half = weights.sum() / 2
-    rising, falling = (weighted_select(diagonal, weights.copy(), half, ops) for diagonal in (x + y, x - y))
-    tick(ops, 5 * len(points))
-    return np.array([rising + falling, rising - falling]) / 2
+@kernel
+def planar_median(points: Floats, weights: Floats, origin: Floats, ops: Ops) -> Floats:
+    """Sums are taken from `origin`, an input point, so that distant points keep their digits."""
+    values, shares = np.empty(len(points)), np.empty(len(points))
+    median = origin.copy()
+    x = y = 0.0
+    for sign in (1.0, -1.0):
+        total = 0.0
+        for i in range(len(points)):
+            values[i] = points[i, 0] - origin[0] + sign * (points[i, 1] - origin[1])
+            shares[i] = weights[i]
+            total += weights[i]
+        tick(ops, len(points))
+        middle = weighted_select(values, shares, total / 2, ops)
+        x, y = x + middle / 2, y + sign * middle / 2
+    median[0] += x
+    median[1] += y
+    return median

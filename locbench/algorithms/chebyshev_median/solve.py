@@ -22,6 +22,7 @@ from locbench.algorithms.primitives.randomness import Stream, new_stream
 from locbench.algorithms.primitives.solution import Deferred, Solution
 
 METHODS = ("auto", "paper", "flow", "naive")
+ROTATE_BELOW = 5000  # planar points; with more, the flow is the faster
 LARGEST_OBJECTIVE = 1e300  # leaves room for the potentials
 
 
@@ -65,7 +66,10 @@ def solve_checked(
     if not at_origin < LARGEST_OBJECTIVE or not float(weights.max()) * size < math.inf:
         raise InputError("points and weights: the weighted distances overflow float64; scale them down")
     proof: Any = None
-    if method == "auto":
+    if dimension == 2 and (method == "paper" or (method == "auto" and size < ROTATE_BELOW)):
+        x, name = planar_median(points, weights, origin, ops), f"{method}: rotation and weighted medians"
+        proof = Deferred(partial(_any_matching, points, weights, origin, at_origin))
+    elif method == "auto":
         checks.require_affordable(f"auto in {dimension} dimensions", 0, max_work, 600 * dimension**2)
         hubs = solve_hubs(points, weights, origin, at_origin, stream, ops)
         x, name = origin + hubs.offset, "auto: flow through the signed axes"
@@ -79,12 +83,6 @@ def solve_checked(
             )
             x, name = frame.to_world(offset), "naive: linear program"
             x = np.round(2 * x) / 2 if (points % 1 == 0).all() else x  # its vertices are, but for rounding
-        elif method == "paper" and dimension == 2:
-            x, name = (
-                frame.to_world(planar_median(local, weights, ops)),
-                "paper: rotation and weighted medians",
-            )
-            proof = Deferred(partial(_any_matching, points, weights))
         else:
             steps = 4 * size**3 * math.log2(size + 1)
             checks.require_affordable(f"the flow on {size} points", steps, max_work, 40 * size**2)
@@ -96,9 +94,11 @@ def solve_checked(
     return Solution(x, objective, name, lower_bound=None if proof is None else objective, proof=proof)
 
 
-def _any_matching(points: Floats, weights: Floats) -> Matching:
+def _any_matching(points: Floats, weights: Floats, origin: Floats, cost: float) -> Matching:
     """Every optimal matching proves every optimal median."""
-    return chebyshev_median(points, weights).witness
+    return hub_matching(
+        points, weights, origin, solve_hubs(points, weights, origin, cost, new_stream(0), None)
+    )
 
 
 @kernel

@@ -16,7 +16,8 @@ import numpy as np
 
 from locbench.algorithms.primitives.arrays import Floats, Ints
 from locbench.algorithms.primitives.counting import Ops, tick
-from locbench.algorithms.primitives.jit import kernel, step
+from locbench.algorithms.primitives.inlining import inner_step
+from locbench.algorithms.primitives.jit import kernel
 from locbench.algorithms.sphere_center.caps import enlarged, with_slack
 from locbench.algorithms.sphere_center.vectors import Vector, chord2, cross, dot, put, row, scaled
 
@@ -78,7 +79,7 @@ def _explore(
     return depth, least2
 
 
-@step
+@inner_step
 def _examine(points: Floats, order: Ints, path: Path, depth: int, ops: Ops) -> float:
     """Set aside the points that are safe for good, and choose the worst-served one to branch on."""
     one, other = row(path.centers, 2 * depth), row(path.centers, 2 * depth + 1)
@@ -101,7 +102,7 @@ def _examine(points: Floats, order: Ints, path: Path, depth: int, ops: Ops) -> f
     return worst2
 
 
-@step(forceinline=True)
+@inner_step
 def _walls(points: Floats, supports: Ints, cap: int) -> tuple[Vector, Vector, Vector]:
     """The inward normals of a support's triangle. Nothing is inside them if it is no triangle."""
     a, b, c = row(points, supports[cap, 0]), row(points, supports[cap, 1]), row(points, supports[cap, 2])
@@ -110,18 +111,18 @@ def _walls(points: Floats, supports: Ints, cap: int) -> tuple[Vector, Vector, Ve
     return scaled(sign, cross(a, b)), scaled(sign, cross(b, c)), scaled(sign, cross(c, a))
 
 
-@step(forceinline=True)
+@inner_step
 def _depth_within(walls: tuple[Vector, Vector, Vector], point: Vector) -> float:
     return min(dot(walls[0], point), dot(walls[1], point), dot(walls[2], point))
 
 
-@step(forceinline=True)
+@inner_step
 def _side(path: Path, depth: int) -> int:
     """The side that this node's branch point now has."""
     return (path.first_side[depth] + path.tried[depth] - 1) % 2
 
 
-@step
+@inner_step
 def _descend(points: Floats, path: Path, depth: int, least2: float, ops: Ops) -> None:
     """Make the child: give the branch point to its next side, and solve that side again."""
     centers, radii2, supports = path.centers, path.radii2, path.supports
