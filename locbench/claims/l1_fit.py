@@ -12,10 +12,11 @@ from locbench.algorithms.l1_fit.table import NO_WEIGHTS, Table, residuals
 from locbench.algorithms.primitives.arrays import Floats
 from locbench.algorithms.primitives.counting import Ops
 from locbench.algorithms.primitives.randomness import new_stream
+from locbench.claims._sources import CENTER_THESIS
 from locbench.complexity.claim import Claim, MakeInput, Race, Workload, doubling, spread
 from locbench.generators import regression as generate
 
-THESIS = "Thesis on center location, chapter 5, Locating hyperplanes on hypercubes"
+THESIS = f"{CENTER_THESIS}, chapter 5, Locating hyperplanes on hypercubes"
 PORTNOY_KOENKER = "Portnoy and Koenker, The Gaussian hare and the Laplacian tortoise"
 
 

@@ -21,7 +21,6 @@ from locbench.generators import networks as generate
 from locbench.generators.points import equal_weights, uniform_weights
 
 PAPER = "Kalcsics, Nickel, Puerto and Tamir, Algorithmic results for ordered median problems"
-FOURFOLD = (64, 256, 1024, 4096)  # a merge sort with an odd number of passes has a copy more, which is noise
 MakeVector = Callable[[int, Generator], Floats]
 
 
@@ -198,9 +197,8 @@ CLAIMS = [
                 at_nodes,
             )
         ],
-        note="The cost is a sort and four passes for each node. Over few sizes the passes pull the slope down.",
-        sizes=FOURFOLD[:3],
-        full_sizes=FOURFOLD,
+        sizes=doubling(64, 1024),
+        full_sizes=doubling(64, 4096),
         check=lambda given: solved("auto", given[0]),
     ),
     Claim(
@@ -211,8 +209,8 @@ CLAIMS = [
         workloads=[
             Workload("roads", with_distances(instances(generate.roads, concave, uniform_weights)), at_nodes)
         ],
-        sizes=FOURFOLD[:3],
-        full_sizes=FOURFOLD,
+        sizes=doubling(64, 1024),
+        full_sizes=doubling(64, 4096),
         check=lambda given: solved("auto", given[0]),
     ),
     Claim(
@@ -317,8 +315,8 @@ CLAIMS = [
                 "random matrix", matrix, lambda given, ops: best_row(given[0], given[2], given[1], ops)[0]
             )
         ],
-        sizes=FOURFOLD[:3],
-        full_sizes=FOURFOLD,
+        sizes=doubling(64, 1024),
+        full_sizes=doubling(64, 4096),
         check=lambda given: discrete_ordered_median(*given).objective,
     ),
     Claim(

@@ -138,7 +138,7 @@ def test_solvers_take_the_result_and_it_names_its_columns(save):
         ("x,y\n", {}, "no data rows"),
         (b"\x00\x01\x02\x03" * 3 + b"abcdefghijklmnopqrstuvwxyz0123456789", {}, "binary"),
         (PLAIN, {"max_bytes": 10}, "more than the limit of 10 bytes"),
-        (gzip.compress(b"1,2\n" * 10**5), {"max_bytes": 10**4}, "more than the limit"),
+        (gzip.compress(b"1,2\n" * 10**5, mtime=0), {"max_bytes": 10**4}, "more than the limit"),
         ("[" * 10**5, {}, "nested deeper than the limit"),
         ('[{"x": 1, "y": 2}, {"x": 3}]', {}, "record 2, column 'y': the cell is empty"),
         (geojson({"type": "Point", "coordinates": [1, 2]}, {"type": "Polygon"}), {}, "feature 2.*a Polygon"),

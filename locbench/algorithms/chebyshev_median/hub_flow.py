@@ -17,8 +17,7 @@ import numpy as np
 
 from locbench.algorithms.primitives.arrays import Floats, Ints
 from locbench.algorithms.primitives.counting import Ops, tick
-from locbench.algorithms.primitives.inlining import inner_step
-from locbench.algorithms.primitives.jit import kernel
+from locbench.algorithms.primitives.jit import inner_step, kernel
 
 CRUMB = 1e-15  # of an item's weight: less than this left at a hub is rounding
 

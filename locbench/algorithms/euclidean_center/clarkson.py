@@ -17,8 +17,7 @@ from locbench.algorithms.euclidean_center.basis import COVERED, Ball, solve_core
 from locbench.algorithms.primitives.arrays import Floats, Ints
 from locbench.algorithms.primitives.bits import from_bits, to_bits
 from locbench.algorithms.primitives.counting import Ops, tick
-from locbench.algorithms.primitives.inlining import inner_step
-from locbench.algorithms.primitives.jit import kernel, step
+from locbench.algorithms.primitives.jit import inner_step, kernel, step
 from locbench.algorithms.primitives.randomness import Stream, random_below
 
 BLOCK = 256

@@ -16,8 +16,7 @@ from locbench.algorithms.network.places import Places
 from locbench.algorithms.network.shortest_paths import NO_OWNERS, first_steps
 from locbench.algorithms.primitives.arrays import Bools, Floats, Ints
 from locbench.algorithms.primitives.counting import Ops, tick
-from locbench.algorithms.primitives.inlining import inner_step
-from locbench.algorithms.primitives.jit import kernel
+from locbench.algorithms.primitives.jit import inner_step, kernel
 
 ROOT = -1
 BRIDGE, ON_RING = -1, -2

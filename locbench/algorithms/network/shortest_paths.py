@@ -13,8 +13,7 @@ from locbench.algorithms.network.graph import Network
 from locbench.algorithms.network.places import AT_NODE, Place, Places, each, far_end
 from locbench.algorithms.primitives.arrays import Floats, Ints
 from locbench.algorithms.primitives.counting import Ops, tick
-from locbench.algorithms.primitives.inlining import inner_step
-from locbench.algorithms.primitives.jit import kernel
+from locbench.algorithms.primitives.jit import inner_step, kernel
 
 Unsigned = NDArray[np.uint64]
 

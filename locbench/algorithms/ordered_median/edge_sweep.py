@@ -17,8 +17,7 @@ from locbench.algorithms.ordered_median.lambdas import OrderedSum
 from locbench.algorithms.ordered_median.problem import Candidate, Edge
 from locbench.algorithms.primitives.arrays import Floats, Ints
 from locbench.algorithms.primitives.counting import Ops, tick
-from locbench.algorithms.primitives.inlining import inner_step
-from locbench.algorithms.primitives.jit import kernel
+from locbench.algorithms.primitives.jit import inner_step, kernel
 from locbench.algorithms.primitives.sorting import argsort
 
 BOTTLENECK = -1

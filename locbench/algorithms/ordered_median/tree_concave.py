@@ -13,8 +13,7 @@ from locbench.algorithms.network.cactus import Forest
 from locbench.algorithms.network.centroids import view_from
 from locbench.algorithms.primitives.arrays import Floats, Ints
 from locbench.algorithms.primitives.counting import Ops, tick
-from locbench.algorithms.primitives.inlining import inner_step
-from locbench.algorithms.primitives.jit import kernel
+from locbench.algorithms.primitives.jit import inner_step, kernel
 from locbench.algorithms.primitives.sorting import argsort
 
 

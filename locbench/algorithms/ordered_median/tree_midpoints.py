@@ -15,8 +15,7 @@ from locbench.algorithms.ordered_median.edge_sweep import Events, lowest_event
 from locbench.algorithms.ordered_median.problem import NO_CANDIDATE, Candidate, Edge, Problem, better
 from locbench.algorithms.primitives.arrays import Floats, Ints
 from locbench.algorithms.primitives.counting import Ops, tick
-from locbench.algorithms.primitives.inlining import inner_step
-from locbench.algorithms.primitives.jit import kernel
+from locbench.algorithms.primitives.jit import inner_step, kernel
 from locbench.algorithms.primitives.sorting import argsort
 
 AT_START = 1e-13  # a midpoint within this share of the distances from an edge's start counts as passed

@@ -20,8 +20,7 @@ from locbench.algorithms.p_center.problem import Problem, reach_of, settled_from
 from locbench.algorithms.p_center.ring_scan import Scratch, best_cut, merit, scratch_for
 from locbench.algorithms.primitives.arrays import Floats, Ints
 from locbench.algorithms.primitives.counting import Ops, tick
-from locbench.algorithms.primitives.inlining import inner_step
-from locbench.algorithms.primitives.jit import kernel
+from locbench.algorithms.primitives.jit import inner_step, kernel
 
 SHORT_RING = 6  # up to this many edges, trying each is faster than the scan
 

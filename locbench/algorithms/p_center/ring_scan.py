@@ -14,7 +14,7 @@ import numpy as np
 from locbench.algorithms.network.cactus import Rings, relax_ring
 from locbench.algorithms.primitives.arrays import Floats, Ints
 from locbench.algorithms.primitives.counting import Ops, tick
-from locbench.algorithms.primitives.inlining import inner_step
+from locbench.algorithms.primitives.jit import inner_step
 
 PLACED, OWED, NEAR = range(3)
 

@@ -8,8 +8,7 @@ import numpy as np
 
 from locbench.algorithms.primitives.arrays import Bools, Ints
 from locbench.algorithms.primitives.counting import Ops, tick
-from locbench.algorithms.primitives.inlining import inner_step
-from locbench.algorithms.primitives.jit import kernel
+from locbench.algorithms.primitives.jit import inner_step, kernel
 from locbench.algorithms.primitives.randomness import Stream, new_stream, random_below
 
 SWAPS_PER_ELEMENT = 40

@@ -1,8 +1,9 @@
-"""The two ways to compile a function.
+"""The three ways to compile a function.
 
 `@kernel` is for what Python calls: it is cached on disk and releases the GIL. `@step` is for what
 kernels call: it needs no Python wrapper, which halves its compile time, and from Python it runs
-uncompiled. Both take Numba's options, and both divide by zero as NumPy does.
+uncompiled. Both take Numba's options. `@inner_step` is for helpers in inner loops that are handed
+arrays. All divide by zero as NumPy does.
 """
 
 from collections.abc import Callable
@@ -45,3 +46,12 @@ def step(function: Any = None, /, **options: Any) -> Any:
     # Left unset, fastmath is inherited from whichever caller happens to compile first.
     settings = {"error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": False, **options}
     return register_jitable(**settings)(function)
+
+
+def inner_step(function: F) -> F:
+    """A `step` that is inlined and keeps no reference counts, so it must not allocate or return an array.
+
+    Numba otherwise counts a reference, atomically, to each array that a helper with branches is given.
+    On a pass over a tree that costs twenty times the work itself.
+    """
+    return step(function, forceinline=True, _nrt=False)

@@ -13,17 +13,20 @@ def sort_indices(indices: Ints, keys: Floats, ops: Ops) -> None:
     size = len(indices)
     source, target = indices, np.empty(size, np.int64)
     width, passes = 1, 0
+    while 1 << passes < size:
+        passes += 1
+    if passes % 2:  # pairs sort in place, and an even number of passes then ends in `indices`
+        for i in range(1, size, 2):
+            if not keys[indices[i - 1]] <= keys[indices[i]]:
+                indices[i - 1], indices[i] = indices[i], indices[i - 1]
+        tick(ops, size)
+        width = 2
     while width < size:
         for start in range(0, size, 2 * width):
             _merge(source, target, keys, start, min(start + width, size), min(start + 2 * width, size))
         tick(ops, size)
         source, target = target, source
         width *= 2
-        passes += 1
-    if passes % 2:
-        for i in range(size):
-            indices[i] = source[i]
-        tick(ops, size)
 
 
 @kernel

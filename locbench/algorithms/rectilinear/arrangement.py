@@ -13,8 +13,7 @@ import numpy as np
 from locbench.algorithms.ordered_median.sorted_rows import best_row
 from locbench.algorithms.primitives.arrays import Floats, Ints
 from locbench.algorithms.primitives.counting import Ops, tick
-from locbench.algorithms.primitives.inlining import inner_step
-from locbench.algorithms.primitives.jit import kernel
+from locbench.algorithms.primitives.jit import inner_step, kernel
 from locbench.algorithms.rectilinear.cuts import cold_basis, eliminate, lowest_point
 from locbench.algorithms.rectilinear.norms import distances_to
 from locbench.algorithms.rectilinear.problem import Problem

@@ -18,8 +18,7 @@ from locbench.algorithms.ordered_median.lambdas import inner
 from locbench.algorithms.ordered_median.problem import CLOSED_GAP
 from locbench.algorithms.primitives.arrays import Bools, Floats, Ints
 from locbench.algorithms.primitives.counting import Ops, tick, tick_library_sort
-from locbench.algorithms.primitives.inlining import inner_step
-from locbench.algorithms.primitives.jit import kernel
+from locbench.algorithms.primitives.jit import inner_step, kernel
 from locbench.algorithms.rectilinear.cutting_planes import Optimum
 from locbench.algorithms.rectilinear.norms import CHEBYSHEV, as_norm
 from locbench.algorithms.rectilinear.problem import Problem

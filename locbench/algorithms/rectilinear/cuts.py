@@ -6,8 +6,7 @@ import numpy as np
 
 from locbench.algorithms.primitives.arrays import Floats, Ints
 from locbench.algorithms.primitives.counting import Ops, tick
-from locbench.algorithms.primitives.inlining import inner_step
-from locbench.algorithms.primitives.jit import kernel
+from locbench.algorithms.primitives.jit import inner_step, kernel
 
 VIOLATED = 4e-16  # as a share of the terms of a constraint
 SMALLEST_PIVOT = 1e-10  # as a share of the largest

@@ -11,8 +11,7 @@ from locbench.algorithms.primitives import checks
 from locbench.algorithms.primitives.arrays import Floats
 from locbench.algorithms.primitives.counting import Ops, tick
 from locbench.algorithms.primitives.errors import InputError
-from locbench.algorithms.primitives.inlining import inner_step
-from locbench.algorithms.primitives.jit import kernel
+from locbench.algorithms.primitives.jit import inner_step, kernel
 
 L1, CHEBYSHEV, OTHER = range(3)
 KINDS = {"l1": L1, "chebyshev": CHEBYSHEV}

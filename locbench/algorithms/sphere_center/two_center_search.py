@@ -16,8 +16,7 @@ import numpy as np
 
 from locbench.algorithms.primitives.arrays import Floats, Ints
 from locbench.algorithms.primitives.counting import Ops, tick
-from locbench.algorithms.primitives.inlining import inner_step
-from locbench.algorithms.primitives.jit import kernel
+from locbench.algorithms.primitives.jit import inner_step, kernel
 from locbench.algorithms.sphere_center.caps import enlarged, with_slack
 from locbench.algorithms.sphere_center.vectors import Vector, chord2, cross, dot, put, row, scaled
 

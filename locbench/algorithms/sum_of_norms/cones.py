@@ -13,8 +13,7 @@ from numpy.lib.stride_tricks import as_strided
 from locbench.algorithms.primitives.arrays import Floats
 from locbench.algorithms.primitives.bits import from_bits, to_bits
 from locbench.algorithms.primitives.counting import Ops, tick
-from locbench.algorithms.primitives.inlining import inner_step
-from locbench.algorithms.primitives.jit import REORDER_SUMS, kernel, step
+from locbench.algorithms.primitives.jit import REORDER_SUMS, inner_step, kernel, step
 from locbench.algorithms.sum_of_norms.systems import Axes, Scaling, System
 
 INSIDE = 4e-15  # the least relative distance to the cone's surface that float64 can work with

@@ -11,8 +11,7 @@ import numpy as np
 from locbench.algorithms.primitives.arrays import Floats, Ints
 from locbench.algorithms.primitives.cholesky import cholesky_solve
 from locbench.algorithms.primitives.counting import Ops, tick
-from locbench.algorithms.primitives.inlining import inner_step
-from locbench.algorithms.primitives.jit import kernel
+from locbench.algorithms.primitives.jit import inner_step, kernel
 from locbench.algorithms.sum_of_norms.systems import Axes, Scaling, System, factored
 
 

@@ -18,9 +18,8 @@ from locbench.algorithms.sum_of_norms.spanning_tree import spanning_tree
 from locbench.algorithms.sum_of_norms.tree import TreeSystem
 
 EXACT_TERMINALS = 12
-STEINER_RATIO = 1 / math.sqrt(
-    3
-)  # no network is shorter than this share of the spanning tree (Graham and Hwang)
+# No network is shorter than this share of the spanning tree (Graham and Hwang).
+STEINER_RATIO = 1 / math.sqrt(3)
 EXACT, HEURISTIC = "best topology by branch and bound", "heuristic topology from the minimum spanning tree"
 
 

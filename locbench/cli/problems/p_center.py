@@ -40,10 +40,11 @@ def p_center(
     max_work: MaxWork = None,
 ) -> Answer:
     """The p places on a network with the least greatest weighted distance to a node."""
-    if p is None and data.p is None:
+    p = data.p if p is None else p
+    if p is None:
         raise lb.InputError("say how many centers with -p")
     options = _options(data, vertex, capacity, existing) | given(time_limit=time_limit, max_work=max_work)
-    return _answer(data, lb.p_center(data.network, data.p if p is None else p, method=method, **options))
+    return _answer(data, lb.p_center(data.network, p, method=method, **options))
 
 
 @problem("cover", network)
