@@ -324,6 +324,7 @@ CLAIMS = [
         id="geometric-median/auto",
         bound="M",
         summary="Newton's method in a trust region",
+        source="locbench",
         note="The number of passes falls slightly as the objective grows smoother, which can give `holds`.",
         workloads=[
             Workload("square", points.uniform, newton),

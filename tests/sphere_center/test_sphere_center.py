@@ -8,6 +8,9 @@ from hypothesis import strategies as st
 from scipy import optimize
 
 import locbench as lb
+from locbench.algorithms.primitives.counting import new_counter
+from locbench.algorithms.primitives.randomness import new_stream
+from locbench.algorithms.sphere_center.sampling import sampled_cap
 from locbench.algorithms.sphere_center.solve import METHODS
 from locbench.generators import sphere
 from locbench.generators.sphere import SPHERE_SETS
@@ -90,6 +93,13 @@ def test_large_caps_by_sampling(size):
 def test_points_all_on_one_parallel():
     points = lb.unit_vectors(lat=50, lon=np.random.default_rng(0).uniform(-180, 180, 20_000))
     assert radius(points) == close(math.radians(40))
+
+
+def test_sampling_ends_when_rounding_orders_the_points_on_the_rim():
+    for seed in range(300):
+        points, ops = sphere.parallel(2048, np.random.default_rng(seed)), new_counter()
+        assert sampled_cap(points, new_stream(seed), ops)[1] == close(math.acos(0.8))
+        assert ops[0] < 10 * len(points)
 
 
 @every_method

@@ -21,6 +21,7 @@ SAMPLE_FROM = 2048  # points; fewer are solved outright
 BAND_POINTS = 12  # of the sample, in the band
 BLOCK = 128
 COSINE_ERROR = 4e-15
+MIN_WIDTH = 1e-12  # of a band, in radians, so that it widens even where every point is on the rim
 
 
 def sampled_cap(vectors: Floats, stream: Stream, ops: Ops) -> tuple[Vector, float, Ints] | None:
@@ -41,14 +42,15 @@ def sampled_cap(vectors: Floats, stream: Stream, ops: Ops) -> tuple[Vector, floa
             return None
         angles = nearest_centers(points, np.array([center]), ops)[1]
         radius = float(angles.max())
-        if size < SAMPLE_FROM or (band and band[1] + angle(band[0], center) <= radius):
+        if size < SAMPLE_FROM or (band and (band[1] == 0 or band[1] + angle(band[0], center) <= radius)):
             return center, radius, np.array(sorted({core[k] for k in support}))
         # Later bands hold the old ones, so they widen until one is enough.
         inner = (
             select(angles, len(angles) - BAND_POINTS, ops)
             if band is None
-            else max(2 * band[1] - radius - angle(band[0], center), 0.0)
+            else band[1] - abs(radius - band[1]) - angle(band[0], center)
         )
+        inner = max(min(inner, radius - MIN_WIDTH), 0.0)
         band = center, inner
         core = np.concatenate([core[list(support)], _beyond(vectors, center, math.cos(inner), ops)])
 
