@@ -253,3 +253,15 @@ def test_objective_at_any_point():
 def test_bad_input_names_its_cause(points, options, message):
     with pytest.raises(lb.InputError, match=message):
         solve(points, **{"lambdas": "median", **options})
+
+
+def test_cutting_planes_when_some_coordinates_never_vary():
+    for seed in range(300):
+        rng = np.random.default_rng(seed)
+        points = np.round(rng.random((60, 1)) * rng.random(6) * 3) * (rng.random(6) < 0.6)
+        weights, lambdas = rng.random(60), f"k-centrum:{rng.integers(1, 60)}"
+        varying = np.column_stack([points[:, np.ptp(points, axis=0) > 0], np.zeros(60)])
+        found = solve(points, lambdas, weights, max_work=1e8).objective
+        assert found == pytest.approx(
+            solve(varying[:, :-1] if varying.any() else varying, lambdas, weights).objective
+        )

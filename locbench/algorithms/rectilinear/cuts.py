@@ -114,9 +114,10 @@ def _most_violated(
         else:
             continue
         if excess > max(worst, VIOLATED * len(basis) * terms):
-            binding = False
+            # Where the box is flat, rounding seems to break the face opposite a binding one.
+            binding, opposite = False, number if number >= 0 else number + (1 if number % 2 else -1)
             for member in basis:
-                binding |= member == number
+                binding |= (member == number) | (member == opposite)
             if not binding:
                 entering, worst = number, math.inf if first else excess
     return entering, height
