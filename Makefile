@@ -19,6 +19,7 @@ lint: $(READY)
 peers: $(READY)
 	$(BIN)/pip install -q -e ".[peers]"
 	$(BIN)/python -m benchmarks.peers --write $(ARGS)
+	$(BIN)/python -m benchmarks.startup --write
 
 pictures: $(READY)
 	$(BIN)/python examples/pictures.py

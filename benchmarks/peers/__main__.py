@@ -2,37 +2,27 @@
 
 import argparse
 import multiprocessing
-import re
 from concurrent.futures import ProcessPoolExecutor
 from importlib import import_module
 from pathlib import Path
 
+from benchmarks.page import duration, line, replace_section, table
 from benchmarks.peers.comparison import Outcome, measure
 from locbench.complexity.results import describe_machine
 
-PAGE = Path(__file__).parents[2] / "docs" / "speed.md"
 FAMILIES = sorted({path.stem for path in Path(__file__).parent.glob("[!_]*.py")} - {"comparison"})
-HEADER = (
-    "| case | n | locbench | peer | its time | ratio | target | extra memory | time at 10n |\n"
-    + "|---" * 9
-    + "|"
-)
+HEADER = ["case", "n", "locbench", "peer", "its time", "ratio", "target", "extra memory", "time at 10n"]
 
 
 def run(family: str, index: int, grow: bool) -> Outcome:
     return measure(import_module(f"benchmarks.peers.{family}").COMPARISONS[index], grow=grow)
 
 
-def duration(seconds: float) -> str:
-    scale, unit = (1, "s") if seconds >= 1 else (1e3, "ms") if seconds >= 1e-3 else (1e6, "µs")
-    return f"{float(f'{seconds * scale:.3g}'):g} {unit}"
-
-
 def speedup(ratio: float) -> str:
     return f"{float(f'{ratio:.3g}'):,g}× faster" if ratio >= 1 else f"{1 / ratio:.3g}× its time"
 
 
-def row(outcome: Outcome) -> str:
+def row(outcome: Outcome) -> list[str]:
     versus = ["", "", "", ""]
     if outcome.peer and outcome.peer_seconds:
         ratio = outcome.peer_seconds / outcome.seconds
@@ -41,22 +31,7 @@ def row(outcome: Outcome) -> str:
             versus[3] = f"{speedup(outcome.target)}: {'met' if ratio >= outcome.target else '**missed**'}"
     growth = f"{outcome.growth:.1f}×" if outcome.growth else ""
     memory = f"{outcome.peak_bytes / 1e6:.1f} MB"
-    return (
-        "| "
-        + " | ".join([outcome.name, f"{outcome.size:,}", duration(outcome.seconds), *versus, memory, growth])
-        + " |"
-    )
-
-
-def write_section(family: str, rows: list[str]) -> None:
-    """Replace the family's table on the page, between its markers."""
-    machine = ", ".join(f"{key} {value}" for key, value in describe_machine().items())
-    page = PAGE.read_text(encoding="utf-8")
-    for name, text in {family: "\n".join([HEADER, *rows]), "machine": f"Measured with: {machine}."}.items():
-        section = f"<!-- {name} -->\n{text}\n<!-- /{name} -->"
-        old = re.search(f"<!-- {name} -->.*?<!-- /{name} -->", page, re.S)
-        page = page.replace(old[0], section) if old else f"{page}\n## {name}\n\n{section}\n"
-    PAGE.write_text(page, encoding="utf-8")
+    return [outcome.name, f"{outcome.size:,}", duration(outcome.seconds), *versus, memory, growth]
 
 
 def main() -> None:
@@ -69,7 +44,7 @@ def main() -> None:
     options = parser.parse_args()
     if unknown := set(options.families) - set(FAMILIES):
         parser.error(f"no family {unknown.pop()}; choose from {', '.join(FAMILIES)}")
-    print(HEADER)
+    print(table(HEADER, []))
     for family in options.families or FAMILIES:
         rows = []
         for index, comparison in enumerate(import_module(f"benchmarks.peers.{family}").COMPARISONS):
@@ -78,9 +53,11 @@ def main() -> None:
                 with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
                     task = import_module("benchmarks.peers.__main__").run
                     rows.append(row(pool.submit(task, family, index, not options.no_growth).result()))
-                print(rows[-1], flush=True)
+                print(line(rows[-1]), flush=True)
         if options.write:
-            write_section(family, rows)
+            machine = ", ".join(f"{key} {value}" for key, value in describe_machine().items())
+            replace_section("machine", f"Measured with: {machine}.")
+            replace_section(family, table(HEADER, rows))
 
 
 if __name__ == "__main__":
