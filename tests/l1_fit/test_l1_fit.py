@@ -247,3 +247,13 @@ def test_bad_input_is_named(arguments, message):
 def test_hopeless_calls_are_refused(method):
     with pytest.raises(lb.TooLarge, match="max_work"):
         lb.l1_fit(*make("gaussian", 500, 7), method=method)
+
+
+@pytest.mark.parametrize("copied", [0, 1], ids=["zero elsewhere", "a copy elsewhere"])
+def test_a_column_that_the_sample_misses_when_most_rows_tie(copied):
+    for seed in range(40):
+        X, y = make("mostly-exact", 2200, 12, seed)
+        X = np.column_stack([X, copied * X[:, 0]])
+        X[0, -1], y[0] = X[0, -1] + 1, y[0] + 1000
+        # The last column fits row 0 at no cost to the others.
+        assert lb.l1_fit(X, y).objective == pytest.approx(lb.l1_fit(X[1:, :-1], y[1:]).objective)

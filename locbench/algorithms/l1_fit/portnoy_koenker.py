@@ -64,7 +64,12 @@ class BandSearch:
         self.center = np.median(sample.X[:255], axis=0) * table.lead
         self.whitening, self.seen = _whitening(sample.design(self.center), ops)
         self.reach = _reach(table.X, self.center, np.linalg.qr(self.whitening.T).R, ops)
-        self.reach[chosen[first.rows]] = np.inf  # so that every band has the rank of the whole table
+        # Every band must have the rank of the whole table: it gets the rows that give the sample its rank,
+        # and those that leave the sample's span by more than rounding.
+        self.reach[chosen[first.rows]] = np.inf
+        if len(first.rows) < len(first.x):
+            outside = _reach(table.X, self.center, np.linalg.qr((self.whitening * ~self.seen).T).R, ops)
+            self.reach[outside > 16 * outside[chosen].max()] = np.inf
         self.tied = TIED * float(np.median(np.abs(sample.X[:255]) @ np.abs(first.x[table.lead :])))
         self.tied += TIED * abs(first.x[0]) * table.lead
         self.duals = np.empty(len(table.y))
