@@ -1,5 +1,6 @@
 """The `locbench` command. Commands import what they need when they run, so that --help is quick."""
 
+import gc
 import os
 import pkgutil
 import sys
@@ -55,8 +56,10 @@ def run(arguments: list[str]) -> int:
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    gc.set_threshold(100_000)  # importing and compiling make millions of objects and little garbage
     status = run(sys.argv[1:])
     if status == INTERRUPTED:
         print("interrupted", file=sys.stderr, flush=True)
         os._exit(status)  # a compiled kernel cannot be stopped, so do not wait for its thread
+    gc.freeze()  # spares a last collection on the way out
     sys.exit(status)

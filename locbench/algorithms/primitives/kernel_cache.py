@@ -22,6 +22,7 @@ import numba
 import numpy as np
 import platformdirs
 from numba.core import caching, compiler, config, serialize
+from numba.core.runtime import rtsys
 
 from locbench.algorithms.primitives.fingerprint import fingerprint
 
@@ -43,11 +44,12 @@ class KernelCache(caching.NullCache):
         self._folder = cache_root() / function.__module__ / version
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
         try:
             payload = pickle.loads(self._entry(sig, target_context.codegen()).read_bytes())
         except (OSError, EOFError, pickle.UnpicklingError):
             return None
+        # Machine code needs only the allocator. Numba's cache loads the whole compiler too, in half a second.
+        rtsys.initialize(target_context)
         return compiler.CompileResult._rebuild(target_context, *payload)
 
     def save_overload(self, sig: Any, cres: Any) -> None:
