@@ -13,6 +13,7 @@ from locbench.complexity.claim import MakeInput
 from locbench.complexity.measuring import instance_of, timed
 
 MIN_ROUNDS, MAX_ROUNDS, ENOUGH_SECONDS = 3, 15, 3.0
+SMALL, LOOP = 10, 200  # calls this small are timed in a loop over this many instances
 
 
 @dataclass(frozen=True)
@@ -48,17 +49,23 @@ class Outcome(NamedTuple):
     target: float | None
 
 
+def _each(call: Callable[[Any], Any], instances: list[Any]) -> tuple[float, Any]:
+    """The mean time of a call, and the first result."""
+    seconds, results = timed(lambda batch: list(map(call, batch)), instances)
+    return seconds / len(instances), results[0]
+
+
 def measure(comparison: Comparison, *, grow: bool = True) -> Outcome:
     """Median times over fresh instances, after one untimed call of each."""
     peer, size = comparison.peer, comparison.size
     ours, theirs = [], []
-    deadline = math.inf
+    deadline, batch = math.inf, LOOP if size <= SMALL else 1
     for seed in range(MAX_ROUNDS + 1):
-        instance = instance_of(comparison.make_input, size, seed)
-        seconds, objective = timed(comparison.ours, instance)
+        instances = [instance_of(comparison.make_input, size, seed * batch + k) for k in range(batch)]
+        seconds, objective = _each(comparison.ours, instances)
         ours.append(seconds)
         if peer:
-            seconds, other = timed(peer.run, peer.prepare(instance))
+            seconds, other = _each(peer.run, [peer.prepare(instance) for instance in instances])
             theirs.append(seconds)
             if other is not None and not math.isclose(objective, other, rel_tol=comparison.tolerance):
                 raise AssertionError(
@@ -69,7 +76,7 @@ def measure(comparison: Comparison, *, grow: bool = True) -> Outcome:
             break
     median = statistics.median(ours[1:])
     tracemalloc.start()
-    comparison.ours(instance)
+    comparison.ours(instances[0])
     peak_bytes = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     growth = None

@@ -31,13 +31,16 @@ def afresh(network: Network) -> Network:
 
 
 def as_matrix(instance: Instance) -> Any:
-    """Both directions stored, which is SciPy's fastest form."""
+    """Both directions stored, which is SciPy's fastest form. It would add up parallel edges."""
     from scipy.sparse import csr_array
 
     network = instance.network
-    ends = np.append(network.tails, network.heads), np.append(network.heads, network.tails)
-    indices = tuple(end.astype(np.int32) for end in ends)
-    return csr_array((np.tile(network.lengths, 2), indices), shape=(len(network),) * 2)
+    tails, heads = np.append(network.tails, network.heads), np.append(network.heads, network.tails)
+    lengths = np.tile(network.lengths, 2)
+    order = np.argsort(lengths)
+    shortest = order[np.unique((tails * len(network) + heads)[order], return_index=True)[1]]
+    indices = tails[shortest].astype(np.int32), heads[shortest].astype(np.int32)
+    return csr_array((lengths[shortest], indices), shape=(len(network),) * 2)
 
 
 def one_search(matrix: Any) -> None:

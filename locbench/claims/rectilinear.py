@@ -14,7 +14,7 @@ from locbench.algorithms.primitives.randomness import new_stream
 from locbench.algorithms.rectilinear.norms import as_norm
 from locbench.algorithms.rectilinear.problem import Problem
 from locbench.algorithms.rectilinear.solve import rectilinear_ordered_median, solve_rescaled
-from locbench.claims.ordered_median import PAPER, MakeVector, convex, farthest_tenth, free
+from locbench.claims.ordered_median import PAPER, MakeVector, concave, convex, farthest_tenth, free
 from locbench.complexity.claim import Claim, MakeInput, Race, Workload, doubling, spread
 from locbench.generators.points import equal_weights, uniform, uniform_weights
 
@@ -171,10 +171,14 @@ CLAIMS = [
         bound="n^2 log n",
         summary="the points that no bound rules out",
         source="locbench",
-        note="The bound is for trying every point. On scattered points few are tried.",
-        workloads=[Workload("weighted square", instances(free, uniform_weights, discrete=True), BY_DEFAULT)],
-        sizes=doubling(64, 2**13),
-        full_sizes=doubling(64, 2**16),
+        note="The bound is for trying every point. On scattered points few are tried. In 40 dimensions most "
+        "are, but computing the distances then outweighs sorting them.",
+        workloads=[
+            Workload("weighted square", instances(free, uniform_weights, discrete=True), BY_DEFAULT),
+            Workload("d = 40, concave λ", instances(concave, equal_weights, 40, discrete=True), BY_DEFAULT),
+        ],
+        sizes=doubling(64, 2**11),
+        full_sizes=doubling(64, 2**13),
         seeds=3,
     ),
 ]
