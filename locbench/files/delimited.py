@@ -19,6 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from locbench.algorithms.primitives.errors import InputError
+from locbench.algorithms.primitives.jit import kernel
 from locbench.files.heading import find_heading
 from locbench.files.numerals import is_number
 from locbench.files.source import Source
@@ -31,6 +32,8 @@ MAX_CELL_CHARACTERS = 2**27
 END = "\0"  # a last line that no text holds; an open quotation swallows it
 SNIFFED_ROWS = 60
 SMALL_BYTES = 2**19  # below this, importing pandas costs more than it saves
+PLAIN_INTEGER = re.compile("0|[1-9][0-9]*")
+ZERO, NINE, POINT, MINUS, EXPONENT, LOWER_CASE = b"09.-e "
 
 
 def read_delimited(source: Source) -> Table:
@@ -138,8 +141,8 @@ def _read_with_pandas(
     ):
         return None
     # Whole-number labels parse several times faster as integers, which is safe if none is written as 007.
-    whole = {k for k in labels if all(str(cell_at(row, k)).isdecimal() for row in table.preview)}
-    whole = set() if whole and _has_leading_zeros(source.utf8) else whole
+    whole = {k for k in labels if all(PLAIN_INTEGER.fullmatch(str(cell_at(row, k))) for row in table.preview)}
+    whole = set() if whole and _has_leading_zeros(np.frombuffer(source.utf8, np.uint8)) else whole
     # Given a path, pandas reads on several threads.
     on_disk = source.path and source.utf8 is source.data and start <= 1 + table.has_header
     on_disk = (
@@ -181,10 +184,12 @@ def _read_with_pandas(
     return columns
 
 
-def _has_leading_zeros(text: bytes) -> bool:
-    for start in range(0, len(text), 2**18):
-        codes = np.frombuffer(memoryview(text)[start : start + 2**18 + 2], np.uint8)
-        opening = (codes[1:-1] == ord("0")) & (codes[:-2] - np.uint8(ord(".")) > ord("9") - ord("."))
-        if (opening & (codes[2:] - np.uint8(ord("0")) < 10)).any():
-            return True
-    return False
+@kernel
+def _has_leading_zeros(text: NDArray[np.uint8]) -> bool:
+    """Whether a zero opens a run of digits, other than after a decimal point or in an exponent."""
+    found = False
+    for i in range(len(text) - 3):
+        letter, before, after = text[i] | np.uint8(LOWER_CASE), text[i + 1], text[i + 3]
+        inside = ((before >= POINT) & (before <= NINE)) | ((letter == EXPONENT) & (before == MINUS))
+        found |= (text[i + 2] == ZERO) & (after >= ZERO) & (after <= NINE) & (not inside)
+    return found

@@ -219,22 +219,30 @@ def _number_nodes(columns: list[NDArray[Any]]) -> tuple[Sequence[Any], list[Ints
     """
     if len({column.dtype for column in columns}) > 1:
         columns = [column.astype(str).astype(object) for column in columns]
+    if len(columns) == 2 and columns[0].dtype != object and (consecutive := _consecutive(*columns)):
+        return consecutive, [
+            column - consecutive.start if consecutive.start else column for column in columns
+        ]
     values, cuts = np.concatenate(columns), np.cumsum([len(column) for column in columns])[:-1]
     if values.dtype == object:
         codes, distinct = factorize(values)
         if not all(map(_WHOLE_NUMBER.fullmatch, distinct)):
             return tuple(distinct), np.split(codes, cuts)
         values = np.array([int(label.removesuffix(".0")) for label in distinct])[codes]
-    least, most = int(values.min()), int(values.max())
-    if len(columns) == 2 and most - least < len(values):
-        used = np.zeros(most - least + 1, bool)
-        values -= least
-        used[values] = True
-        if used.all():
-            return range(least, most + 1), np.split(values, cuts)
-        values += least
+        return _number_nodes(np.split(values, cuts))
     codes, distinct = factorize(values) if len(columns) > 2 else np.unique(values, return_inverse=True)[::-1]
     return tuple(distinct.tolist()), np.split(codes, cuts)
+
+
+def _consecutive(tails: Ints, heads: Ints) -> range | None:
+    """The integer labels, if they leave no gap. That is usual, and spares a sort."""
+    least, most = int(min(tails.min(), heads.min())), int(max(tails.max(), heads.max()))
+    if most - least >= 2 * len(tails):
+        return None
+    used = np.zeros(most - least + 1, bool)
+    for ends in (tails, heads):
+        used[ends - least if least else ends] = True
+    return range(least, most + 1) if used.all() else None
 
 
 def _lookalikes(labels: Sequence[Any]) -> list[str]:

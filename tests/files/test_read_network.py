@@ -42,6 +42,8 @@ def test_labels_are_integers_only_if_all_are_written_so(save):
         ("7", "1", 5),
         ("007", "1", 4),
     ]
+    assert edges_of(lb.read_network(save("007,1,4\n" + "7,1,5\n" * 300)))[0] == ("007", "1", 4)
+    assert edges_of(lb.read_network(save("7,1,5\n" * 300 + "0,10,1e-05\n")))[-1] == (0, 10, 1e-5)
 
 
 def test_one_node_written_in_two_ways(save):
