@@ -110,9 +110,12 @@ CLAIMS = [
     ),
     Claim(
         id="l1-fit/auto:d",
-        bound="d^2",
+        bound="d^2.5 log d",
         summary="20,000 rows and d coefficients",
-        source=PORTNOY_KOENKER,
+        source="locbench",
+        note="The passes over all rows cost n d², but that is not the whole cost: `--full --bound d^2` is "
+        "refuted. The band has about 2√(nd) rows and takes about d log d pivots, which gives this bound. "
+        "The passes are still a large share at small d, which pulls the slope down.",
         workloads=[Workload("normal noise", wide, banded)],
         sizes=spread(4, 32, 5),
         full_sizes=spread(4, 96, 9),

@@ -71,7 +71,8 @@ CLAIMS = [
         source=f"{PAPER}, section 3",
         workloads=[Workload("square, similar weights", GENERAL, BY_PAPER)],
         note="The sorts at the vertices have the order of the bound, but they overtake the O(n⁴) pairs of "
-        "pieces, and the work of listing the pieces, only at the largest sizes that can be run.",
+        "pieces, and the work of listing the pieces, only at the largest sizes that can be run. Similar weights "
+        "make the most bisectors cross.",
         sizes=spread(8, 24, 5),
         full_sizes=spread(16, 64, 6),
         variables=sizes_of,
@@ -160,6 +161,7 @@ CLAIMS = [
         id="rectilinear/auto-general",
         bound="n^2 log n",
         summary="branch and bound over boxes; d = 2",
+        note="This bound is an estimate, of O(n) boxes with a sort in each, and not a theorem.",
         source="locbench",
         workloads=[Workload("square, similar weights", GENERAL, BY_DEFAULT)],
         sizes=doubling(8, 64),

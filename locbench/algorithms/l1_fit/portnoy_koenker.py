@@ -3,7 +3,8 @@
 Fit a sample, and improve that fit by a few Newton steps, each one pass over the rows. Fold the rows that
 lie safely above or below it into a linear term, and give the band that remains to the simplex method.
 Then check the sign of every folded row; on a miss, repair the band and repeat. For rows drawn from a
-smooth distribution the band has O(√(n d)) rows and the time is O(n d²). The answer is exact for any rows.
+smooth distribution the band has O(√(n d)) rows, the passes take O(n d²) time, and the pivots about
+O(√n d^2.5 log d). The answer is exact for any rows.
 
 Portnoy and Koenker, "The Gaussian hare and the Laplacian tortoise". The Newton steps are an addition.
 """
