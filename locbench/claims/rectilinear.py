@@ -71,8 +71,8 @@ CLAIMS = [
         source=f"{PAPER}, section 3",
         workloads=[Workload("square, similar weights", GENERAL, BY_PAPER)],
         note="The sorts at the vertices have the order of the bound, but they overtake the O(n⁴) pairs of "
-        "pieces, and the work of listing the pieces, only at the largest sizes that can be run. Similar weights "
-        "make the most bisectors cross.",
+        "pieces, and the work of listing the pieces, only at the largest sizes that can be run. "
+        "Similar weights make the most bisectors cross.",
         sizes=spread(8, 24, 5),
         full_sizes=spread(16, 64, 6),
         variables=sizes_of,

@@ -143,6 +143,9 @@ def _read_with_pandas(
     # Whole-number labels parse several times faster as integers, which is safe if none is written as 007.
     whole = {k for k in labels if all(PLAIN_INTEGER.fullmatch(str(cell_at(row, k))) for row in table.preview)}
     whole = set() if whole and _has_leading_zeros(np.frombuffer(source.utf8, np.uint8)) else whole
+    # Skipping spaces slows pandas by a third, so it is asked to only if the rows have any.
+    stream = _stream(source, start)
+    padded = source.utf8.find(b" ", stream.tell()) >= 0
     # Given a path, pandas reads on several threads.
     on_disk = source.path and source.utf8 is source.data and start <= 1 + table.has_header
     on_disk = (
@@ -156,7 +159,7 @@ def _read_with_pandas(
             warnings.simplefilter("error", pd.errors.ParserWarning)
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)
             frame = pd.read_csv(
-                source.path if on_disk else _stream(source, start),
+                source.path if on_disk else stream,
                 header=0 if on_disk and start == 2 else None,
                 compression=None,
                 sep=r"\s+" if delimiter == WHITESPACE else delimiter,
@@ -165,7 +168,7 @@ def _read_with_pandas(
                 dtype=dict.fromkeys(labels - whole, object),
                 decimal=decimal,
                 na_filter=False,
-                skipinitialspace=True,
+                skipinitialspace=padded,
             )
     except (ValueError, OverflowError, pd.errors.ParserWarning):
         return None
