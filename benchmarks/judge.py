@@ -5,7 +5,8 @@ Run: python -m benchmarks.judge
 
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -86,7 +87,7 @@ def by_counts(truth: str, rng: np.random.Generator) -> list[str]:
 
 def by_time(truth: str, rng: np.random.Generator) -> tuple[bool, list[str], list[str]]:
     """Whether the judge refutes the true class, and what big_O names as shipped and with all eight."""
-    import big_o
+    from big_o.complexities import ALL_CLASSES
 
     function, first, last = KERNELS[truth]
 
@@ -96,13 +97,25 @@ def by_time(truth: str, rng: np.random.Generator) -> tuple[bool, list[str], list
     call(rng.random(first))
     sizes = spread(first, last, SIZES)
     seconds = [min(timed(call, rng.random(size))[0] for _ in range(3)) for size in sizes]
-    shipped = big_o.infer_big_o_class(np.array(sizes), np.array(seconds))[0]
+    shipped = _named_by_big_o(sizes, seconds, ALL_CLASSES)
     names = {"Linear": "n", "Linearithmic": "n log n", "Quadratic": "n^2", "Cubic": "n^3"}
     classes = [_big_o_class(bound) for bound in KERNELS]
     # big_O prefers an earlier class unless a later one is better by a margin in squared seconds.
-    extended = big_o.infer_big_o_class(np.array(sizes), np.array(seconds), classes)[0]
+    extended = _named_by_big_o(sizes, seconds, classes)
     refuted = judge_times(sizes, seconds, truth).verdict == "refuted"
-    return refuted, [names.get(type(shipped).__name__, "")], [type(extended).__name__]
+    return refuted, [names.get(shipped, "")], [extended]
+
+
+def _named_by_big_o(sizes: Sequence[int], seconds: list[float], classes: list[type]) -> str:
+    """Its fit raises for a high power at large sizes. Such a class is left out, which favours big_O."""
+    import big_o
+
+    data, usable = (np.array(sizes), np.array(seconds)), []
+    for candidate in classes:
+        with suppress(IndexError):
+            candidate().fit(*data)
+            usable.append(candidate)
+    return type(big_o.infer_big_o_class(*data, usable)[0]).__name__
 
 
 def _big_o_class(bound: str) -> type:
