@@ -342,7 +342,8 @@ CLAIMS = [
         workloads=[
             Workload(
                 "path with a long middle edge", instances(long_bridge, convex, uniform_weights), BY_DEFAULT
-            )
+            ),
+            Workload("caterpillar", instances(generate.caterpillar, convex, uniform_weights), BY_DEFAULT),
         ],
         sizes=doubling(128, 2**14),
         full_sizes=doubling(128, 2**19),

@@ -193,7 +193,10 @@ CLAIMS = [
         bound="n^2 log n",
         summary="median search over the radii, with centers at nodes",
         source=f"{CENTER_THESIS}, section 2.3",
-        workloads=[Workload("one cycle", instances(generate.ring, absolute=False), PAPER)],
+        workloads=[
+            Workload("one cycle", instances(generate.ring, absolute=False), PAPER),
+            Workload("four large cycles", instances(generate.large_cycles, absolute=False), PAPER),
+        ],
         note="The log factor is there, but the O(n²) distances and selections are about half of the cost at "
         "these sizes, which pulls the slope down.",
         sizes=spread(64, 512, 5),
@@ -279,7 +282,8 @@ CLAIMS = [
         note="The problem is NP-hard, so this says nothing of other instances, and work inside HiGHS is not "
         "counted. The core grows more slowly than log n here.",
         workloads=[
-            Workload("roads", instances(generate.roads, absolute=False, p=2), partial(counted, "core"))
+            Workload("roads", instances(generate.roads, absolute=False, p=2), partial(counted, "core")),
+            Workload("grid", instances(generate.grid, absolute=False, p=2), partial(counted, "core")),
         ],
         sizes=doubling(64, 2**12),
         full_sizes=doubling(64, 2**16),

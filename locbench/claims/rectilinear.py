@@ -1,6 +1,7 @@
 """Claims about the ordered median in rectilinear space."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -16,7 +17,7 @@ from locbench.algorithms.rectilinear.problem import Problem
 from locbench.algorithms.rectilinear.solve import rectilinear_ordered_median, solve_rescaled
 from locbench.claims.ordered_median import PAPER, MakeVector, concave, convex, farthest_tenth, free
 from locbench.complexity.claim import Claim, MakeInput, Race, Workload, doubling, spread
-from locbench.generators.points import equal_weights, uniform, uniform_weights
+from locbench.generators.points import circle, equal_weights, grid, uniform, uniform_weights
 
 OGRYCZAK_TAMIR = "Ogryczak and Tamir, Minimizing the sum of the k largest functions in linear time"
 
@@ -29,9 +30,15 @@ class Instance(NamedTuple):
     seed: int
 
 
-def instances(lambdas: MakeVector, weights: MakeVector, d: int = 2, discrete: bool = False) -> MakeInput:
+def instances(
+    lambdas: MakeVector,
+    weights: MakeVector,
+    d: int = 2,
+    discrete: bool = False,
+    points: Callable[..., Floats] = uniform,
+) -> MakeInput:
     return lambda n, rng: Instance(
-        uniform(n, rng, d), lambdas(n, rng), weights(n, rng), discrete, int(rng.integers(2**32))
+        points(n, rng, d), lambdas(n, rng), weights(n, rng), discrete, int(rng.integers(2**32))
     )
 
 
@@ -62,6 +69,7 @@ def solved(method: str, instance: Instance) -> float:
 
 BY_PAPER, BY_DEFAULT, CHECK = partial(counted, "paper"), partial(counted, "auto"), partial(solved, "auto")
 GENERAL, K_CENTRUM = instances(free, similar_weights), instances(farthest_tenth, uniform_weights)
+ON_A_CIRCLE = instances(free, similar_weights, points=circle)
 
 CLAIMS = [
     Claim(
@@ -69,7 +77,10 @@ CLAIMS = [
         bound="n^(2d+1) log n",
         summary="every vertex of the arrangement; d = 2",
         source=f"{PAPER}, section 3",
-        workloads=[Workload("square, similar weights", GENERAL, BY_PAPER)],
+        workloads=[
+            Workload("square, similar weights", GENERAL, BY_PAPER),
+            Workload("circle, similar weights", ON_A_CIRCLE, BY_PAPER),
+        ],
         note="The sorts at the vertices have the order of the bound, but they overtake the O(n⁴) pairs of "
         "pieces, and the work of listing the pieces, only at the largest sizes that can be run. "
         "Similar weights make the most bisectors cross.",
@@ -140,7 +151,12 @@ CLAIMS = [
         bound="n",
         summary="cutting planes in a small box around a sample's optimum",
         source="locbench",
-        workloads=[Workload("weighted square", K_CENTRUM, BY_DEFAULT)],
+        workloads=[
+            Workload("weighted square", K_CENTRUM, BY_DEFAULT),
+            Workload(
+                "grid, with many ties", instances(farthest_tenth, equal_weights, points=grid), BY_DEFAULT
+            ),
+        ],
         note="The passes over all the points are linear. The sample and the points near its optimum are a "
         "falling share of them.",
         sizes=doubling(2**13, 2**18),
@@ -161,11 +177,16 @@ CLAIMS = [
         id="rectilinear/auto-general",
         bound="n^2 log n",
         summary="branch and bound over boxes; d = 2",
-        note="This bound is an estimate, of O(n) boxes with a sort in each, and not a theorem.",
+        note="This bound is an estimate, of O(n) boxes with a sort in each, and not a theorem. Points on a "
+        "circle are harder. Their cost varies threefold between instances and climbs steeply below 64 "
+        "points. That leaves them `inconclusive`: the seeds that would settle it take too long.",
         source="locbench",
-        workloads=[Workload("square, similar weights", GENERAL, BY_DEFAULT)],
+        workloads=[
+            Workload("square, similar weights", GENERAL, BY_DEFAULT),
+            Workload("circle, similar weights", ON_A_CIRCLE, BY_DEFAULT),
+        ],
         sizes=doubling(8, 64),
-        full_sizes=doubling(32, 512),
+        full_sizes=doubling(64, 512),
         naive="rectilinear/naive",
     ),
     Claim(
