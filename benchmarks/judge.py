@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 import locbench as lb
+from benchmarks.page import line, table
 from locbench.algorithms.primitives.arrays import Floats
 from locbench.algorithms.primitives.counting import Ops, new_counter, tick
 from locbench.algorithms.primitives.jit import kernel
@@ -132,10 +133,8 @@ def _big_o_class(bound: str) -> type:
 
 def main() -> None:
     warnings.simplefilter("ignore")
-    print(
-        "| growth | locbench, by counts | big_O as shipped | big_O with all eight | wrongly refuted by time |"
-    )
-    print("|---" * 5 + "|")
+    scores = ["locbench, by counts", "big_O as shipped", "big_O with all eight", "wrongly refuted by time"]
+    print(table(["growth", *scores], []))
     totals = np.zeros(4, int)
     for truth in KERNELS:
         row = np.zeros(4, int)
@@ -144,8 +143,8 @@ def main() -> None:
             refuted, shipped, extended = by_time(truth, rng)
             row += [by_counts(truth, rng) == [truth], shipped == [truth], extended == [truth], refuted]
         totals += row
-        print(f"| {truth} | " + " | ".join(map(str, row)) + " |", flush=True)
-    print(f"| of {TRIALS * len(KERNELS)} | " + " | ".join(map(str, totals)) + " |")
+        print(line([truth, *map(str, row)]), flush=True)
+    print(line([f"of {TRIALS * len(KERNELS)}", *map(str, totals)]))
 
 
 if __name__ == "__main__":

@@ -67,6 +67,7 @@ def test_the_foundations_know_no_location_problem(folder):
             "pandas matplotlib networkx",
         ),
         ("import locbench.cli.main", "numpy numba"),
+        ("import locbench as lb; lb.read_points", "pandas numba"),
     ],
 )
 def test_heavy_libraries_load_only_when_needed(code, heavy):

@@ -19,7 +19,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from locbench.algorithms.primitives.errors import InputError
-from locbench.algorithms.primitives.jit import kernel
 from locbench.files.heading import find_heading
 from locbench.files.numerals import is_number
 from locbench.files.source import Source
@@ -33,7 +32,6 @@ END = "\0"  # a last line that no text holds; an open quotation swallows it
 SNIFFED_ROWS = 60
 SMALL_BYTES = 2**19  # below this, importing pandas costs more than it saves
 PLAIN_INTEGER = re.compile("0|[1-9][0-9]*")
-ZERO, NINE, POINT, MINUS, EXPONENT, LOWER_CASE = b"09.-e "
 
 
 def read_delimited(source: Source) -> Table:
@@ -142,7 +140,10 @@ def _read_with_pandas(
         return None
     # Whole-number labels parse several times faster as integers, which is safe if none is written as 007.
     whole = {k for k in labels if all(PLAIN_INTEGER.fullmatch(str(cell_at(row, k))) for row in table.preview)}
-    whole = set() if whole and _has_leading_zeros(np.frombuffer(source.utf8, np.uint8)) else whole
+    if whole:
+        from locbench.files.leading_zeros import has_leading_zeros
+
+        whole = set() if has_leading_zeros(np.frombuffer(source.utf8, np.uint8)) else whole
     # Skipping spaces slows pandas by a third, so it is asked to only if the rows have any.
     stream = _stream(source, start)
     padded = source.utf8.find(b" ", stream.tell()) >= 0
@@ -185,14 +186,3 @@ def _read_with_pandas(
             return None
         columns.append(values if field.text else values.astype(float, copy=False))
     return columns
-
-
-@kernel
-def _has_leading_zeros(text: NDArray[np.uint8]) -> bool:
-    """Whether a zero opens a run of digits, other than after a decimal point or in an exponent."""
-    found = False
-    for i in range(len(text) - 3):
-        letter, before, after = text[i] | np.uint8(LOWER_CASE), text[i + 1], text[i + 3]
-        inside = ((before >= POINT) & (before <= NINE)) | ((letter == EXPONENT) & (before == MINUS))
-        found |= (text[i + 2] == ZERO) & (after >= ZERO) & (after <= NINE) & (not inside)
-    return found

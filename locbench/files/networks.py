@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from locbench.algorithms.network.graph import Network, NetworkPoint
+from locbench.algorithms.network.graph import Network, NetworkPoint, consecutive_labels
 from locbench.algorithms.primitives.arrays import Floats, Ints
 from locbench.algorithms.primitives.errors import InputError
 from locbench.files import names as usual
@@ -219,7 +219,7 @@ def _number_nodes(columns: list[NDArray[Any]]) -> tuple[Sequence[Any], list[Ints
     """
     if len({column.dtype for column in columns}) > 1:
         columns = [column.astype(str).astype(object) for column in columns]
-    if len(columns) == 2 and columns[0].dtype != object and (consecutive := _consecutive(*columns)):
+    if len(columns) == 2 and columns[0].dtype != object and (consecutive := consecutive_labels(*columns)):
         return consecutive, [
             column - consecutive.start if consecutive.start else column for column in columns
         ]
@@ -232,17 +232,6 @@ def _number_nodes(columns: list[NDArray[Any]]) -> tuple[Sequence[Any], list[Ints
         return _number_nodes(np.split(values, cuts))
     codes, distinct = factorize(values) if len(columns) > 2 else np.unique(values, return_inverse=True)[::-1]
     return tuple(distinct.tolist()), np.split(codes, cuts)
-
-
-def _consecutive(tails: Ints, heads: Ints) -> range | None:
-    """The integer labels, if they leave no gap. That is usual, and spares a sort."""
-    least, most = int(min(tails.min(), heads.min())), int(max(tails.max(), heads.max()))
-    if most - least >= 2 * len(tails):
-        return None
-    used = np.zeros(most - least + 1, bool)
-    for ends in (tails, heads):
-        used[ends - least if least else ends] = True
-    return range(least, most + 1) if used.all() else None
 
 
 def _lookalikes(labels: Sequence[Any]) -> list[str]:

@@ -25,6 +25,7 @@ from locbench.algorithms.primitives.vectors import add_multiple, dot
 
 FEW_ENTRIES = 12_000  # below this, the simplex method on every row is quicker
 UNSEEN = 1e-9  # a direction with less of the sample's spread than this is taken to be missing from it
+BEYOND_ROUNDING = 16  # times as far from the sample's span as rounding puts any row of the sample
 TIED = 1e-13  # residuals below this share of the fitted values are all in the band
 NEWTON_STEPS = 8
 PROBE_RANK = 48  # rows of the probe that fall in the band; it sets the width to about 15%
@@ -70,7 +71,7 @@ class BandSearch:
         self.reach[chosen[first.rows]] = np.inf
         if len(first.rows) < len(first.x):
             outside = _reach(table.X, self.center, np.linalg.qr((self.whitening * ~self.seen).T).R, ops)
-            self.reach[outside > 16 * outside[chosen].max()] = np.inf
+            self.reach[outside > BEYOND_ROUNDING * outside[chosen].max()] = np.inf
         self.tied = TIED * float(np.median(np.abs(sample.X[:255]) @ np.abs(first.x[table.lead :])))
         self.tied += TIED * abs(first.x[0]) * table.lead
         self.duals = np.empty(len(table.y))

@@ -254,13 +254,23 @@ def _require_label(label: Any, name: str, row: int) -> None:
         raise InputError(f"{name}: row {row} is {label!r}, which cannot name a node")
 
 
+def consecutive_labels(tails: Ints, heads: Ints) -> range | None:
+    """The integer labels, if they leave no gap. That is usual, and spares a sort."""
+    least, most = int(min(tails.min(), heads.min())), int(max(tails.max(), heads.max()))
+    if most - least >= 2 * len(tails):
+        return None
+    used = np.zeros(most - least + 1, bool)
+    for ends in (tails, heads):
+        used[ends - least if least else ends] = True
+    return range(least, most + 1) if used.all() else None
+
+
 def _number_labels(u: Any, v: Any) -> tuple[Sequence[Hashable], Ints, Ints]:
     """The distinct labels, and u and v as indices into them."""
     if isinstance(u, np.ndarray) and isinstance(v, np.ndarray) and len(u):
-        ends = np.concatenate([u, v])
-        if ends.min() == 0 and ends.max() < len(ends) and np.bincount(ends).all():
-            return range(int(ends.max()) + 1), u, v
-        values, numbered = np.unique(ends, return_inverse=True)
+        if (consecutive := consecutive_labels(u, v)) and consecutive.start == 0:
+            return consecutive, u, v
+        values, numbered = np.unique(np.concatenate([u, v]), return_inverse=True)
         return tuple(values.tolist()), numbered[: len(u)], numbered[len(u) :]
     u, v = (column if isinstance(column, list) else column.tolist() for column in (u, v))
     for name, column in (("u", u), ("v", v)):
