@@ -21,7 +21,7 @@ def write_columns(path: Path, columns: Mapping[str, NDArray[Any]]) -> None:
         return
     with atomic_file(path) as file:
         if suffix == ".npz":
-            np.savez(file, allow_pickle=False, **columns)
+            np.savez(file, **columns)  # type: ignore[arg-type]
             return
         join = _DELIMITERS[suffix].join
         file.write(f"{join(columns)}\n".encode())

@@ -18,11 +18,11 @@ def read_arrays(source: Source) -> dict[str, NDArray[Any]]:
         source.archive_names()
     with source.reading_as("NumPy arrays without pickles"):
         loaded = np.load(io.BytesIO(source.data), allow_pickle=False)
-        return (
-            {"points": loaded}
-            if isinstance(loaded, np.ndarray)
-            else {k: np.asarray(loaded[k]) for k in loaded}
-        )
+        if isinstance(loaded, np.ndarray):
+            return {"points": loaded}
+        arrays = {name: np.asarray(loaded[name]) for name in loaded}
+    # Before 2.2, NumPy saved this argument of `savez` as if it were data, in locbench's own instances too.
+    return {name: array for name, array in arrays.items() if name != "allow_pickle" or array.ndim}
 
 
 def read_array_table(source: Source) -> Table:

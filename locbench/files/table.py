@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -127,7 +127,8 @@ class Table:
         if self.has_header:
             return usual.is_identifier(self.names[column])
         values = [parse_number(cell_at(cells, 0), ".") for cells in self.preview]
-        return column == 0 and len(self.names) > 2 and len(values) > 1 and set(np.diff(values)) == {1}
+        gaps = {after - before for before, after in pairwise(values)}
+        return column == 0 and len(self.names) > 2 and gaps == {1}
 
     def ambiguous(self, problem: str, flag: str) -> InputError:
         first = self.preview[0] if self.preview else ()

@@ -71,7 +71,8 @@ def roads(n: int, rng: Generator) -> Network:
 
     tails, heads = _grid_edges(n)
     rank = rng.permutation(len(tails)) + 1.0
-    spanning = csgraph.minimum_spanning_tree(csr_array((rank, (tails, heads)), shape=(n, n))).data
+    ends = tails.astype(np.int32), heads.astype(np.int32)  # before 1.17, SciPy takes no wider indices here
+    spanning = csgraph.minimum_spanning_tree(csr_array((rank, ends), shape=(n, n))).data
     kept = np.isin(rank, spanning) | (rng.random(len(tails)) < 1 / 3)
     row, column = np.divmod(np.arange(n), _side(n))
     junctions = 100 * (np.column_stack([row, column]) + rng.uniform(-0.35, 0.35, (n, 2)))

@@ -1,4 +1,5 @@
 import json
+import shutil
 import sys
 
 import geopandas
@@ -48,7 +49,11 @@ def test_gis_files(tmp_path, ending):
     shapes = [shapely.box(8, 0, 10, 2), SHAPES[1]]
     frame = geopandas.GeoDataFrame({"x": [5, 5], "y": [6, 6], "pop": [3, 4]}, geometry=shapes, crs=27700)
     path = tmp_path / f"plots.{ending}"
-    (frame.to_parquet if ending == "parquet" else frame.to_file)(path)
+    if ending == "shp.zip":  # older GDALs read these, but do not write them
+        frame.to_file(tmp_path / "parts", driver="ESRI Shapefile")
+        shutil.make_archive(tmp_path / "plots.shp", "zip", tmp_path / "parts")
+    else:
+        (frame.to_parquet if ending == "parquet" else frame.to_file)(path)
     with pytest.warns(UserWarning, match="centroids"):
         data = lb.read_points(path, weight="pop")
     assert (data.points.tolist(), data.weights.tolist()) == ([[9, 1], [1, 1]], [3, 4])

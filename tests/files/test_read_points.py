@@ -199,3 +199,12 @@ def test_a_regression_leaves_out_text_and_identifiers(save):
     data = read_regression(save("ID,town,a,cost,b\n1,p,2,3,4\n2,q,5,6,7\n"), "Cost")
     assert (data.X.tolist(), data.y.tolist()) == ([[2, 4], [5, 7]], [3, 6])
     assert data.notes == ["left out as text or identifiers: ID, town"]
+
+
+def test_an_instance_that_was_generated_with_numpy_2_0_opens(tmp_path):
+    """Its `savez` stored the argument `allow_pickle` beside the columns."""
+    with zipfile.ZipFile(tmp_path / "old.npz", "w") as archive:
+        for name, array in {"allow_pickle": False, "x": [0.0, 1], "y": [2.0, 3]}.items():
+            with archive.open(f"{name}.npy", "w") as member:
+                np.save(member, array)
+    assert lb.read_points(tmp_path / "old.npz").points.tolist() == [[0, 2], [1, 3]]
