@@ -14,6 +14,7 @@ from locbench.algorithms.l1_fit.simplex import simplex_fit
 from locbench.algorithms.l1_fit.solve import METHODS
 from locbench.algorithms.l1_fit.table import Table
 from locbench.algorithms.primitives.accurate import residuals
+from locbench.claims.checkers.residuals import precise_residuals
 from locbench.common.arrays import NO_WEIGHTS
 from locbench.generators.regression import REGRESSIONS
 
@@ -34,8 +35,8 @@ def assert_proved_optimal(X, y, weights, solution):
     """The objective is right, and the dual values prove that no fit does better."""
     assert "rounding error" not in solution.method
     q, weights = solution.quantile, np.ones(len(y)) if weights is None else weights
-    design = np.column_stack([np.ones((len(y), int(solution.intercept))), X]).astype(np.longdouble)
-    residual = y - design @ solution.x
+    design = np.column_stack([np.ones((len(y), int(solution.intercept))), X])
+    residual = precise_residuals(design, solution.x, np.asarray(y, float))
     terms = np.abs(design) @ np.abs(solution.x) + np.abs(y)
     close = {"rel": 1e-9, "abs": 1e-14 * float(weights @ terms)}
     rows, duals = solution.witness

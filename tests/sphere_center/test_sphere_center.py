@@ -27,11 +27,11 @@ def close(value):
 
 
 def angles(centers, points):
-    """A row for each center, in extended precision."""
-    centers, points = (np.asarray(a, np.longdouble) for a in (centers, points))
+    """A row for each center. Chords keep their precision near 0 and π, where a cosine would not."""
+    centers, points = (np.asarray(a, float) for a in (centers, points))
     centers, points = (a / np.sqrt((a**2).sum(axis=1, keepdims=True)) for a in (centers, points))
     chords = [np.sqrt(((centers[:, None] + sign * points) ** 2).sum(axis=2)) for sign in (-1, 1)]
-    return (2 * np.arctan2(*chords)).astype(float)
+    return 2 * np.arctan2(*chords)
 
 
 def radius(points, weights=None, **options):

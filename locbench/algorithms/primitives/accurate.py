@@ -4,7 +4,7 @@ import numpy as np
 
 from locbench.algorithms.primitives.bits import from_bits, to_bits
 from locbench.algorithms.primitives.jit import kernel, step
-from locbench.common.arrays import Floats
+from locbench.common.arrays import Floats, Ints
 
 EPSILON = 2.0**-52
 BLOCK = 256
@@ -30,6 +30,20 @@ def residuals(X: Floats, y: Floats, x: Floats) -> Floats:
                 errors[i] += sum_error - product_error
         for i in range(len(totals)):
             totals[i] += errors[i]
+    return result
+
+
+@kernel(fastmath=False)
+def sparse_residuals(starts: Ints, columns: Ints, entries: Floats, y: Floats, x: Floats) -> Floats:
+    """As `residuals`, for a matrix in compressed rows, with no intercept."""
+    result = np.empty(len(y))
+    for i in range(len(y)):
+        total, error = y[i], 0.0
+        for k in range(starts[i], starts[i + 1]):
+            product, product_error = _two_product(entries[k], x[columns[k]])
+            total, sum_error = two_sum(total, -product)
+            error += sum_error - product_error
+        result[i] = total + error
     return result
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from locbench.algorithms.primitives.accurate import EPSILON, residuals
+from locbench.algorithms.primitives.accurate import EPSILON, residuals, sparse_residuals
 from locbench.algorithms.primitives.frame import binary_unit
 from locbench.algorithms.primitives.views import kernel_view
 from locbench.algorithms.sum_of_norms.certificate import lengths
@@ -79,7 +79,8 @@ def _residuals(A: Any, c: Floats, x: Floats) -> Floats:
     if isinstance(A, np.ndarray):
         return residuals(kernel_view(A), kernel_view(c).ravel(), x).reshape(c.shape)
     charge(A.nnz)
-    return (c.ravel() - A.astype(np.longdouble) @ x).astype(np.float64).reshape(c.shape)
+    starts, columns = A.indptr.astype(np.int64), A.indices.astype(np.int64)
+    return sparse_residuals(starts, columns, kernel_view(A.data), kernel_view(c).ravel(), x).reshape(c.shape)
 
 
 def _is_rounding(left: Floats, A: Any, c: Floats, x: Floats) -> bool:

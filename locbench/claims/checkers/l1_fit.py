@@ -11,6 +11,7 @@ from locbench.claims.checkers.findings import (
     require,
     weights_or_ones,
 )
+from locbench.claims.checkers.residuals import RESIDUAL_ERROR, precise_residuals
 
 
 def l1_fit(
@@ -25,10 +26,10 @@ def l1_fit(
 ) -> Findings:
     y, weights = floats(y).ravel(), weights_or_ones(weights, len(y))
     design = np.column_stack([np.ones((len(y), int(intercept))), floats(X).reshape(len(y), -1)])
-    residuals = y - design.astype(np.longdouble) @ solution.x
+    residuals = precise_residuals(design, solution.x, y)
     objective = float((2 * weights * residuals * (quantile - (residuals < 0))).sum())
     terms = np.abs(y) + np.abs(design) @ np.abs(solution.x)
-    rounding = float(np.finfo(np.longdouble).eps * 4 * (weights * terms).sum())
+    rounding = float(RESIDUAL_ERROR * (weights * terms).sum())
     if solution.witness is None:
         return Findings(objective, 0.0, rounding)
     duals = solution.witness.duals

@@ -12,6 +12,7 @@ from locbench.claims.checkers.findings import (
     require,
     weights_or_ones,
 )
+from locbench.claims.checkers.residuals import RESIDUAL_ERROR, precise_residuals
 from locbench.common.arrays import Floats, Ints
 
 BALANCED = 1e-10
@@ -23,13 +24,12 @@ def sum_of_norms(solution: Any, A: Any, c: Any, **_: Any) -> Findings:
     """Nearly dependent columns hide an imbalance from any tolerance, so least-squares fits are tried too."""
     c, duals = floats(c), solution.witness
     A = A.tocsr() if hasattr(A, "tocsr") else floats(A).reshape(c.size, -1)
-    precise = A.astype(np.longdouble)
 
     def residuals(x: Floats) -> Floats:
-        return c - (precise @ x).reshape(c.shape)
+        return precise_residuals(A, x, c.ravel()).reshape(c.shape)
 
     def rounding(x: Floats) -> float:
-        return float(4 * np.finfo(np.longdouble).eps * (np.abs(c).sum() + (abs(A) @ np.abs(x)).sum()))
+        return float(RESIDUAL_ERROR * (np.abs(c).sum() + (abs(A) @ np.abs(x)).sum()))
 
     require(lengths(duals) <= FEASIBLE, "a dual vector is too long")
     require(
