@@ -24,15 +24,16 @@ def test_tied_facilities_act_as_one(tie, method):
     assert check(call).objective == pytest.approx(8**0.5, rel=2e-9)
 
 
-def test_nearly_dependent_sparse_columns():
-    rng = np.random.default_rng(1)
+@pytest.mark.filterwarnings("ignore::locbench.NotConverged")  # x is near 1e13, so rounding may leave a gap
+@pytest.mark.parametrize("seed", range(4))
+def test_nearly_dependent_sparse_columns(seed):
+    rng = np.random.default_rng(seed)
     A = sparse.random_array((2000, 120), density=0.03, rng=rng).toarray()
     c = rng.normal(size=(1000, 2)) + 10 * A[:, -1].reshape(-1, 2)
-    best = lb.sum_of_norms(A, c).objective
     A[:, -1] = A[:, 0] + 1e-12 * A[:, -1]
-    with pytest.warns(lb.NotConverged):
-        solution = check(partial(lb.sum_of_norms, sparse.csr_array(A), c))
-    assert solution.lower_bound == pytest.approx(best, rel=1e-4)
+    best = lb.sum_of_norms(np.c_[A[:, :-1], A[:, -1] - A[:, 0]], c).objective  # the subtraction is exact
+    solution = check(partial(lb.sum_of_norms, sparse.csr_array(A), c))
+    assert best * (1 - 1e-8) <= solution.lower_bound <= best <= solution.objective * (1 + 1e-9)
     with pytest.warns(lb.NotConverged, match="nearly dependent"):
         assert lb.sum_of_norms(sparse.csr_array(A), c, max_work=1e6).lower_bound == 0
 

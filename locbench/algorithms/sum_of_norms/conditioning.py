@@ -68,8 +68,8 @@ def _conditioned(A: Floats) -> tuple[Floats, Floats | None, float]:
     for _ in range(3):
         if values[-1] > values[0] / 4:
             break
-        turn = axes.T / np.maximum(values, EPSILON * values[0])
-        basis, mixtures = _product(basis, turn), mixtures @ turn
+        mixtures = mixtures @ (axes.T / np.maximum(values, EPSILON * values[0]))
+        basis = _product(A, mixtures)  # turning the last basis would magnify its rounding out of A's span
         values, axes = _singular(basis)
     return basis, mixtures, max(float(values[-1]), 1e-300)
 
