@@ -17,6 +17,7 @@ from locbench.cli.terminal import (
     progress,
     warn,
 )
+from locbench.common.cores import available_cores
 from locbench.common.errors import InputError
 
 if TYPE_CHECKING:
@@ -63,7 +64,10 @@ def verify(
             metavar="M", help="steps, ticks, instructions, memory or seconds. Default: each claim's own."
         ),
     ] = None,
-    jobs: Annotated[int | None, typer.Option(min=1, help="Processes that count. Default: up to 4.")] = None,
+    jobs: Annotated[
+        int | None,
+        typer.Option(min=1, help="Processes that count. Default: one for each free core, up to 4."),
+    ] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Count on this Dask cluster.")
     ] = None,
@@ -92,7 +96,7 @@ def verify(
     timeout, meter = as_positive(timeout, "--timeout"), None if meter == "auto" else meter
     if meter is not None:
         require_choice(meter, METERS, "--meter")
-    jobs = jobs or min(os.cpu_count() or 1, MAX_DEFAULT_JOBS)
+    jobs = jobs or min(available_cores(), MAX_DEFAULT_JOBS)
     if from_asv:
         results, machine = _judge_saved(asv_results, catalog, names, bound, meter)
         _open_folder(folder)
@@ -118,7 +122,7 @@ def _open_folder(folder: Path) -> Path:
     """Returns its journal."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        (journal := folder / "measurements.jsonl").open("a").close()
+        (journal := folder / "measurements.jsonl").open("ab").close()
     except OSError as error:
         raise InputError(f"--out {folder}: {error.strerror}") from None
     return journal

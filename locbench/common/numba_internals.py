@@ -1,10 +1,11 @@
-"""Every use of Numba's internals: where machine code is cached, and where it can be instrumented.
+"""Every use of Numba's internals: its cache of machine code, the hooks for counters, and its lock.
 
 Each imports what it needs when it is called, so a Numba that has moved one part breaks nothing else.
 """
 
+import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple, Protocol
 
 import numba
@@ -145,3 +146,15 @@ class _Cache:
 def _key(signature: Any, codegen: Any) -> str:
     settings = (numba.config.BOUNDSCHECK, str(numba.config.OPT), _instrument and _instrument.version)
     return repr((str(signature), codegen.magic_tuple(), numba.__version__, settings))
+
+
+def _make_forks_wait_for_the_compiler() -> None:
+    """A fork made while another thread compiles would inherit a lock that nobody is left to release."""
+    with suppress(ImportError, AttributeError):  # Windows has no fork
+        from numba.core.compiler_lock import global_compiler_lock
+
+        lock = global_compiler_lock._lock
+        os.register_at_fork(before=lock.acquire, after_in_parent=lock.release, after_in_child=lock.release)
+
+
+_make_forks_wait_for_the_compiler()

@@ -11,8 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from locbench.common.errors import InputError
+from locbench.common.processes import SCRATCH
 from locbench.complexity.calls import complete
-from locbench.complexity.workers import REPEATABLE, SCRATCH, Kind
+from locbench.complexity.workers import REPEATABLE, Kind
 
 # Valgrind has no AVX-512, so kernels are compiled for a plain processor: beforehand, where they are cached.
 BEFOREHAND = Kind(environment={**REPEATABLE, "NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""})

@@ -1,7 +1,6 @@
 """What a run finds, and its form in results.json."""
 
 import math
-import os
 import platform
 import statistics
 from collections import defaultdict
@@ -14,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from locbench.common.cores import available_cores
 from locbench.complexity.claim import Claim, Race
 from locbench.complexity.samples import Line
 from locbench.complexity.verdicts import MIN_SIZES, Judgement, fit_slope, overall
@@ -122,12 +122,22 @@ class RaceResult:
 def describe_machine() -> dict[str, Any]:
     processor = platform.processor() or platform.machine()
     if (cpuinfo := Path("/proc/cpuinfo")).exists():
-        names = [line for line in cpuinfo.read_text().splitlines() if line.startswith("model name")]
+        names = [
+            line
+            for line in cpuinfo.read_text("utf-8", "replace").splitlines()
+            if line.startswith("model name")
+        ]
         processor = names[0].partition(":")[2].strip() if names else processor
     versions = {name: version(name) for name in ("locbench", "numba", "numpy", "scipy")}
     system = f"{platform.system()} {platform.machine()}"
     python = platform.python_version()
-    return {"processor": processor, "cores": os.cpu_count(), "system": system, "python": python, **versions}
+    return {
+        "processor": processor,
+        "cores": available_cores(),
+        "system": system,
+        "python": python,
+        **versions,
+    }
 
 
 def as_document(

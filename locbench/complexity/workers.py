@@ -1,13 +1,10 @@
 """Processes that run measurements, so that a crash, an exit or a hang costs only its own task."""
 
-import json
 import os
 import pickle
 import queue
 import signal
-import subprocess
 import sys
-import tempfile
 import threading
 import traceback
 from collections.abc import Callable, Mapping, Sequence
@@ -18,10 +15,10 @@ from typing import IO, Any, Self
 
 import cloudpickle
 
+from locbench.common.processes import Child, parent_pipes
+
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
 REPEATABLE = {**ONE_THREAD, "PYTHONHASHSEED": "0"}
-SCRATCH = "LOCBENCH_WORKER_SCRATCH"  # names a folder that lasts as long as the worker
-_START = "import json, sys; sys.path[:] = json.loads(sys.argv[1]); import {} as w; w.serve(sys.argv[2])"
 
 
 class WorkerLost(Exception):
@@ -49,32 +46,27 @@ class Worker:
 
     def __init__(self, kind: Kind = PLAIN) -> None:
         self._kind = kind
-        self._scratch: tempfile.TemporaryDirectory[str] | None = None
-        self._process: subprocess.Popen[bytes] | None = None
+        self._child: Child | None = None
 
     def call(self, function: Callable[..., Any], *arguments: Any, timeout: float | None = None) -> Any:
         task = cloudpickle.dumps((function, arguments))
-        if self._process is None or self._process.poll() is not None:
-            self.close()
-            self._process = self._start()
-        process, late = self._process, threading.Event()
-        assert process.stdin and process.stdout
+        child, late = self._running_child(), threading.Event()
 
         def give_up() -> None:
             late.set()
-            _kill(process)
+            child.kill()
 
         alarm = threading.Timer(min(timeout or threading.TIMEOUT_MAX, threading.TIMEOUT_MAX), give_up)
         alarm.daemon = True
         alarm.start()
         try:
-            _send(process.stdin, task)
-            reply = _receive(process.stdout)
+            _send(child.requests, task)
+            reply = _receive(child.replies)
         except (OSError, EOFError, ValueError):
             self.close()
             if late.is_set():
                 raise TimedOut(f"no answer within {timeout:g} s") from None
-            raise WorkerLost(f"the process ended {_describe_status(process.wait())}") from None
+            raise WorkerLost(f"the process ended {_describe_status(child.process.wait())}") from None
         finally:
             alarm.cancel()
         result, error = pickle.loads(reply)
@@ -83,13 +75,9 @@ class Worker:
         return result
 
     def close(self) -> None:
-        process, scratch, self._process, self._scratch = self._process, self._scratch, None, None
-        if process:
-            _kill(process)
-            with suppress(OSError), process:
-                pass
-        if scratch:
-            scratch.cleanup()
+        child, self._child = self._child, None
+        if child:
+            child.close()
 
     def __enter__(self) -> Self:
         return self
@@ -97,17 +85,13 @@ class Worker:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _start(self) -> subprocess.Popen[bytes]:
-        path, mode = json.dumps(list(map(str, sys.path))), "steps" if self._kind.counts_steps else "plain"
-        self._scratch = tempfile.TemporaryDirectory(prefix="locbench-", ignore_cleanup_errors=True)
-        return subprocess.Popen(
-            # No bytecode is written, since Python misses an edit that keeps a file's size and second.
-            [*self._kind.launcher, sys.executable, "-B", "-c", _START.format(__name__), path, mode],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env={**os.environ, **self._kind.environment, SCRATCH: self._scratch.name},
-            start_new_session=True,  # Ctrl-C is for the parent
-        )
+    def _running_child(self) -> Child:
+        child, kind = self._child, self._kind
+        if child is None or not child.is_running:
+            self.close()
+            mode = "steps" if kind.counts_steps else "plain"
+            child = self._child = Child(__name__, mode, environment=kind.environment, launcher=kind.launcher)
+        return child
 
 
 class WorkerPool(ThreadPoolExecutor):
@@ -139,26 +123,17 @@ class WorkerPool(ThreadPoolExecutor):
 
 def serve(mode: str) -> None:
     """A worker's life. What a task prints goes to standard error."""
-    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
-    tasks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-
-    def listen() -> None:
-        with suppress(EOFError):
-            while True:
-                tasks.put(_receive(requests))
-        os._exit(0)  # the parent has gone
-
-    threading.Thread(target=listen, daemon=True).start()
+    requests, replies = parent_pipes()
     if mode == "steps":
         from locbench.complexity.steps import step_counter
 
         step_counter()
-    while True:
-        reply = _perform(tasks.get())
-        sys.stdout.flush()
-        _send(replies, reply)
+    with suppress(EOFError, BrokenPipeError):  # the parent has gone
+        while True:
+            reply = _perform(_receive(requests))
+            sys.stdout.flush()
+            _send(replies, reply)
+    os._exit(0)  # without waiting for any thread that a task left
 
 
 def _perform(task: bytes) -> bytes:
@@ -189,13 +164,6 @@ def _receive(stream: IO[bytes]) -> bytes:
     if not size or len(message := stream.read(size)) < size:
         raise EOFError
     return message
-
-
-def _kill(process: subprocess.Popen[bytes]) -> None:
-    """With any children, which would keep its pipes open."""
-    if process.returncode is None:
-        with suppress(OSError):
-            os.killpg(process.pid, signal.SIGKILL) if hasattr(os, "killpg") else process.kill()
 
 
 def _describe_status(status: int) -> str:

@@ -55,7 +55,7 @@ def test_a_large_program_runs_in_a_process_that_is_kept(monkeypatch):
     assert [minimise(PROGRAM, math.inf).x.sum() for _ in range(2)] == [3, 3]
     (server,) = highs._idle
     highs.close_servers()
-    assert server.process.poll() is not None
+    assert not server.is_running
     monkeypatch.setattr("sys.executable", "")
     assert minimise(PROGRAM, math.inf).x.sum() == 3
 

@@ -12,9 +12,9 @@ import os
 import pickle
 import subprocess
 import sys
-from pathlib import Path
 from typing import Any
 
+from locbench.algorithms.primitives import highs_server
 from locbench.algorithms.primitives.stopping import (
     GRACE_SECONDS,
     Undecided,
@@ -23,42 +23,47 @@ from locbench.algorithms.primitives.stopping import (
     require_time,
     seconds_left,
 )
+from locbench.common.processes import Child
 
 LIMIT_REACHED = 1  # SciPy's status
 QUICK_SECONDS = 0.5
 TINY, SMALL = 2_000, 50_000  # entries of the matrix
 
 
-class _Server:
+class _Server(Child):
     def __init__(self) -> None:
-        if getattr(sys, "frozen", False) or not sys.executable:
-            raise OSError("there is no interpreter to start")
-        self.process: Any = subprocess.Popen(
-            [sys.executable, "-P", str(Path(__file__).with_name("highs_server.py"))],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
-        )
+        super().__init__(highs_server.__name__, stderr=subprocess.DEVNULL)
         self.ready = False
 
     def solve(self, solver: str, keywords: dict[str, Any], deadline: float) -> Any:
-        self.ready = self.ready or bool(pickle.load(self.process.stdout))
-        pickle.dump((solver, _limited(keywords, seconds_left(deadline))), self.process.stdin)
-        self.process.stdin.flush()
-        return pickle.load(self.process.stdout)
-
-    def close(self) -> None:
-        self.process.kill()
-        self.process.wait()
-        for pipe in (self.process.stdin, self.process.stdout):
-            with contextlib.suppress(OSError):
-                pipe.close()
+        self.ready = self.ready or bool(pickle.load(self.replies))
+        pickle.dump((solver, _limited(keywords, seconds_left(deadline))), self.requests)
+        self.requests.flush()
+        return pickle.load(self.replies)
 
 
 _idle: list[_Server] = []
+_pool_may_be_stale = False
+
+
+def _stop_thread_pool() -> bool:
+    """End the threads that HiGHS keeps for the calling thread. False if SciPy has moved the way to do so."""
+    if "scipy.optimize" in sys.modules:
+        try:
+            sys.modules["scipy.optimize._highspy._core"]._Highs.resetGlobalScheduler(True)
+        except (KeyError, AttributeError, TypeError):
+            return False
+    return True
+
+
+def _before_fork() -> None:
+    """On more than two cores HiGHS keeps threads. A fork has none of them, and would wait for them."""
+    global _pool_may_be_stale
+    _pool_may_be_stale = _pool_may_be_stale or not _stop_thread_pool()
+
+
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_idle.clear)
+    os.register_at_fork(before=_before_fork, after_in_child=_idle.clear)
 
 
 @atexit.register
@@ -72,7 +77,8 @@ def run_highs(solver: str, keywords: dict[str, Any], entries: int, deadline: flo
     require_time(deadline)
     if entries > (TINY if _idle else SMALL):
         return _elsewhere(solver, keywords, deadline)
-    result = _here(solver, keywords, min(seconds_left(deadline), QUICK_SECONDS))
+    steps = math.inf if _pool_may_be_stale else 0  # a new thread gets a new pool
+    result = interruptibly(steps, _here, solver, keywords, min(seconds_left(deadline), QUICK_SECONDS))
     if result.status == LIMIT_REACHED and not expired(deadline):
         with contextlib.suppress(Undecided):
             return _elsewhere(solver, keywords, deadline)
@@ -109,7 +115,7 @@ def _elsewhere(solver: str, keywords: dict[str, Any], deadline: float) -> Any:
 
 def _idle_server() -> _Server | None:
     with contextlib.suppress(IndexError):
-        while (server := _idle.pop()).process.poll() is not None:
+        while not (server := _idle.pop()).is_running:
             server.close()
         return server
     return None

@@ -7,7 +7,6 @@ atomically, named by a hash of all of these, and led by a hash of its contents.
 """
 
 import hashlib
-import os
 import shutil
 import sys
 import time
@@ -18,17 +17,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import platformdirs
 
+from locbench.common.cache_folder import cache_root
 from locbench.common.fingerprint import fingerprint
 
 KEEP_OLD_VERSIONS_SECONDS = 14 * 24 * 3600
 DIGEST_BYTES = 32
-
-
-def cache_root() -> Path:
-    """Where compiled kernels are kept: $LOCBENCH_CACHE_DIR, else the user's cache folder."""
-    return Path(os.environ.get("LOCBENCH_CACHE_DIR") or platformdirs.user_cache_dir("locbench"))
 
 
 class KernelCache:

@@ -8,6 +8,8 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
+from locbench.common.cores import available_cores
+
 Part = TypeVar("Part")
 Result = TypeVar("Result")
 
@@ -16,10 +18,9 @@ WORTH_THREADS = 10**6  # steps
 
 
 def usable_cores() -> int:
-    """Those that this process may run on, within the limits set in its environment."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The cores that solvers use: those available, within the limits set in the environment."""
     limits = (os.environ.get(name, "").partition(",")[0].strip() for name in LIMITS)
-    return min([cores, *(int(limit) for limit in limits if limit.isdecimal() and int(limit))])
+    return min([available_cores(), *(int(limit) for limit in limits if limit.isdecimal() and int(limit))])
 
 
 def side_by_side(work: Callable[[Part], Result], parts: Sequence[Part], steps: float) -> list[Result]:
