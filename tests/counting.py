@@ -4,6 +4,7 @@ import atexit
 import copy
 from functools import partial
 
+from locbench.complexity.meters import Call, read
 from locbench.complexity.workers import COUNTING, Worker
 
 WORKER = Worker(COUNTING)
@@ -11,9 +12,7 @@ atexit.register(WORKER.close)
 
 
 def _count(function, arguments):
-    from locbench.complexity.steps import step_counter
-
-    return step_counter().count(lambda: partial(function, *copy.deepcopy(arguments)))[1]
+    return read("steps", lambda: Call(partial(function, *copy.deepcopy(arguments)), None)).lines
 
 
 def steps_by_line(function, *arguments):

@@ -10,10 +10,13 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from locbench.complexity.instructions import count_instructions, under_valgrind
+from locbench.complexity.memos import memos
+from locbench.complexity.self_test import tested_python_steps
 from locbench.complexity.workers import COUNTING, ONE_THREAD, Kind
 
 LEAST_BYTES = 2048  # less is the interpreter's own coming and going
 SHORT_CALL, BATCH_SECONDS, MOST_REPEATS = 5e-5, 5e-4, 2000
+MOST_READINGS = 3  # of one instance: a reading that loads code or finds a cache is taken again
 
 
 class Call(NamedTuple):
@@ -36,16 +39,39 @@ def kind_of(meter: str) -> Kind:
 
 
 def read(meter: str, prepare: Callable[[], Call]) -> Reading:
-    """Measure a call that has run before. For "ticks" this gives its steps; the caller has the counter."""
-    if meter in ("steps", "ticks"):
-        from locbench.complexity.steps import step_counter
+    """Measure a call that has run before, with the caches that would hide its work emptied.
 
-        result, lines = step_counter().count(lambda: prepare().run)
-        return Reading(result, max(sum(lines.values()), 1), lines)
-    reader = {"instructions": _instructions, "memory": _peak_bytes, "seconds": _seconds}[meter]
-    with loading() as loaded:
-        reading = reader(prepare)
-    return reader(prepare) if loaded else reading
+    For "ticks" this gives its steps; the caller has the counter. "python" counts the steps of Python alone,
+    and so can run in the caller's own process.
+    """
+
+    def afresh() -> Call:
+        memos.after_call()
+        call = prepare()
+        memos.before_call()
+        return call
+
+    reader = {"instructions": _instructions, "memory": _peak_bytes, "seconds": _seconds}.get(meter)
+    for _ in range(MOST_READINGS):
+        with loading() as loaded:
+            reading = reader(afresh) if reader else _steps(meter, afresh)
+        # A cache that fills while code is compiled or imported most likely holds that code.
+        if not memos.adopt(was_set_up=bool(loaded)) and not (loaded and reader):
+            break
+    return reading
+
+
+def _steps(meter: str, prepare: Callable[[], Call]) -> Reading:
+    result, lines = _counter(meter).count(lambda: prepare().run)
+    return Reading(result, max(sum(lines.values()), 1), lines)
+
+
+def _counter(meter: str) -> Any:
+    if meter == "python":
+        return tested_python_steps()
+    from locbench.complexity.steps import step_counter  # loads Numba
+
+    return step_counter()
 
 
 @contextmanager
@@ -97,13 +123,16 @@ def _peak_bytes(prepare: Callable[[], Call]) -> Reading:
 
 
 def _seconds(prepare: Callable[[], Call]) -> Reading:
-    """One cache miss can multiply the time of a very short call, so such a call is repeated."""
+    """One cache miss can multiply the time of a very short call, so such a call is repeated.
+
+    One that remembers its answers is not, since a repeat would only look them up.
+    """
     with _no_collection():
         call = prepare()
         start = time.perf_counter()
         result = call.run()
         seconds = max(time.perf_counter() - start, 1e-9)
-        if seconds < SHORT_CALL:
+        if seconds < SHORT_CALL and not memos.after_call():
             repeats = min(int(BATCH_SECONDS / seconds), MOST_REPEATS)
             seconds = min(seconds, _mean_seconds(_more_calls(call, prepare, repeats)))
     return Reading(result, seconds)

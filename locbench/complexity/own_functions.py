@@ -190,12 +190,17 @@ class _Study:
             self.notes.append(f"{reason}, so it ran in this process, where compiled loops are not counted")
         return parcel
 
+    @property
+    def _second_size(self) -> int | None:
+        """Without given sizes, the climb finds the caches to empty before any reading is kept."""
+        return self.sizes[1] if self.sizes else None
+
     def _warm_up(self, bench: Bench) -> None:
         """Compile and import, at the first size that is accepted."""
         sizes = self.sizes[:1] if self.sizes else [FIRST_SIZE, SURELY_VALID // 2, SURELY_VALID]
         for size in sizes:
             try:
-                bench.run("warm_up", size, timeout=None if self.sizes else WARM_UP_SECONDS)
+                bench.run("warm_up", size, self._second_size, timeout=None if self.sizes else WARM_UP_SECONDS)
             except Exception as error:
                 if size == sizes[-1] or isinstance(error, WorkerLost):
                     raise
@@ -279,7 +284,8 @@ class _Study:
         with Bench(self.probe, parcel, "instructions") as bench:
             left = self.deadline - time.perf_counter()
             try:
-                bench.run("warm_up", self.first, timeout=0.7 * left if in_budget else WARM_UP_SECONDS)
+                timeout = 0.7 * left if in_budget else WARM_UP_SECONDS
+                bench.run("warm_up", self.first, self._second_size, timeout=timeout)
                 bench.take("instructions", self.first, 0, 0.2 * left if in_budget else WARM_UP_SECONDS)
             except TimedOut:
                 return Evidence("instructions", [])

@@ -17,7 +17,7 @@ from locbench.complexity.calls import complete, values_of
 from locbench.complexity.claim import MakeInput
 from locbench.complexity.instructions import SETTLING_CALLS
 from locbench.complexity.measuring import instance_of
-from locbench.complexity.python_steps import PythonSteps
+from locbench.complexity.memos import memos
 from locbench.complexity.samples import Sample
 from locbench.complexity.shipping import packed
 from locbench.complexity.workers import Worker
@@ -47,15 +47,14 @@ class Probe:
         counter = {"ops": np.zeros(1, np.int64) if ops is None else ops} if self.takes_ops else {}
         return meters.Call(partial(complete, self.function, instance, **counter), instance)
 
-    def warm_up(self, size: int) -> None:
-        self.call(size, 0).run()
+    def warm_up(self, size: int, next_size: int | None) -> None:
+        memos.warm_up(self.call(size, 0).run, self.call(next_size, 0).run if next_size else None)
         deadline = time.perf_counter() + 0.05
         for _ in range(SETTLING_CALLS):
             if time.perf_counter() < deadline:
                 self.call(size, 0).run()
 
     def take(self, meter: str, size: int, seed: int) -> Taken:
-        """ "python" counts the steps of Python alone, and so can run in the caller's own process."""
         ops, variables, start = np.zeros(1, np.int64), {"n": float(size)}, 0.0
 
         def prepare() -> meters.Call:
@@ -71,9 +70,6 @@ class Probe:
             if ops[0] <= 0:
                 raise InputError(f"the function counted nothing at size {size}; add its work to ops[0]")
             reading = meters.Reading(None, int(ops[0]))
-        elif meter == "python":
-            lines = _python_steps().count(lambda: prepare().run)[1]
-            reading = meters.Reading(None, max(sum(lines.values()), 1), lines)
         else:
             reading = meters.read(meter, prepare)
         return Taken(Sample(size, reading.cost, variables, reading.lines), time.perf_counter() - start)
@@ -91,15 +87,13 @@ class Probe:
                 found.add(called.__name__)
 
         call, previous = self.call(size, 0), sys.getprofile()
+        memos.before_call()
         sys.setprofile(on_event)
         try:
             call.run()
         finally:
             sys.setprofile(previous)
         return sorted(found)
-
-
-_python_steps = cache(PythonSteps)
 
 
 class Bench:

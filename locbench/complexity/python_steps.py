@@ -1,48 +1,58 @@
-"""Counting steps in Python: calls, rounds of loops, and what `charge` declares."""
+"""Counting steps in Python: calls, rounds of loops, and what `charge` declares.
+
+`PythonSteps` decides what counts. Its two subclasses hear of calls and loops in the way that their Python
+allows. Both follow the calling thread, and the threads that start during the call.
+"""
 
 import dis
 import gc
 import sys
 import threading
-from collections import Counter
-from collections.abc import Callable
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from functools import partial
 from types import CodeType, FrameType
 from typing import Any, NamedTuple
 
 from locbench.common.charges import charge
-from locbench.complexity.source_lines import line_name, portable_name
+from locbench.complexity.source_lines import HARNESS, MACHINERY, line_name, portable_name
 
-# What these do depends on what the process did before, not on the instance.
-MACHINERY = (
-    *("numba/", "llvmlite/", "importlib/", "<frozen importlib", "<frozen abc>"),
-    *("abc.py", "weakref.py", "_weakrefset.py", "warnings.py", "_py_warnings.py"),
-)
-HARNESS = "locbench/complexity/"
 ATTEMPTS = 4
 LOADERS = ("_find_and_load", "_compile_for_args")
+TOOL_IDS = (3, 4, 5, 2, 1, 0)  # those that sys.monitoring reserves for nobody come first
 Tracer = Callable[[FrameType, str, Any], Any]
+
+
+class CannotCount(Exception):
+    """Steps cannot be counted truly here, so no verdict is given."""
 
 
 class Known(NamedTuple):
     code: CodeType  # held, so that no other takes its id
     name: str | None  # None for machinery
-    on_line: Tracer | None
+    loops: dict[int, str]  # the line of each loop, by the offset of its head
 
 
-class PythonSteps:
+class ThreadState(threading.local):
+    is_counted = False
+    inside: FrameType | None = None  # the call into machinery that has paused the counting
+
+
+class PythonSteps(ABC):
     """`disturbed` says whether the last run imported, compiled or met new code, as a second would not."""
 
     def __init__(self) -> None:
         self.disturbed = self._give_up = False
-        self._counts: Counter[str] = Counter()
+        self._counts: defaultdict[str, int] = defaultdict(int)
         self._known: dict[int, Known] = {}
-        self._muted: set[int] = set()  # the threads that are inside machinery
-        self._memos: list[Any] = []
+        self._thread = ThreadState()
 
     def count(self, prepare: Callable[[], Callable[[], Any]]) -> tuple[Any, dict[str, int]]:
         """The result and the steps by line of a call. `prepare` makes the call anew, and is not counted.
 
-        A run that imports, compiles or fills a cache is repeated, so that the counts repeat exactly.
+        A run that imports, compiles or meets new code is repeated, so that the counts repeat exactly.
         """
         for attempt in range(ATTEMPTS):
             counted = self._run(prepare(), give_up=attempt < ATTEMPTS - 2)
@@ -50,83 +60,191 @@ class PythonSteps:
                 break
         return counted
 
+    @abstractmethod
+    def _listening(self) -> AbstractContextManager[None]:
+        """Within this, Python reports calls and loops."""
+
+    @abstractmethod
+    def _stop_listening(self) -> None:
+        """Stop early, so as not to slow down a run that will be repeated."""
+
+    @abstractmethod
+    def _on_new_thread(self, frame: FrameType, event: str, argument: Any) -> Tracer | None:
+        """The tracer that each new thread starts with."""
+
     def _run(self, call: Callable[[], Any], *, give_up: bool) -> tuple[Any, dict[str, int]]:
         """With `give_up`, an import or a compilation ends the counting."""
         self.disturbed, self._give_up = False, give_up
-        for held in (self._counts, self._muted):
-            held.clear()
-        for memo in self._memos:
-            memo.cache_clear()
-        previous, collecting = (sys.gettrace(), threading.gettrace()), gc.isenabled()
+        self._counts.clear()
+        self._thread = thread = ThreadState()
+        previous, collecting = threading.gettrace(), gc.isenabled()
         gc.disable()  # a collection would run finalisers at any point
-        threading.settrace(self._on_call)
-        sys.settrace(self._on_call)
+        threading.settrace(self._on_new_thread)
         try:
-            result = call()
+            with self._listening():
+                thread.is_counted = True
+                try:
+                    result = call()
+                finally:
+                    thread.is_counted = False
         finally:
-            sys.settrace(previous[0])
-            threading.settrace(previous[1])
+            threading.settrace(previous)
             if collecting:
                 gc.enable()
-        return result, {name: n for name, n in self._counts.items() if n > 0 and not name.startswith(HARNESS)}
+        counts = self._counts.copy()
+        return result, {name: n for name, n in counts.items() if n > 0 and not _is_harness(name)}
 
-    def _on_call(self, frame: FrameType, event: str, argument: Any) -> Tracer | None:
-        if self._muted and threading.get_ident() in self._muted:
-            return None
-        code, name, on_line = self._known.get(id(frame.f_code)) or self._learn(frame)
-        if name is not None:
-            self._counts[name] += 1
-            return on_line
-        if code is charge.__code__:
+    def _count_call(self, frame: FrameType) -> Known:
+        known = self._known.get(id(frame.f_code)) or self._learn(frame.f_code)
+        if known.name is not None:
+            self._counts[known.name] += 1
+        elif known.code is charge.__code__:
             assert frame.f_back is not None
             caller = frame.f_back.f_code
             name = line_name(caller.co_filename, frame.f_back.f_lineno, caller.co_name)
             self._counts[name] += int(frame.f_locals["amount"])
-            return None
-        if code.co_name in LOADERS and self._give_up:
-            self.disturbed = True
-            sys.settrace(None)  # tracing would slow the compiler down
-            return None
-        self._muted.add(threading.get_ident())
-        frame.f_trace_lines = False
-        return self._until_return
+        elif known.code.co_name in LOADERS and self._give_up:
+            self.disturbed, self._thread.is_counted = True, False
+            self._stop_listening()
+        else:
+            self._thread.is_counted, self._thread.inside = False, frame
+        return known
 
-    def _until_return(self, frame: FrameType, event: str, argument: Any) -> Tracer:
-        if event == "return":
-            self._muted.discard(threading.get_ident())
-        return self._until_return
+    def _resume_after(self, frame: FrameType) -> None:
+        if self._thread.inside is frame:
+            self._thread.is_counted, self._thread.inside = True, None
 
-    def _learn(self, frame: FrameType) -> Known:
-        code = frame.f_code
-        known = Known(code, None, None)
-        if code is not charge.__code__ and not portable_name(code.co_filename).startswith(MACHINERY):
+    def _learn(self, code: CodeType) -> Known:
+        known = Known(code, None, {})
+        if code is not charge.__code__ and not _is_machinery(code):
             self.disturbed = True
-            name = line_name(code.co_filename, code.co_firstlineno, code.co_name)
-            known = Known(code, name, self._loop_counter(code))
-            # An answer remembered from an earlier run would hide its work.
-            if hasattr(type(memo := frame.f_globals.get(code.co_name)), "cache_clear"):
-                self._memos.append(memo)
+            known = Known(code, line_name(code.co_filename, code.co_firstlineno, code.co_name), _loops(code))
         self._known[id(code)] = known
         return known
 
-    def _loop_counter(self, code: CodeType) -> Tracer | None:
-        """Python reports a line at the target of every backward jump, even within one line."""
-        instructions, counts = list(dis.get_instructions(code)), self._counts
-        lines = {i.offset: (i.positions and i.positions.lineno) or sys.maxsize for i in instructions}
-        first_lines: dict[int, int] = {}
-        for jump in instructions:
-            if jump.opcode in dis.hasjrel and (head := jump.argval) <= jump.offset:
-                first_lines[head] = min(first_lines.get(head, lines[head]), lines[jump.offset])
-        heads = {
-            head: line_name(
-                code.co_filename, line if line < sys.maxsize else code.co_firstlineno, code.co_name
-            )
-            for head, line in first_lines.items()
+
+class TracedSteps(PythonSteps):
+    """For Python 3.11, whose tracer reports the target of every backward jump, even within one line."""
+
+    @contextmanager
+    def _listening(self) -> Iterator[None]:
+        previous = sys.gettrace()
+        sys.settrace(self._on_call)
+        try:
+            yield
+        finally:
+            sys.settrace(previous)
+
+    def _stop_listening(self) -> None:
+        sys.settrace(None)
+
+    def _on_new_thread(self, frame: FrameType, event: str, argument: Any) -> Tracer | None:
+        self._thread.is_counted = True
+        sys.settrace(self._on_call)
+        return self._on_call(frame, event, argument)
+
+    def _on_call(self, frame: FrameType, event: str, argument: Any) -> Tracer | None:
+        if not self._thread.is_counted:
+            return None
+        if loops := self._count_call(frame).loops:
+            return partial(_count_round, self._counts, loops)
+        frame.f_trace_lines = False
+        return self._until_return if self._thread.inside else None
+
+    def _until_return(self, frame: FrameType, event: str, argument: Any) -> None:
+        if event == "return":
+            self._resume_after(frame)
+
+
+def _count_round(counts: dict[str, int], loops: dict[int, str], frame: FrameType, event: str, _: Any) -> None:
+    """A tracer for one frame. Python keeps it in place when it returns None."""
+    if frame.f_lasti in loops and event == "line":
+        counts[loops[frame.f_lasti]] += 1
+
+
+class MonitoredSteps(PythonSteps):
+    """For Python 3.12 and later, where `sys.monitoring` reports each backward jump itself."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._monitoring: Any = vars(sys)["monitoring"]
+        self._tool = TOOL_IDS[0]
+
+    @contextmanager
+    def _listening(self) -> Iterator[None]:
+        monitoring, events = self._monitoring, self._monitoring.events
+        callbacks = {
+            **dict.fromkeys([events.PY_START, events.PY_RESUME, events.PY_THROW], self._on_call),
+            **dict.fromkeys([events.PY_RETURN, events.PY_YIELD], self._on_return),
+            events.PY_UNWIND: self._on_unwind,
+            events.JUMP: self._on_jump,
         }
+        if not (free := [tool for tool in TOOL_IDS if monitoring.get_tool(tool) is None]):
+            raise CannotCount("steps cannot be counted: other tools hold every slot of sys.monitoring")
+        self._tool = tool = free[0]
+        monitoring.use_tool_id(tool, "locbench")
+        try:
+            for event, callback in callbacks.items():
+                monitoring.register_callback(tool, event, callback)
+            monitoring.restart_events()  # the slot's last holder may have switched some off
+            monitoring.set_events(tool, sum(callbacks))
+            yield
+        finally:
+            self._stop_listening()
+            for event in callbacks:
+                monitoring.register_callback(tool, event, None)
+            monitoring.free_tool_id(tool)
 
-        def on_line(frame: FrameType, event: str, argument: Any) -> Tracer:
-            if frame.f_lasti in heads and event == "line":
-                counts[heads[frame.f_lasti]] += 1
-            return on_line
+    def _stop_listening(self) -> None:
+        self._monitoring.set_events(self._tool, 0)
 
-        return on_line if heads else None
+    def _on_new_thread(self, frame: FrameType, event: str, argument: Any) -> None:
+        """Monitoring hears every thread of the process, so this marks those that belong to the call."""
+        self._thread.is_counted = True
+        sys.settrace(None)
+
+    def _on_call(self, code: CodeType, offset: int, thrown: Any = None) -> None:
+        if self._thread.is_counted:
+            self._count_call(sys._getframe(1))
+
+    def _on_return(self, code: CodeType, offset: int, value: Any) -> Any:
+        if not _is_machinery(code):
+            return self._monitoring.DISABLE
+        return self._resume_after(sys._getframe(1))
+
+    def _on_unwind(self, code: CodeType, offset: int, error: BaseException) -> None:
+        self._resume_after(sys._getframe(1))
+
+    def _on_jump(self, code: CodeType, source: int, target: int) -> Any:
+        if target > source:
+            return self._monitoring.DISABLE
+        if self._thread.is_counted and (known := self._known.get(id(code))) and known.name:
+            self._counts[known.loops.get(target, known.name)] += 1
+        return None
+
+
+def python_steps() -> PythonSteps:
+    """A new counter of the kind that this Python needs."""
+    return MonitoredSteps() if hasattr(sys, "monitoring") else TracedSteps()
+
+
+def _is_harness(line: str) -> bool:
+    return line.startswith(HARNESS) and not line.startswith(f"{HARNESS}known_loops.py")
+
+
+def _is_machinery(code: CodeType) -> bool:
+    return portable_name(code.co_filename).startswith(MACHINERY)
+
+
+def _loops(code: CodeType) -> dict[int, str]:
+    """A `while` may be tested at its end, so a loop's line is the earliest of its head and its jumps."""
+    instructions = list(dis.get_instructions(code))
+    lines = {i.offset: (i.positions and i.positions.lineno) or sys.maxsize for i in instructions}
+    first_lines: dict[int, int] = {}
+    for jump in instructions:
+        if jump.opcode in dis.hasjrel and (head := jump.argval) <= jump.offset:
+            first_lines[head] = min(first_lines.get(head, lines[head]), lines[jump.offset])
+    return {
+        head: line_name(code.co_filename, line if line < sys.maxsize else code.co_firstlineno, code.co_name)
+        for head, line in first_lines.items()
+    }

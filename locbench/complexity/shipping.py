@@ -5,10 +5,13 @@ import io
 import marshal
 import sys
 from importlib.machinery import PathFinder
+from operator import attrgetter
 from types import CodeType
 from typing import Any
 
 import cloudpickle
+
+from locbench.complexity.memos import MEMO
 
 
 def packed(item: Any) -> bytes:
@@ -35,6 +38,14 @@ def _is_loose(name: Any) -> bool:
     return not is_package and PathFinder.find_spec(top) is None
 
 
+def _goes_by_its_name(memo: Any) -> bool:
+    """Not so for `functools.cache(f)`, which takes the name of f but leaves f under it."""
+    try:
+        return attrgetter(memo.__qualname__)(sys.modules.get(memo.__module__)) is memo
+    except AttributeError:
+        return False
+
+
 def _memoised(function: Any, parameters: dict[str, Any]) -> Any:
     return functools.lru_cache(**parameters)(function)
 
@@ -43,8 +54,9 @@ class _Pickler(cloudpickle.Pickler):
     def reducer_override(self, item: Any) -> Any:
         if isinstance(item, CodeType):  # cloudpickle may drop the name of its file
             return marshal.loads, (marshal.dumps(item),)
-        if callable(item) and _is_loose(name := getattr(item, "__module__", None)):
-            if hasattr(type(item), "cache_clear"):
-                return _memoised, (item.__wrapped__, item.cache_parameters())
+        name = getattr(item, "__module__", None) if callable(item) else None
+        if type(item) is MEMO and (_is_loose(name) or not _goes_by_its_name(item)):
+            return _memoised, (item.__wrapped__, item.cache_parameters())
+        if _is_loose(name):
             cloudpickle.register_pickle_by_value(sys.modules[str(name)])
         return super().reducer_override(item)

@@ -7,6 +7,12 @@ from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
+HARNESS = "locbench/complexity/"
+# What these do depends on what the process did before, not on the instance.
+MACHINERY = (
+    *("numba/", "llvmlite/", "importlib/", "<frozen importlib", "<frozen abc>"),
+    *("abc.py", "weakref.py", "_weakrefset.py", "warnings.py", "_py_warnings.py"),
+)
 
 
 @cache

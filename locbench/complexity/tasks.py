@@ -1,11 +1,12 @@
 """What workers are asked to do. A task names its claim, since claims hold functions that do not pickle."""
 
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple, Protocol, TypedDict
 
 from locbench.common.errors import TooLarge
 from locbench.complexity.claim import Claim, Race, Workload
 from locbench.complexity.measuring import count, instance_of, median_seconds, uncounted
+from locbench.complexity.memos import memos
 from locbench.complexity.provenance import sources_run
 from locbench.complexity.samples import Sample
 
@@ -51,10 +52,10 @@ class Reply(TypedDict):
 
 @cache
 def warm_up_counting(subject: Subject) -> None:
-    """A first run is counted twice, so let it be a small one."""
+    """Compile with no meter running, which is faster. A first run is counted twice, so let it be small."""
     claim, workload = subject.find()
-    if subject.measured_by == "instructions":
-        warm_up_timing(subject)  # before counting starts, Valgrind is several times faster
+    call, sizes = uncounted(claim, workload), claim.sizes_for(False, workload)[:2]
+    memos.warm_up(*(partial(call, instance_of(workload.make_input, size, 0)) for size in sizes))
     count(claim, workload, min(claim.sizes), 0, subject.measured_by)
 
 

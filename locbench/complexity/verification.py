@@ -5,7 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor, as_completed
 from dataclasses import dataclass, field, replace
 from functools import partial
+from importlib.metadata import version
 from pathlib import Path
+from platform import python_version
 from typing import Any
 
 from locbench.common.errors import InputError
@@ -24,7 +26,10 @@ from locbench.complexity.tasks import Catalog, Reply, Subject
 MAX_SEEDS, MAX_SEEDS_FULL = 80, 320
 SLOW_METER_SEEDS = {"instructions": 1, "seconds": 3}  # to start with; these meters also depend on the machine
 BEFOREHAND = "compiling for Valgrind"  # what to ask workers for, as if it were a meter
-METER_VERSION = fingerprint(Path(tasks.__file__))  # saved counts are reused only under the same meters
+# Counts differ between versions by constant factors, so a series must never mix them.
+METER_VERSION = "-".join(
+    [fingerprint(Path(tasks.__file__)), python_version(), *map(version, ("numba", "numpy", "scipy"))]
+)
 RACE_SECONDS, RACE_SECONDS_FULL = 0.15, 5.0  # a method leaves a race before a call would take longer
 Task = tuple[Any, ...]  # a function and its arguments
 

@@ -15,7 +15,6 @@ from locbench.complexity import instructions, own_functions
 from locbench.complexity.bounds import Bound
 from locbench.complexity.growth import Evidence, Growth
 from locbench.complexity.samples import Sample
-from locbench.complexity.workers import Worker
 
 SIZES = [16, 32, 64, 128, 256]
 
@@ -101,7 +100,7 @@ def test_bounds_in_several_variables():
 
 
 def test_memory():
-    assert measured(lambda n: np.ones((n, n)).sum(), meter="memory").order == "n^2"
+    assert measured(lambda n: len(np.ones((n, n))), meter="memory").order == "n^2"
 
 
 def test_a_factorial_is_named_from_small_sizes():
@@ -192,21 +191,3 @@ def test_a_script_needs_no_guard_and_a_notebook_gets_a_picture(tmp_path):
     assert printed.startswith("f grows as n, by steps")
     assert printed.endswith("script.py:3 True\n")
     assert (tmp_path / "growth.png").read_bytes().startswith(b"\x89PNG")
-
-
-@pytest.mark.parametrize("removed", [True, False], ids=["removed", "bypassed"])
-def test_a_numba_that_breaks_a_hook_is_reported(removed):
-    def attempt():
-        from numba.core import lowering
-
-        from locbench.complexity.steps import step_counter
-
-        plain = lowering.Lower.lower_inst
-        if removed:
-            del lowering.Lower.lower_inst
-        counter = step_counter()
-        lowering.Lower.lower_inst = plain
-        return counter.count(lambda: functools.partial(numba.njit(lambda n: n + 1), 1))
-
-    with Worker() as worker, pytest.raises(Exception, match="steps cannot be counted with Numba"):
-        worker.call(attempt)

@@ -1,5 +1,6 @@
 import json
 import math
+import sys
 from functools import partial
 from pathlib import Path
 
@@ -15,6 +16,8 @@ from tests.complexity import measured
 from tests.counting import _count, steps, steps_by_line
 
 SOURCE = Path(measured.__file__)
+COMPREHENSIONS_ARE_CALLS = sys.version_info < (3, 12)
+FIRST_ROUND_HAS_NO_JUMP = (3, 12) <= sys.version_info < (3, 14)  # of a `while`, which is tested at its end
 
 
 def place(comment):
@@ -35,9 +38,9 @@ def steps_at(comment, function, *arguments):
         ("elements", measured.expression, np.ones(100), 101),
         ("attempts", measured.recovers, 100, 100),
         ("resumed", lambda n: list(measured.evens(n)), 100, 101),
-        ("comprehension", measured.in_python, 100, 101),
-        ("countdown", measured.in_python, 100, 100),
-        ("countdown", measured.in_a_thread, 100, 100),
+        ("comprehension", measured.in_python, 100, 100 + COMPREHENSIONS_ARE_CALLS),
+        ("countdown", measured.in_python, 100, 100 - FIRST_ROUND_HAS_NO_JUMP),
+        ("countdown", measured.in_a_thread, 100, 100 - FIRST_ROUND_HAS_NO_JUMP),
         ("charged", measured.in_python, 100, 700),
         ("memoised", measured.fibonacci, 30, 31),
     ],
@@ -98,7 +101,7 @@ def test_a_hundredth_of_the_count_refutes_the_bound(tmp_path, monkeypatch, capsy
     assert run(["verify", "planted.py"]) == 1
     claim = json.loads(Path("report/results.json").read_text())["claims"][0]
     assert (claim["verdict"], claim["where"]) == ("refuted", place("planted"))
-    assert claim["lines"][0]["share"] == pytest.approx(0.01, rel=0.05)
+    assert claim["lines"][0]["share"] == pytest.approx(0.01, rel=0.1)  # a `while` may test once more
     assert lb.judge(claim["sizes"], claim["operations"], "n").verdict == "tight"
     assert place("planted") in capsys.readouterr().out
     assert place("planted") in Path("report/index.html").read_text(encoding="utf-8")
