@@ -1,8 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
+TEST := pytest -q -n auto --maxprocesses 4 --dist loadfile
+# The newest Python that Numba supports, and the program that installs it from conda-forge.
+NEWEST_PYTHON ?= 3.15
+CONDA ?= micromamba
+ON_FLOORS := files cli/test_generate.py complexity platforms primitives network chebyshev_median
 
-.PHONY: report claims test floors lint mutants mutants-quick peers pictures
+.PHONY: report claims test newest floors lint mutants mutants-quick peers pictures
 
 report: $(READY)
 	$(BIN)/locbench verify $(ARGS)
@@ -12,14 +17,22 @@ claims: report
 	$(BIN)/python -m benchmarks.claims_page
 
 test: $(READY)
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(BIN)/$(TEST) $(ARGS)
 
-# A quick set of tests on the oldest Numba and pandas that pyproject.toml allows.
-floors:
-	$(PYTHON) -m venv .venv/floors
-	.venv/floors/bin/pip install -q -e ".[test]" "numba==0.66.*" "pandas==2.2.*"
-	.venv/floors/bin/pytest -q -n auto --maxprocesses 4 --dist loadfile README.md tests/files tests/primitives \
-		tests/complexity/test_steps.py tests/chebyshev_median tests/network
+# Every test on the newest Python and libraries, with Numba's bounds checks.
+newest: $(READY)
+	test -d .venv/python-$(NEWEST_PYTHON) || $(CONDA) create -q -y -p $(CURDIR)/.venv/python-$(NEWEST_PYTHON) \
+		--override-channels -c conda-forge python=$(NEWEST_PYTHON)
+	$(BIN)/uv venv -q --clear --python .venv/python-$(NEWEST_PYTHON)/bin/python .venv/newest
+	$(BIN)/uv pip install -q --compile-bytecode --python .venv/newest -e ".[test]"
+	NUMBA_BOUNDSCHECK=1 .venv/newest/bin/$(TEST) $(ARGS)
+
+# The tests of files, generators, meters and a family, on the lowest version of every direct dependency.
+# ARGS=tests runs all the tests there.
+floors: $(READY)
+	$(BIN)/uv venv -q --clear --python $(BIN)/python .venv/floors
+	$(BIN)/uv pip install -q --compile-bytecode --python .venv/floors --resolution lowest-direct -e ".[test]"
+	.venv/floors/bin/$(TEST) $(or $(ARGS),README.md $(addprefix tests/,$(ON_FLOORS)))
 
 lint: $(READY)
 	$(BIN)/ruff check .
