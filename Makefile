@@ -38,6 +38,7 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32 locbench
 
 # Plants faults in a copy of the kernels, and fails unless the claims catch every one.
 mutants: $(READY)

@@ -148,13 +148,10 @@ def _key(signature: Any, codegen: Any) -> str:
     return repr((str(signature), codegen.magic_tuple(), numba.__version__, settings))
 
 
-def _make_forks_wait_for_the_compiler() -> None:
-    """A fork made while another thread compiles would inherit a lock that nobody is left to release."""
-    with suppress(ImportError, AttributeError):  # Windows has no fork
+if hasattr(os, "register_at_fork"):
+    # A fork made while another thread compiles would inherit a lock that nobody is left to release.
+    with suppress(ImportError, AttributeError):
         from numba.core.compiler_lock import global_compiler_lock
 
-        lock = global_compiler_lock._lock
-        os.register_at_fork(before=lock.acquire, after_in_parent=lock.release, after_in_child=lock.release)
-
-
-_make_forks_wait_for_the_compiler()
+        _lock = global_compiler_lock._lock
+        os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release)

@@ -32,14 +32,14 @@ class NoValgrind(InputError):
 
 
 def has_valgrind() -> bool:
-    return bool(shutil.which("valgrind") and shutil.which("vgdb"))
+    return sys.platform == "linux" and bool(shutil.which("valgrind") and shutil.which("vgdb"))
 
 
 def under_valgrind() -> Kind:
     if not has_valgrind():
         raise NoValgrind(
             "the instructions meter needs Valgrind, on Linux. Install it with `apt install valgrind`, "
-            "`dnf install valgrind` or `conda install -c conda-forge valgrind`"
+            "`dnf install valgrind` or `conda install -c conda-forge valgrind`; elsewhere, use another meter"
         )
     return Kind(environment=BEFOREHAND.environment, launcher=CALLGRIND)
 
@@ -52,6 +52,8 @@ def count_instructions(call: Callable[[], Any]) -> tuple[Any, int]:
 
 
 def _marked(call: Callable[[], Any]) -> Any:
+    if sys.platform == "win32":
+        raise NoValgrind("the instructions meter needs Valgrind, on Linux")
     os.getpgrp()
     result = call()
     os.getppid()

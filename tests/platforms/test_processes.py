@@ -181,6 +181,19 @@ def test_a_spawned_process_measures_a_function_of_its_script():
     subprocess.run([sys.executable, "script.py"], check=True)
 
 
+def test_solving_and_measuring_need_no_fork_or_affinity():
+    code = """
+        import os
+        import numba, scipy.optimize
+        for name in ("fork", "register_at_fork", "sched_getaffinity"):
+            vars(os).pop(name, None)
+        import locbench as lb
+        assert lb.p_median(lb.Costs.from_matrix([[0, 4], [4, 0]]), 1, capacity=2).objective == 4
+        assert lb.measure(abs, lambda n, rng: n, "steps", sizes=[4, 8, 16, 32]).order == "1"
+        """
+    subprocess.run(python(code), check=True)
+
+
 def test_counts_do_not_depend_on_the_number_of_cores(monkeypatch):
     monkeypatch.setattr(cores, "_own_quota", lambda: 99)
     counts = []
