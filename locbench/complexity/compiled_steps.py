@@ -15,6 +15,7 @@ from llvmlite import binding, ir
 
 from locbench.common.fingerprint import fingerprint
 from locbench.common.numba_internals import Origin
+from locbench.complexity.compiled_loops import failed_tests, loops_of
 from locbench.complexity.source_lines import line_name, portable_name
 
 WORD = ir.IntType(64)
@@ -53,13 +54,20 @@ class CompiledSteps:
                 builder.store(WORD(0), totals[name])
             return totals[name]
 
-        steps = _loop_heads(function, origins)
+        loops = loops_of(function, origins)
+        steps = [(loop.head, loop.origin) for loop in loops]
         if _is_a_call(function, start):
             steps.append((function.entry_basic_block, start))
         for block, origin in steps:
             total = total_of(origin)
             builder.position_before(block.terminator)
             _add(builder, total, WORD(1))
+        for loop in loops:
+            for block, condition in failed_tests(loop, origins):
+                total = total_of(loop.origin)
+                builder.position_before(block.terminator)
+                changes = (WORD(-1), WORD(0)) if condition else (WORD(0), WORD(-1))
+                _add(builder, total, builder.select(block.terminator.operands[0], *changes))
         for call in list(_bulk_moves(origins)):
             total = total_of(origins[call.parent])
             builder.position_before(call)
@@ -88,33 +96,6 @@ def _is_a_call(function: Any, start: Origin) -> bool:
     """Numba makes functions of `max`, `len` and array expressions, which their reader takes for operators."""
     built_in = portable_name(start.file).startswith(("numba/", "<string>")) or "__numba" in start.function
     return not built_in and "alwaysinline" not in function.attributes
-
-
-def _successors(block: Any) -> list[Any]:
-    end = block.terminator
-    if isinstance(end, ir.SwitchInstr):
-        return [end.default, *(target for _, target in end.cases)]
-    return [operand for operand in end.operands if isinstance(operand, ir.Block)]
-
-
-def _loop_heads(function: Any, origins: dict[Any, Origin]) -> list[tuple[Any, Origin]]:
-    """The blocks that a depth-first search meets again while it is below them. Every cycle has one."""
-    entry, heads = function.entry_basic_block, dict[Any, Origin]()
-    seen, path = {entry}, {entry: _successors(entry)}
-    while path:
-        block, onward = next(reversed(path.items()))
-        if not onward:
-            del path[block]
-        elif (target := onward.pop()) in path:
-            # A `while` is tested at its end, so its own line is the earlier of the two.
-            known = [
-                origin for origin in (origins.get(target), origins.get(block), heads.get(target)) if origin
-            ]
-            heads[target] = min(known, key=lambda origin: (origin.file != known[0].file, origin.line))
-        elif target not in seen:
-            seen.add(target)
-            path[target] = _successors(target)
-    return list(heads.items())
 
 
 def _bulk_moves(origins: dict[Any, Origin]) -> Iterator[Any]:

@@ -77,6 +77,29 @@ def with_planted_loop(values):
     return total
 
 
+@numba.njit
+def whiles(values):
+    total = 0
+    for i in range(len(values)):
+        k = i % 3
+        while k:  # one test
+            k -= 1
+        while k < 3 and values[k] > 0:  # two tests
+            k += 1
+        while k > 5 or k == 1 or (k == 3 and i % 2):  # alternatives
+            k -= 1
+        while k < 9:  # left early
+            if k == 4:
+                break
+            k += 1
+        while True:
+            if k == 0:
+                break
+            k -= 1
+        total += k
+    return total
+
+
 def in_python(n):
     total = len([-i for i in range(n)])  # comprehension
     while n:  # countdown

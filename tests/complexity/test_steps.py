@@ -35,6 +35,11 @@ def steps_at(comment, function, *arguments):
     [
         ("rows", measured.triangle, 100, 101),
         ("cells", measured.triangle, 100, 4950 + 100),
+        ("one test", measured.whiles, np.ones(30), 30),
+        ("two tests", measured.whiles, np.ones(30), 90),
+        ("two tests", measured.whiles, np.append(1.0, np.zeros(29)), 30),
+        ("alternatives", measured.whiles, np.ones(30), 15),
+        ("left early", measured.whiles, np.ones(30), 75),
         ("elements", measured.expression, np.ones(100), 101),
         ("attempts", measured.recovers, 100, 100),
         ("resumed", lambda n: list(measured.evens(n)), 100, 101),
@@ -47,6 +52,11 @@ def steps_at(comment, function, *arguments):
 )
 def test_each_loop_is_counted_on_its_line(comment, function, argument, expected):
     assert steps_at(comment, function, argument) == expected
+
+
+def test_compiled_while_loops_count_alike_on_every_python():
+    call, outer, endless = 1, 31, 150
+    assert steps(measured.whiles, np.ones(30)) == call + outer + 30 + 90 + 15 + 75 + endless
 
 
 def test_numba_s_own_loops_are_counted():

@@ -29,14 +29,14 @@ def deaf_to_python_loops():
 def deaf_to_compiled_loops():
     from locbench.complexity import compiled_steps
 
-    compiled_steps._loop_heads = lambda *_: []
+    compiled_steps.loops_of = lambda *_: []
 
 
 def deaf_to_array_expressions():
     from locbench.complexity import compiled_steps
 
-    heads = compiled_steps._loop_heads
-    compiled_steps._loop_heads = lambda code, origins: heads(code, origins) * ("for_statement" in code.name)
+    loops = compiled_steps.loops_of
+    compiled_steps.loops_of = lambda code, origins: loops(code, origins) * ("for_statement" in code.name)
 
 
 def hook_removed():
