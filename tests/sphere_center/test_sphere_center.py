@@ -29,7 +29,7 @@ def close(value):
 def angles(centers, points):
     """A row for each center. Chords keep their precision near 0 and π, where a cosine would not."""
     centers, points = (np.asarray(a, float) for a in (centers, points))
-    centers, points = (a / np.sqrt((a**2).sum(axis=1, keepdims=True)) for a in (centers, points))
+    centers, points = (a / np.hypot.reduce(a, axis=1, keepdims=True) for a in (centers, points))
     chords = [np.sqrt(((centers[:, None] + sign * points) ** 2).sum(axis=2)) for sign in (-1, 1)]
     return 2 * np.arctan2(*chords)
 
