@@ -6,7 +6,7 @@ import math
 import time
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -31,6 +31,7 @@ Variables = Callable[..., Mapping[str, float]]
 SHARES = {"steps": 1 / 80, "ticks": 1 / 60, "memory": 1 / 80, "instructions": 1 / 1500, "seconds": 1 / 16}
 AMPLE_BUDGET = 40  # seconds; beyond this, more goes into seeds and not into sizes
 LEAST_ROUNDS = {"seconds": 5, "instructions": 1}  # otherwise 3
+MOST_CLOCK_ROUNDS = 20
 WARM_UP_SECONDS = 600
 WATCHED_SIZE = 2**17  # beyond this, caches alone make time outgrow steps
 HIDDEN_POWER, HIDDEN_FACTOR = 0.4, 3  # by which time must outgrow steps to show work inside C
@@ -264,7 +265,17 @@ class _Study:
                 return [instructions, steps, times] if hidden else [instructions, steps]
         remedy = "with a larger budget" if has_valgrind() else "if it were installed"
         self.notes.append(f"the clock judges it, and cannot see a log factor as Valgrind would {remedy}")
-        return [times, steps] if len(times.samples) >= MIN_SIZES else [steps]
+        return [self._filled_in(bench, times), steps] if len(times.samples) >= MIN_SIZES else [steps]
+
+    def _filled_in(self, bench: Bench, times: Evidence) -> Evidence:
+        """Typical times at closer sizes, if the budget allows. A few doublings leave the slope too vague."""
+        sizes = self.sizes or sizes_up_to(self.first, max(s.size for s in times.samples), timed=True)
+        samples = self._ladder(bench, "seconds", 1.0).rounds(
+            sizes, lambda _, rounds: rounds >= MOST_CLOCK_ROUNDS, must_finish=False
+        )
+        if len(samples) < LEAST_ROUNDS["seconds"] * len(sizes):
+            return times
+        return Evidence("seconds", [_typical(samples[k :: len(sizes)]) for k in range(len(sizes))])
 
     def _watch_clock(self, bench: Bench, top: int) -> Evidence:
         """Times of the uncounted call, which reaches larger sizes."""
@@ -292,6 +303,15 @@ class _Study:
             if not in_budget:
                 self.deadline = time.perf_counter() + left
             return self._collect(bench, "instructions", 1.0, self._ladder(native, "seconds", 0.3))
+
+
+def _typical(timings: list[Sample]) -> Sample:
+    """The mean without the slowest fifth.
+
+    A shared core switches between speeds, so the fastest call and the median are both a matter of luck.
+    """
+    costs = sorted(sample.cost for sample in timings)
+    return replace(timings[0], cost=float(np.mean(costs[: len(costs) - len(costs) // 5])))
 
 
 def _outgrows(times: Evidence, steps: Evidence) -> bool:

@@ -145,6 +145,18 @@ def test_time_that_outgrows_the_steps_shows_work_inside_c():
     assert [own_functions._outgrows(times(power), steps) for power in (1, 1.1, 2)] == [False, False, True]
 
 
+def test_a_typical_time_depends_on_neither_a_stall_nor_one_lucky_call():
+    timings = [Sample(64, cost, {"n": 64}) for cost in (2, 900, 1, 3, 2)]
+    assert own_functions._typical(timings) == Sample(64, 2, {"n": 64})
+
+
+def test_where_the_clock_judges_each_size_has_one_typical_time(monkeypatch):
+    monkeypatch.setattr(own_functions, "has_valgrind", lambda: False)
+    growth = measured(lambda values: [-v for v in sorted(values)], floats, "auto")
+    assert growth.meter == "seconds"
+    assert [sample.size for sample in growth.evidence[0].samples] == SIZES
+
+
 @pytest.mark.skipif(not instructions.has_valgrind(), reason="needs Valgrind")
 def test_a_sort_inside_c_is_counted_by_instructions():
     growth = measured(
