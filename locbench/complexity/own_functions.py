@@ -6,7 +6,8 @@ import math
 import time
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -268,7 +269,10 @@ class _Study:
         return [self._filled_in(bench, times), steps] if len(times.samples) >= MIN_SIZES else [steps]
 
     def _filled_in(self, bench: Bench, times: Evidence) -> Evidence:
-        """Typical times at closer sizes, if the budget allows. A few doublings leave the slope too vague."""
+        """Time the function again at closer sizes, since a few doublings leave the slope too vague.
+
+        The result has one typical time for each size. If too few rounds fit in the budget, it is `times`.
+        """
         sizes = self.sizes or sizes_up_to(self.first, max(s.size for s in times.samples), timed=True)
         samples = self._ladder(bench, "seconds", 1.0).rounds(
             sizes, lambda _, rounds: rounds >= MOST_CLOCK_ROUNDS, must_finish=False
@@ -306,12 +310,13 @@ class _Study:
 
 
 def _typical(timings: list[Sample]) -> Sample:
-    """The mean without the slowest fifth.
+    """The mean time and variables of the calls of one size, without the slowest fifth of them.
 
     A shared core switches between speeds, so the fastest call and the median are both a matter of luck.
     """
-    costs = sorted(sample.cost for sample in timings)
-    return replace(timings[0], cost=float(np.mean(costs[: len(costs) - len(costs) // 5])))
+    kept = sorted(timings, key=lambda sample: sample.cost)[: len(timings) - len(timings) // 5]
+    variables = {name: fmean(sample.variables[name] for sample in kept) for name in kept[0].variables}
+    return Sample(kept[0].size, fmean(sample.cost for sample in kept), variables)
 
 
 def _outgrows(times: Evidence, steps: Evidence) -> bool:

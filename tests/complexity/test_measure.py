@@ -14,7 +14,9 @@ import locbench as lb
 from locbench.complexity import instructions, own_functions
 from locbench.complexity.bounds import Bound
 from locbench.complexity.growth import Evidence, Growth
+from locbench.complexity.probes import Taken
 from locbench.complexity.samples import Sample
+from locbench.complexity.workers import TimedOut
 
 SIZES = [16, 32, 64, 128, 256]
 
@@ -148,6 +150,28 @@ def test_time_that_outgrows_the_steps_shows_work_inside_c():
 def test_a_typical_time_depends_on_neither_a_stall_nor_one_lucky_call():
     timings = [Sample(64, cost, {"n": 64}) for cost in (2, 900, 1, 3, 2)]
     assert own_functions._typical(timings) == Sample(64, 2, {"n": 64})
+
+
+def test_a_typical_time_goes_with_the_variables_of_the_calls_that_it_averages():
+    timings = [Sample(64, m / 10, {"n": 64, "m": m}) for m in (9000, 10, 20, 30, 60)]
+    assert own_functions._typical(timings) == Sample(64, 3, {"n": 64, "m": 30})
+
+
+@pytest.mark.parametrize("rounds_that_fit", [4, 5])
+def test_closer_timings_replace_the_first_ones_only_after_five_rounds(rounds_that_fit):
+    class Bench:
+        def take(self, meter, size, seed, timeout):
+            if seed == rounds_that_fit:
+                raise TimedOut
+            return Taken(Sample(size, size + seed, {"n": size}), 0.0)
+
+    first = Evidence("seconds", [Sample(size, size, {"n": size}) for size in SIZES])
+    times = own_functions._Study(None, 10, None, None)._filled_in(Bench(), first)
+    if rounds_that_fit < 5:
+        assert times is first
+    else:
+        assert sum(sample.size >= SIZES[0] for sample in times.samples) > 2 * len(SIZES)
+        assert {sample.cost - sample.size for sample in times.samples} == {1.5}
 
 
 def test_where_the_clock_judges_each_size_has_one_typical_time(monkeypatch):
