@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from benchmarks.page import line, table
-from locbench.algorithms.primitives.jit import kernel
 from locbench.algorithms.primitives.selection import select
 from locbench.algorithms.primitives.sorting import argsort
+from locbench.algorithms.runtime.jit import kernel
 from locbench.common.arrays import Floats
 from locbench.complexity.bounds import Bound
 from locbench.complexity.claim import spread

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 import locbench as lb
-from locbench.algorithms.primitives.progress import listener
+from locbench.algorithms.runtime.progress import listener
 from locbench.generators.networks import one_way_streets, roads
 
 POINT_SETS = [("rl1323", 50, 3), ("pcb3038", 100, 10), ("u1060", 50, 20)]  # p, and the time limit

@@ -137,7 +137,7 @@ def _solve_groups(solver: Solver, data: Any, options: dict[str, Any]) -> Outcome
 
 def _in_background(work: Callable[[], T], description: str) -> T:
     """Run on another thread, so that this one can show progress and answer Ctrl-C during a kernel."""
-    from locbench.algorithms.primitives.progress import listener
+    from locbench.algorithms.runtime.progress import listener
 
     future: Future[T] = Future()
     standing = [" (the first run of a method also compiles it)"]

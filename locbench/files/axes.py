@@ -2,11 +2,11 @@
 
 import re
 
-from locbench.common import column_names as usual
 from locbench.files.contents import Selection
 from locbench.files.readings import decide
 from locbench.files.shapes import geometry_columns, with_coordinates
 from locbench.files.table import Table, as_label, cell_at
+from locbench.inputs import column_names as usual
 
 FLAG = "--columns A,B"
 ROLE = "the coordinates"

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from locbench.common import column_names as usual
 from locbench.files.graph_files import GraphTables
 from locbench.files.source import Source
 from locbench.files.table import Row, Table
+from locbench.inputs import column_names as usual
 
 TNTP_COLUMNS = "init_node term_node capacity length free_flow_time b power speed toll link_type"
 EDGE_COLUMNS = ["from", "to", "length"]

@@ -4,11 +4,11 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from locbench.common import column_names as usual
-from locbench.common.numerals import is_number, parse_number
 from locbench.files.formats import with_header
 from locbench.files.readings import assume, decide, quoted
 from locbench.files.table import Table, as_label, cell_at, is_infinity
+from locbench.inputs import column_names as usual
+from locbench.inputs.numerals import is_number, parse_number
 
 LONG_FLAG = "--columns SITE,CUSTOMER,COST"
 WIDE_FLAG = "--columns and the customers"

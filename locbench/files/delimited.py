@@ -19,11 +19,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from locbench.common.errors import InputError
-from locbench.common.numerals import is_number
 from locbench.files.heading import find_heading
 from locbench.files.shapes import is_geometry
 from locbench.files.source import Source
 from locbench.files.table import PREVIEW_ROWS, Field, Row, Table, cell_at, is_quantity, is_total
+from locbench.inputs.numerals import is_number
 
 WHITESPACE = " "
 DELIMITERS = ("\t", ";", "|", ",", WHITESPACE)  # a tie goes to the one least likely to occur within a cell

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from locbench.common import column_names as usual
 from locbench.common.arrays import Ints
 from locbench.files.axes import exact_axes
 from locbench.files.contents import Selection, factorize
 from locbench.files.readings import decide
 from locbench.files.shapes import geometry_columns
 from locbench.files.table import ColumnName, Table, as_label, cell_at
+from locbench.inputs import column_names as usual
 
 FLAG = "--columns FROM,TO,LENGTH"
 ENDS = "the ends of the edges"

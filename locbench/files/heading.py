@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from locbench.common import column_names as usual
-from locbench.common.numerals import is_number
 from locbench.files.shapes import is_geometry
 from locbench.files.source import Source
 from locbench.files.table import Row, as_label, cell_at, is_quantity, numeric_columns
+from locbench.inputs import column_names as usual
+from locbench.inputs.numerals import is_number
 
 MAX_COLUMNS = 100_000
 

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from locbench.common import column_names as usual
 from locbench.files.heading import MAX_COLUMNS, find_heading
 from locbench.files.shapes import axis_names, places_of
 from locbench.files.source import MAX_NESTING, Source
 from locbench.files.table import PREVIEW_ROWS, Row, Table
+from locbench.inputs import column_names as usual
 
 EXTENDED_TYPES = ("LineString", "MultiLineString", "Polygon", "MultiPolygon", "GeometryCollection")
 GEOJSON_TYPES = ("FeatureCollection", "Feature", "Point", "MultiPoint", *EXTENDED_TYPES)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from locbench.algorithms.primitives.jit import kernel
+from locbench.algorithms.runtime.jit import kernel
 
 ZERO, NINE, POINT, MINUS, EXPONENT, LOWER_CASE = b"09.-e "
 

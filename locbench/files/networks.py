@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from locbench.algorithms.network.graph import Network, NetworkPoint, consecutive_labels
-from locbench.common import column_names as usual
 from locbench.common.arrays import Floats, Ints
 from locbench.common.errors import InputError
 from locbench.files.axes import named_axes, with_geometry
@@ -19,6 +18,7 @@ from locbench.files.formats import read_graph, read_table
 from locbench.files.readings import decide
 from locbench.files.source import FilePath, ReadOptions, open_source
 from locbench.files.table import ColumnName, Field, Table
+from locbench.inputs import column_names as usual
 
 _WHOLE_NUMBER = re.compile(r"(0|-?[1-9][0-9]{0,17})(\.0)?")
 

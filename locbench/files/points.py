@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from locbench.common import column_names as usual
 from locbench.common.arrays import Floats
-from locbench.common.doubts import warn_of_doubt
-from locbench.common.geometry import may_be_degrees_and_height
-from locbench.common.numerals import parse_number
 from locbench.files.axes import guess_axes, named_axes, with_geometry
 from locbench.files.contents import Contents, Selection
-from locbench.files.degrees import hemisphere, parse_degrees
 from locbench.files.formats import read_table
 from locbench.files.source import FilePath, ReadOptions, open_source
 from locbench.files.table import ColumnName, Field, Table, cell_at
+from locbench.inputs import column_names as usual
+from locbench.inputs.degrees import hemisphere, parse_degrees
+from locbench.inputs.doubts import warn_of_doubt
+from locbench.inputs.geometries import may_be_degrees_and_height
+from locbench.inputs.numerals import parse_number
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from locbench.algorithms.l1_fit.encoding import Term, category_term, design, without_intercept
-from locbench.common import checks, dates
+from locbench.common import checks
 from locbench.common.arrays import Floats
-from locbench.common.numerals import is_number, parse_boolean
 from locbench.files.contents import Contents, Selection, factorize
 from locbench.files.formats import read_table, with_header
 from locbench.files.readings import assume
 from locbench.files.source import FilePath, ReadOptions, open_source
 from locbench.files.table import ColumnName, Field, Table, as_label, cell_at
+from locbench.inputs import dates
+from locbench.inputs.numerals import is_number, parse_boolean
+from locbench.inputs.regressors import Term, category_term, design, without_intercept
 
 
 @dataclass(frozen=True, eq=False)

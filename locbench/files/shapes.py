@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from locbench.common import geometry
 from locbench.files.source import Source
 from locbench.files.table import Field, Row, Table, as_label, cell_at
+from locbench.inputs import geometries
 
 _WKT = re.compile(
     r"\s*(SRID=\d+;)?((MULTI)?(POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION) *Z?M? *(\(|EMPTY)", re.I
@@ -46,13 +46,13 @@ def axis_names(crs: Any, in_degrees: bool | None = None) -> tuple[str, str]:
 
 def places_of(source: Source, shapes: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
     """The points that stand for the shapes, and the index of each one's shape."""
-    if count := int(geometry.is_extended(shapes).sum()):
+    if count := int(geometries.is_extended(shapes).sum()):
         source.has_extended_shapes = True
         used = "vertices" if source.vertices else "centroids"
         source.notes.append(f"lines and polygons ({count}) count by their {used}")
-    if geometry.heights_differ(shapes):
+    if geometries.heights_differ(shapes):
         source.notes.append("the heights in the geometries are left out")
-    return (geometry.vertices_of if source.vertices else geometry.centroids_of)(shapes)
+    return (geometries.vertices_of if source.vertices else geometries.centroids_of)(shapes)
 
 
 def with_coordinates(table: Table, column: int) -> Table:

@@ -8,7 +8,6 @@ import numpy as np
 
 from locbench.algorithms.sites.costs import Costs
 from locbench.algorithms.sites.streets import NetworkSource
-from locbench.common import column_names as usual
 from locbench.common.arrays import Floats, Ints
 from locbench.common.errors import InputError
 from locbench.files.contents import Contents
@@ -17,6 +16,7 @@ from locbench.files.formats import read_table
 from locbench.files.networks import NetworkData, read_nodes
 from locbench.files.points import PointData, read_points
 from locbench.files.source import FilePath, ReadOptions, open_source
+from locbench.inputs import column_names as usual
 
 LIST_HEADINGS = (*usual.ID[:4], *usual.LABEL, "site", "candidate", "customer")
 MAIN_FILE_ONLY = ("format", "header", "sheet", "layer", "instance")

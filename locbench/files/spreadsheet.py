@@ -5,10 +5,10 @@ import warnings
 from itertools import islice
 from typing import Any
 
-from locbench.common.numerals import is_number
 from locbench.files.heading import find_heading
 from locbench.files.source import Source
 from locbench.files.table import PREVIEW_ROWS, Row, Table, as_label
+from locbench.inputs.numerals import is_number
 
 
 def read_workbook(source: Source) -> Table:

@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from locbench.common import column_names as usual
 from locbench.common.errors import InputError
-from locbench.common.numerals import decimal_evidence, is_number, mixed_units, parse_number
-from locbench.files.degrees import is_angle
 from locbench.files.source import Source
+from locbench.inputs import column_names as usual
+from locbench.inputs.degrees import is_angle
+from locbench.inputs.numerals import decimal_evidence, is_number, mixed_units, parse_number
 
 PREVIEW_ROWS = 200
 SAMPLED_CELLS = 10_000  # that decide which columns of a very wide table hold numbers

@@ -6,9 +6,9 @@ import re
 import numpy as np
 
 from locbench.common.arrays import Floats
-from locbench.common.numerals import parse_number
 from locbench.files.source import Source
 from locbench.files.table import Field, Row, Table
+from locbench.inputs.numerals import parse_number
 
 # Whether the triangle is the upper one when read by rows. A column of one is a row of the other.
 _TRIANGLES = {"UPPER_ROW": True, "LOWER_COL": True, "LOWER_ROW": False, "UPPER_COL": False}

@@ -14,7 +14,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from locbench.common.errors import InputError
-from locbench.common.numerals import is_number
+from locbench.inputs.numerals import is_number
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 

@@ -8,8 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import kernel
 from locbench.algorithms.primitives.selection import _lehmer, _partition
+from locbench.algorithms.runtime.jit import kernel
 from locbench.common.arrays import Floats
 
 

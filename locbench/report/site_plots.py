@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba_array
 
-from locbench.common import column_names as usual
 from locbench.common.arrays import Floats, Ints
 from locbench.common.figures import COLOURS, GREY
 from locbench.files.sites import SiteData
+from locbench.inputs import column_names as usual
 from locbench.report.network_plots import layout
 from locbench.report.plane_plots import MAX_SPOKES, add_legend, draw_segments, flat, mark_facilities, scatter
 

@@ -51,7 +51,7 @@ def test_no_child_imports_from_a_folder_that_its_parent_merely_stands_in():
     Path("data/late.py").write_text("ANSWER = 42")
     code = """
         import math, os, numpy as np, scipy.optimize
-        from locbench.algorithms.primitives.highs import run_highs
+        from locbench.algorithms.runtime.highs import run_highs
         from locbench.complexity.workers import Worker
         os.chdir("data")
         with Worker() as worker:
@@ -126,7 +126,7 @@ def test_a_fork_runs_highs_after_its_parent(pool_can_be_stopped):
     subprocess.run(["gcc", "-shared", "-fPIC", "cores.c", "-o", "cores.so"], check=True)
     code = f"""
         import multiprocessing, numpy as np
-        from locbench.algorithms.primitives import highs
+        from locbench.algorithms.runtime import highs
         def knapsack(seed):
             sizes = np.random.default_rng(seed).integers(10, 99, (4, 14))
             rows = (sizes[1:], 300, np.inf)
@@ -149,7 +149,7 @@ def test_a_fork_compiles_though_a_thread_of_its_parent_was_compiling():
     code = """
         import multiprocessing, threading, time, numba
         from numba.core.compiler_lock import global_compiler_lock
-        import locbench.algorithms.primitives.jit
+        import locbench.algorithms.runtime.jit
         def compile_slowly():
             with global_compiler_lock:
                 began.set()

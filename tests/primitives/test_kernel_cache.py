@@ -11,7 +11,7 @@ import pytest
 import locbench
 
 CALLER = """
-from locbench.algorithms.primitives.jit import kernel
+from locbench.algorithms.runtime.jit import kernel
 from locbench.callee import inner
 
 @kernel
@@ -19,7 +19,7 @@ def outer():
     return inner()
 """
 CALLEE = """
-from locbench.algorithms.primitives.jit import step
+from locbench.algorithms.runtime.jit import step
 
 @step
 def inner():

@@ -8,9 +8,9 @@ import pytest
 from scipy import optimize, sparse
 
 import locbench as lb
-from locbench.algorithms.primitives import highs
-from locbench.algorithms.primitives.programs import Program, Rows, minimise
-from locbench.algorithms.primitives.stopping import SLICE_STEPS, Undecided, interruptibly, slices
+from locbench.algorithms.runtime import highs
+from locbench.algorithms.runtime.integer_programs import Program, Rows, minimise
+from locbench.algorithms.runtime.stopping import SLICE_STEPS, Undecided, interruptibly, slices
 
 PROGRAM = Program(np.ones(2), np.ones(2, bool), [Rows(sparse.csr_array([[2.0, 3]]), 7, math.inf, exact=True)])
 
@@ -36,7 +36,7 @@ def test_infeasible_and_stopped(monkeypatch):
     answering(monkeypatch, {"status": 2})
     assert minimise(PROGRAM, math.inf) is None
     stopped = optimize.OptimizeResult(status=1, x=np.array([4.0, 0]), mip_dual_bound=2.5)
-    monkeypatch.setattr("locbench.algorithms.primitives.programs.run_highs", lambda *_: stopped)
+    monkeypatch.setattr("locbench.algorithms.runtime.integer_programs.run_highs", lambda *_: stopped)
     assert minimise(PROGRAM, math.inf)[1:] == (2.5, False)
     stopped.x = None
     with pytest.raises(Undecided, match="time limit"):
@@ -98,7 +98,7 @@ POINTS, RING = np.random.default_rng(0).random((12, 3)), lb.Network.from_edges(r
 )
 def test_thin_slices_change_nothing(solve, monkeypatch):
     whole = solve()
-    monkeypatch.setattr("locbench.algorithms.primitives.stopping.SLICE_STEPS", 1)
+    monkeypatch.setattr("locbench.algorithms.runtime.stopping.SLICE_STEPS", 1)
     assert (solve().objective, solve().method) == (pytest.approx(whole.objective), whole.method)
 
 

@@ -14,7 +14,7 @@ from scipy import optimize, sparse
 from scipy.spatial.distance import cdist
 
 import locbench as lb
-from locbench.algorithms.primitives.progress import listener
+from locbench.algorithms.runtime.progress import listener
 from locbench.algorithms.sites import median, median_tree
 from locbench.algorithms.sites.lists import lists_of
 from locbench.algorithms.sites.packing import packing_bound

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import inner_step, kernel
+from locbench.algorithms.runtime.jit import inner_step, kernel
 from locbench.common.arrays import Bools, Floats, Ints
 from locbench.common.charges import charge
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from locbench.algorithms.primitives.highs import run_highs
-from locbench.algorithms.primitives.stopping import Undecided
+from locbench.algorithms.runtime.highs import run_highs
+from locbench.algorithms.runtime.stopping import Undecided
 from locbench.common.arrays import Floats
 
 FEASIBILITY = 1e-10

@@ -18,8 +18,8 @@ from typing import NamedTuple
 import numpy as np
 
 from locbench.algorithms.chebyshev_median.matching import Matching, merged
-from locbench.algorithms.primitives.jit import kernel, step
-from locbench.algorithms.primitives.stopping import per_slice
+from locbench.algorithms.runtime.jit import kernel, step
+from locbench.algorithms.runtime.stopping import per_slice
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge
 

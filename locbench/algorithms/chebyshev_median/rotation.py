@@ -6,8 +6,8 @@ max(|a|, |b|) = (|a + b| + |a − b|) / 2, so the problem splits into a weighted
 import numpy as np
 
 from locbench.algorithms.primitives.accurate import EPSILON
-from locbench.algorithms.primitives.jit import kernel, step
 from locbench.algorithms.primitives.selection import weighted_select
+from locbench.algorithms.runtime.jit import kernel, step
 from locbench.common.arrays import Floats
 
 BLOCK = 4096  # terms that are added up apart, to keep the rounding small

@@ -16,15 +16,15 @@ from locbench.algorithms.chebyshev_median.rotation import planar_median
 from locbench.algorithms.chebyshev_median.sampling import hub_bound, hub_matching, solve_hubs
 from locbench.algorithms.primitives.accurate import EPSILON
 from locbench.algorithms.primitives.frame import binary_unit, central_row
-from locbench.algorithms.primitives.jit import kernel
 from locbench.algorithms.primitives.proofs import warn_if_unproved
 from locbench.algorithms.primitives.randomness import Stream, new_stream
 from locbench.algorithms.primitives.solution import Deferred, Solution
-from locbench.algorithms.primitives.stopping import Undecided, interruptibly
+from locbench.algorithms.runtime.jit import kernel
+from locbench.algorithms.runtime.stopping import Undecided, interruptibly
 from locbench.common import checks
 from locbench.common.arrays import Floats, Ints
 from locbench.common.errors import InputError
-from locbench.common.point_inputs import planar_input
+from locbench.inputs.points import planar_input
 
 METHODS = ("auto", "paper", "flow", "naive")
 ROTATE_BELOW = 5000  # planar points; with more, the flow is the faster

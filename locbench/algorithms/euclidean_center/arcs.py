@@ -15,7 +15,7 @@ from locbench.algorithms.euclidean_center.bisectors import (
     extent,
     heavier_first,
 )
-from locbench.algorithms.primitives.jit import kernel, step
+from locbench.algorithms.runtime.jit import kernel, step
 from locbench.common.arrays import Floats, Ints
 
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import kernel, step
+from locbench.algorithms.runtime.jit import kernel, step
 from locbench.common.arrays import Floats, Ints
 
 COVERED = 1 + 1e-12  # a point within this factor of the radius is no violator

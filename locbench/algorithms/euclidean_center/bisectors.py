@@ -7,7 +7,7 @@ lines of equal weights, which a center and a radius would not.
 
 import math
 
-from locbench.algorithms.primitives.jit import step
+from locbench.algorithms.runtime.jit import step
 from locbench.common.arrays import Floats
 
 Bisector = tuple[float, float, float, float]

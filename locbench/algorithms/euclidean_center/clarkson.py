@@ -15,8 +15,8 @@ import numpy as np
 
 from locbench.algorithms.euclidean_center.basis import COVERED, Ball, solve_core
 from locbench.algorithms.primitives.bits import from_bits, to_bits
-from locbench.algorithms.primitives.jit import inner_step, kernel, step
 from locbench.algorithms.primitives.randomness import Stream, random_below
+from locbench.algorithms.runtime.jit import inner_step, kernel, step
 from locbench.common.arrays import Floats, Ints
 
 BLOCK = 256

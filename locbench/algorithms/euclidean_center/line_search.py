@@ -10,9 +10,9 @@ import math
 import numpy as np
 
 from locbench.algorithms.euclidean_center.bisectors import bisector, chord, heavier_first
-from locbench.algorithms.primitives.jit import kernel, step
 from locbench.algorithms.primitives.randomness import Stream, random_below
 from locbench.algorithms.primitives.selection import select
+from locbench.algorithms.runtime.jit import kernel, step
 from locbench.common.arrays import Floats, Ints
 
 

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import kernel, step
-from locbench.algorithms.primitives.stopping import slices
+from locbench.algorithms.runtime.jit import kernel, step
+from locbench.algorithms.runtime.stopping import slices
 from locbench.common.arrays import Floats, Ints
 
 # Radii that agree to rounding can have centers √ε apart, so such ties are settled on all the points.

@@ -18,16 +18,16 @@ from locbench.algorithms.primitives.frame import (
     localize,
     weights_that_matter,
 )
-from locbench.algorithms.primitives.jit import kernel
 from locbench.algorithms.primitives.proofs import warn_if_unproved
 from locbench.algorithms.primitives.randomness import Stream, new_stream
 from locbench.algorithms.primitives.solution import Solution
-from locbench.algorithms.primitives.stopping import interruptibly
-from locbench.algorithms.primitives.views import kernel_view
+from locbench.algorithms.runtime.jit import kernel
+from locbench.algorithms.runtime.stopping import interruptibly
+from locbench.algorithms.runtime.views import kernel_view
 from locbench.common import checks
 from locbench.common.arrays import NO_WEIGHTS, Floats, Ints
 from locbench.common.errors import InputError
-from locbench.common.point_inputs import planar_input
+from locbench.inputs.points import planar_input
 
 METHODS = {"auto": "auto: Clarkson sampling", "paper": "paper: Megiddo–Zemel", "naive": "naive: all triples"}
 WORKING_SET = "auto: active set on a growing working set"

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from locbench.algorithms.primitives.accurate import EPSILON
-from locbench.algorithms.primitives.jit import REORDER_SUMS, kernel, step
-from locbench.algorithms.primitives.stopping import interruptibly
-from locbench.algorithms.primitives.threads import row_blocks, side_by_side
 from locbench.algorithms.primitives.vectors import add_multiple, dot
+from locbench.algorithms.runtime.jit import REORDER_SUMS, kernel, step
+from locbench.algorithms.runtime.stopping import interruptibly
+from locbench.algorithms.runtime.threads import row_blocks, side_by_side
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge
 

@@ -15,7 +15,7 @@ import numpy as np
 from locbench.algorithms.l1_fit.crossover import proved_vertex
 from locbench.algorithms.l1_fit.table import Fit, Table
 from locbench.algorithms.l1_fit.wide_design import Design
-from locbench.algorithms.primitives.jit import REORDER_SUMS, kernel
+from locbench.algorithms.runtime.jit import REORDER_SUMS, kernel
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge
 

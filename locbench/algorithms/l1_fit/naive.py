@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import kernel, step
-from locbench.algorithms.primitives.stopping import per_slice
+from locbench.algorithms.runtime.jit import kernel, step
+from locbench.algorithms.runtime.stopping import per_slice
 from locbench.common.arrays import Floats, Ints
 
 SINGULAR = 1e-15  # a pivot below this share of its row

@@ -9,8 +9,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import kernel, step
 from locbench.algorithms.primitives.multidimensional_search import CANCELLED
+from locbench.algorithms.runtime.jit import kernel, step
 from locbench.common.arrays import Floats
 
 Minimizer = Callable[[Floats, Floats, float], Floats]

@@ -19,9 +19,9 @@ from locbench.algorithms.l1_fit.frisch_newton import interior_fit, is_wide
 from locbench.algorithms.l1_fit.simplex import ACCEPTED_GAP, folded_fit, simplex_fit
 from locbench.algorithms.l1_fit.table import Fit, Table, loss
 from locbench.algorithms.primitives.accurate import BLOCK, residuals, transpose
-from locbench.algorithms.primitives.jit import REORDER_SUMS, kernel, step
 from locbench.algorithms.primitives.randomness import Stream, random_below
 from locbench.algorithms.primitives.vectors import add_multiple, dot
+from locbench.algorithms.runtime.jit import REORDER_SUMS, kernel, step
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge
 

@@ -8,9 +8,9 @@ functions overwrite them.
 import numpy as np
 
 from locbench.algorithms.l1_fit.oracle import difference, optimum_side
-from locbench.algorithms.primitives.jit import kernel, step
 from locbench.algorithms.primitives.multidimensional_search import UNKNOWN, locate, remembering
 from locbench.algorithms.primitives.selection import select
+from locbench.algorithms.runtime.jit import kernel, step
 from locbench.common.arrays import Floats, Ints
 
 NO_ROW = -1

@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from locbench.algorithms.l1_fit.encoding import Term, densified, design
 from locbench.algorithms.primitives.accurate import residuals
 from locbench.algorithms.primitives.solution import Solution
-from locbench.algorithms.primitives.views import kernel_view
+from locbench.algorithms.runtime.views import kernel_view
 from locbench.common import checks
 from locbench.common.arrays import Floats, Ints
-from locbench.common.doubts import index_of
 from locbench.common.errors import InputError
-from locbench.common.labelled import column_at, column_labels
+from locbench.inputs.doubts import index_of
+from locbench.inputs.frames import column_at, column_labels
+from locbench.inputs.regressors import Term, densified, design
 
 
 class FitWitness(NamedTuple):

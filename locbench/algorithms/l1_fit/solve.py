@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 
 from locbench.algorithms.l1_fit import naive, prune_and_search
 from locbench.algorithms.l1_fit.columns import orthonormal_columns
-from locbench.algorithms.l1_fit.encoding import as_amounts, densified, encoded, labels_of
 from locbench.algorithms.l1_fit.heavy_rows import (
     at_true_weights,
     lightened_fit,
@@ -22,13 +21,14 @@ from locbench.algorithms.primitives.accurate import EPSILON, residuals
 from locbench.algorithms.primitives.frame import binary_unit, weights_that_matter
 from locbench.algorithms.primitives.proofs import TOLERANCE, is_proved, warn_caller
 from locbench.algorithms.primitives.randomness import new_stream
-from locbench.algorithms.primitives.stopping import interruptibly
-from locbench.algorithms.primitives.views import kernel_view
+from locbench.algorithms.runtime.stopping import interruptibly
+from locbench.algorithms.runtime.views import kernel_view
 from locbench.common import checks
 from locbench.common.arrays import NO_WEIGHTS, Floats
 from locbench.common.charges import charge, sort_cost
-from locbench.common.doubts import index_of, warn_if_misaligned
 from locbench.common.errors import InputError
+from locbench.inputs.doubts import index_of, warn_if_misaligned
+from locbench.inputs.regressors import as_amounts, densified, encoded, labels_of
 
 METHODS = {
     "auto": "auto: simplex on a band of rows",

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import REORDER_SUMS, kernel
+from locbench.algorithms.runtime.jit import REORDER_SUMS, kernel
 from locbench.common.arrays import NO_WEIGHTS, Floats, Ints
 
 

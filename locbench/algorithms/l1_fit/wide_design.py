@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from locbench.algorithms.l1_fit.table import Table
-from locbench.algorithms.primitives.jit import kernel
 from locbench.algorithms.primitives.vectors import add_multiple
+from locbench.algorithms.runtime.jit import kernel
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge
 

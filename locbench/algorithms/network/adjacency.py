@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import kernel
+from locbench.algorithms.runtime.jit import kernel
 from locbench.common.arrays import Floats, Ints
 
 

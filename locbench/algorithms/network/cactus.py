@@ -14,7 +14,7 @@ from locbench.algorithms.network.adjacency import Adjacency
 from locbench.algorithms.network.graph import Network
 from locbench.algorithms.network.places import Places
 from locbench.algorithms.network.shortest_paths import NO_OWNERS, first_steps
-from locbench.algorithms.primitives.jit import inner_step, kernel
+from locbench.algorithms.runtime.jit import inner_step, kernel
 from locbench.common.arrays import Bools, Floats, Ints
 from locbench.common.charges import charge
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from locbench.algorithms.network.cactus import ROOT, Forest
-from locbench.algorithms.primitives.jit import kernel
+from locbench.algorithms.runtime.jit import kernel
 from locbench.common.arrays import Bools, Floats, Ints
 
 

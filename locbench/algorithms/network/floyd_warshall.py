@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from locbench.algorithms.network.graph import Network
-from locbench.algorithms.primitives.stopping import require_time
+from locbench.algorithms.runtime.stopping import require_time
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge
 

@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 from locbench.algorithms.network.adjacency import Adjacency, build_adjacency
 from locbench.common import checks
 from locbench.common.arrays import Floats, Ints
-from locbench.common.doubts import index_of, warn_if_misaligned, warn_of_doubt
 from locbench.common.errors import InputError
+from locbench.inputs.doubts import index_of, warn_if_misaligned, warn_of_doubt
 
 LENGTH_ATTRIBUTES = ("length", "weight")
 

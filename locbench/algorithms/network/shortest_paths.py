@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from locbench.algorithms.network.adjacency import Adjacency
 from locbench.algorithms.network.graph import Network
 from locbench.algorithms.network.places import AT_NODE, Place, Places, each, far_end
-from locbench.algorithms.primitives.jit import inner_step, kernel
+from locbench.algorithms.runtime.jit import inner_step, kernel
 from locbench.common.arrays import Floats, Ints
 
 Unsigned = NDArray[np.uint64]

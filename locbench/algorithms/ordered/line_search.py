@@ -9,10 +9,10 @@ For the sum of the k largest, a test is a selection, and the search simulates qu
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import kernel, step
 from locbench.algorithms.primitives.randomness import Stream, random_below
 from locbench.algorithms.primitives.selection import select
 from locbench.algorithms.primitives.sorting import argsort, sort_indices
+from locbench.algorithms.runtime.jit import kernel, step
 from locbench.common.arrays import Floats, Ints
 
 AT_THE_END = 3e-14  # a crossing this near an end, as a share of the lines' scale, is lost in rounding

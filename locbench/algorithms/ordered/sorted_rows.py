@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from locbench.algorithms.ordered.lambdas import OrderedSum
-from locbench.algorithms.primitives.jit import kernel
 from locbench.algorithms.primitives.selection import select
 from locbench.algorithms.primitives.sorting import argsort
+from locbench.algorithms.runtime.jit import kernel
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge
 

@@ -14,7 +14,7 @@ from locbench.algorithms.ordered_median.problem import Candidate, Edge, Problem,
 from locbench.algorithms.ordered_median.tree_concave import best_position
 from locbench.algorithms.ordered_median.tree_midpoints import best_midpoint
 from locbench.algorithms.primitives.randomness import Stream
-from locbench.algorithms.primitives.stopping import interruptibly
+from locbench.algorithms.runtime.stopping import interruptibly
 
 
 class Case(NamedTuple):

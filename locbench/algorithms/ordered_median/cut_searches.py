@@ -17,9 +17,9 @@ from locbench.algorithms.network.places import Place
 from locbench.algorithms.network.shortest_paths import one_way, refill_root, sift_up
 from locbench.algorithms.ordered.gaps import CLOSED_GAP
 from locbench.algorithms.ordered_median.problem import Candidate, Problem
-from locbench.algorithms.primitives.jit import kernel, step
-from locbench.algorithms.primitives.stopping import SLICE_STEPS
-from locbench.algorithms.primitives.threads import side_by_side
+from locbench.algorithms.runtime.jit import kernel, step
+from locbench.algorithms.runtime.stopping import SLICE_STEPS
+from locbench.algorithms.runtime.threads import side_by_side
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge, sort_cost
 

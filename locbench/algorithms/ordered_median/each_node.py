@@ -11,7 +11,7 @@ from locbench.algorithms.network.places import Place
 from locbench.algorithms.network.shortest_paths import one_way
 from locbench.algorithms.ordered.sorted_rows import best_row
 from locbench.algorithms.ordered_median.problem import Candidate, Problem, better
-from locbench.algorithms.primitives.stopping import slices
+from locbench.algorithms.runtime.stopping import slices
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge, sort_cost
 

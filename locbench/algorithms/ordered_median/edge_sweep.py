@@ -15,8 +15,8 @@ import numpy as np
 
 from locbench.algorithms.ordered.lambdas import OrderedSum
 from locbench.algorithms.ordered_median.problem import Candidate, Edge
-from locbench.algorithms.primitives.jit import inner_step, kernel
 from locbench.algorithms.primitives.sorting import argsort
+from locbench.algorithms.runtime.jit import inner_step, kernel
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge
 

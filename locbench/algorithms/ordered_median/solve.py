@@ -31,8 +31,8 @@ from locbench.algorithms.ordered_median.unreachable import finite_sites
 from locbench.algorithms.primitives.randomness import new_stream
 from locbench.algorithms.primitives.solution import Solution
 from locbench.common import checks
-from locbench.common.doubts import index_of, warn_if_misaligned
 from locbench.common.errors import InputError
+from locbench.inputs.doubts import index_of, warn_if_misaligned
 
 ENTRIES_AT_ONCE = 2**16
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from locbench.algorithms.network.cactus import Forest
 from locbench.algorithms.network.centroids import view_from
-from locbench.algorithms.primitives.jit import inner_step, kernel
 from locbench.algorithms.primitives.sorting import argsort
+from locbench.algorithms.runtime.jit import inner_step, kernel
 from locbench.common.arrays import Floats, Ints
 
 

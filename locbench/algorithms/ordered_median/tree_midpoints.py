@@ -13,9 +13,9 @@ from locbench.algorithms.network.centroids import centroid_of, view_from
 from locbench.algorithms.network.places import Place
 from locbench.algorithms.ordered_median.edge_sweep import Events, lowest_event
 from locbench.algorithms.ordered_median.problem import NO_CANDIDATE, Candidate, Edge, Problem, better
-from locbench.algorithms.primitives.jit import inner_step, kernel
 from locbench.algorithms.primitives.sorting import argsort
-from locbench.algorithms.primitives.stopping import interruptibly
+from locbench.algorithms.runtime.jit import inner_step, kernel
+from locbench.algorithms.runtime.stopping import interruptibly
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge
 

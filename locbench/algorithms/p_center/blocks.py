@@ -11,8 +11,8 @@ import numpy as np
 from locbench.algorithms.network.adjacency import Adjacency, build_adjacency
 from locbench.algorithms.network.cactus import BRIDGE, ON_RING, ROOT, Forest, positions, spanning_forest
 from locbench.algorithms.network.graph import Network
-from locbench.algorithms.primitives.jit import kernel
 from locbench.algorithms.primitives.sorting import bucket_order
+from locbench.algorithms.runtime.jit import kernel
 from locbench.common.arrays import Bools, Ints
 from locbench.common.charges import charge
 

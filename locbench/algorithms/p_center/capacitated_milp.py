@@ -25,9 +25,9 @@ from locbench.algorithms.p_center.problem import (
     ample_radius,
     weighted,
 )
-from locbench.algorithms.primitives.progress import silenced
 from locbench.algorithms.primitives.proofs import ROUNDING_LIMIT
-from locbench.algorithms.primitives.stopping import (
+from locbench.algorithms.runtime.progress import silenced
+from locbench.algorithms.runtime.stopping import (
     GRACE_SECONDS,
     OUT_OF_MEMORY,
     OUT_OF_TIME,

@@ -32,8 +32,8 @@ from locbench.algorithms.p_center.covering import (
 from locbench.algorithms.p_center.on_cactus import CactusSolver
 from locbench.algorithms.p_center.problem import Plan, Problem
 from locbench.algorithms.p_center.ring_scan import merit, scratch_for
-from locbench.algorithms.primitives.jit import kernel, step
-from locbench.algorithms.primitives.stopping import interruptibly
+from locbench.algorithms.runtime.jit import kernel, step
+from locbench.algorithms.runtime.stopping import interruptibly
 from locbench.common.arrays import Floats, Ints
 
 APART = 1 - 1e-9  # of a running sum of lengths, so that its rounding parts no two clients

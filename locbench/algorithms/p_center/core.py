@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from locbench.algorithms.network.places import AT_NODE, Place, Places, at_nodes, far_end, join, pick
 from locbench.algorithms.network.shortest_paths import distances_from
 from locbench.algorithms.p_center.problem import Problem, reach_of
-from locbench.algorithms.primitives.jit import kernel
-from locbench.algorithms.primitives.stopping import interruptibly, slices
+from locbench.algorithms.runtime.jit import kernel
+from locbench.algorithms.runtime.stopping import interruptibly, slices
 from locbench.common.arrays import Bools, Floats, Ints
 from locbench.common.charges import charge, sort_cost
 

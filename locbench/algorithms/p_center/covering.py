@@ -18,8 +18,8 @@ from locbench.algorithms.network.cactus import BRIDGE, ROOT, Cactus, Forest, Rin
 from locbench.algorithms.network.places import AT_NODE, Places
 from locbench.algorithms.p_center.problem import Problem, reach_of, settled_from
 from locbench.algorithms.p_center.ring_scan import Scratch, best_cut, merit, scratch_for
-from locbench.algorithms.primitives.jit import inner_step, kernel
-from locbench.algorithms.primitives.stopping import interruptibly
+from locbench.algorithms.runtime.jit import inner_step, kernel
+from locbench.algorithms.runtime.stopping import interruptibly
 from locbench.common.arrays import Floats, Ints
 
 SHORT_RING = 6  # up to this many edges, trying each is faster than the scan

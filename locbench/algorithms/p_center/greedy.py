@@ -8,7 +8,7 @@ import numpy as np
 from locbench.algorithms.network.places import Place, at_nodes, each, pick
 from locbench.algorithms.network.shortest_paths import distances_from
 from locbench.algorithms.p_center.problem import LOAD_SLACK, Plan, Problem, Shares, weighted
-from locbench.algorithms.primitives.stopping import expired, require_time, slices
+from locbench.algorithms.runtime.stopping import expired, require_time, slices
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge, sort_cost
 

@@ -23,7 +23,7 @@ from locbench.algorithms.p_center.problem import (
     weighted,
     worst_served,
 )
-from locbench.algorithms.primitives.stopping import OUT_OF_MEMORY, Undecided, require_time
+from locbench.algorithms.runtime.stopping import OUT_OF_MEMORY, Undecided, require_time
 from locbench.algorithms.sites.center_search import FewestSites, SmallestRadius
 from locbench.algorithms.sites.problem import NoPlan
 from locbench.algorithms.sites.problem import Problem as SiteProblem

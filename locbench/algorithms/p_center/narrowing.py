@@ -4,8 +4,8 @@ import math
 from abc import ABC, abstractmethod
 
 from locbench.algorithms.p_center.problem import Plan
-from locbench.algorithms.primitives.progress import report
-from locbench.algorithms.primitives.stopping import Undecided
+from locbench.algorithms.runtime.progress import report
+from locbench.algorithms.runtime.stopping import Undecided
 from locbench.algorithms.sites.slack import CLOSED_GAP
 
 WIDE_GAP = 0.04

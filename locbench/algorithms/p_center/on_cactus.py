@@ -11,7 +11,7 @@ from locbench.algorithms.p_center.covering import SHORT_RING, CactusCover
 from locbench.algorithms.p_center.problem import RADIUS_SLACK, Plan, Problem, ample_radius
 from locbench.algorithms.p_center.radii import bisect_floats, candidate_radii, median_search, nudged
 from locbench.algorithms.primitives.accurate import EPSILON
-from locbench.algorithms.primitives.stopping import GRACE_SECONDS, Undecided, require_time
+from locbench.algorithms.runtime.stopping import GRACE_SECONDS, Undecided, require_time
 from locbench.common import checks
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge

@@ -8,7 +8,7 @@ import numpy as np
 from locbench.algorithms.network.graph import Network
 from locbench.algorithms.network.places import Places
 from locbench.algorithms.network.shortest_paths import nearest_places
-from locbench.algorithms.primitives.jit import step
+from locbench.algorithms.runtime.jit import step
 from locbench.algorithms.sites.problem import weighted as weighted
 from locbench.algorithms.sites.problem import worst_served as worst_served
 from locbench.algorithms.sites.slack import LOAD_SLACK as LOAD_SLACK

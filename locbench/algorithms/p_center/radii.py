@@ -8,7 +8,7 @@ import numpy as np
 from locbench.algorithms.network.cactus import ROOT, Cactus, positions
 from locbench.algorithms.p_center.problem import RADIUS_SLACK, Problem, settled_from
 from locbench.algorithms.primitives.selection import select
-from locbench.algorithms.primitives.stopping import interruptibly, require_time
+from locbench.algorithms.runtime.stopping import interruptibly, require_time
 from locbench.common import checks
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge, sort_cost

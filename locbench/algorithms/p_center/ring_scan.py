@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from locbench.algorithms.network.cactus import Rings, relax_ring
-from locbench.algorithms.primitives.jit import inner_step
+from locbench.algorithms.runtime.jit import inner_step
 from locbench.common.arrays import Floats, Ints
 
 PLACED, OWED, NEAR = range(3)

@@ -22,7 +22,7 @@ from locbench.algorithms.p_center.on_cactus import CactusSolver
 from locbench.algorithms.p_center.problem import LOAD_SLACK, RADIUS_SLACK, Plan, Problem, ample_radius
 from locbench.algorithms.p_center.result import Assignment, Centers, assign, radius_of, with_spares
 from locbench.algorithms.primitives.proofs import ROUNDING_LIMIT, is_proved, warn_caller, warn_if_unproved
-from locbench.algorithms.primitives.stopping import (
+from locbench.algorithms.runtime.stopping import (
     GRACE_SECONDS,
     Undecided,
     require_time,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from locbench.algorithms.primitives.bits import from_bits, to_bits
-from locbench.algorithms.primitives.jit import kernel, step
+from locbench.algorithms.runtime.jit import kernel, step
 from locbench.common.arrays import Floats, Ints
 
 EPSILON = 2.0**-52

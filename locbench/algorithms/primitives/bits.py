@@ -7,7 +7,7 @@ maximum also finds bad input.
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import step
+from locbench.algorithms.runtime.jit import step
 
 
 @step(forceinline=True)

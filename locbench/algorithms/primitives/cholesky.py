@@ -2,7 +2,7 @@
 
 import math
 
-from locbench.algorithms.primitives.jit import REORDER_SUMS, kernel
+from locbench.algorithms.runtime.jit import REORDER_SUMS, kernel
 from locbench.common.arrays import Floats
 
 LOST_PIVOT = 1e-15  # relative to the diagonal entry that it came from

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import REORDER_SUMS, kernel
 from locbench.algorithms.primitives.selection import weighted_select
+from locbench.algorithms.runtime.jit import REORDER_SUMS, kernel
 from locbench.common.arrays import NO_WEIGHTS, Floats, Ints
 from locbench.common.errors import InputError
 

@@ -6,7 +6,7 @@ import secrets
 import numpy as np
 from numpy.typing import NDArray
 
-from locbench.algorithms.primitives.jit import kernel
+from locbench.algorithms.runtime.jit import kernel
 from locbench.common.arrays import Ints
 from locbench.common.errors import InputError
 

@@ -7,7 +7,7 @@ for selection".
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import kernel, step
+from locbench.algorithms.runtime.jit import kernel, step
 from locbench.common.arrays import Floats
 
 _PATIENCE = 8  # a typical input takes under 3

@@ -1,6 +1,6 @@
 """Vector operations for kernels, as loops: array expressions are slow to compile."""
 
-from locbench.algorithms.primitives.jit import REORDER_SUMS, step
+from locbench.algorithms.runtime.jit import REORDER_SUMS, step
 from locbench.common.arrays import Floats
 
 

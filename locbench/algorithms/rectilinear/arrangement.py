@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from locbench.algorithms.ordered.sorted_rows import best_row
-from locbench.algorithms.primitives.jit import inner_step, kernel
 from locbench.algorithms.rectilinear.cuts import cold_basis, eliminate, lowest_point
 from locbench.algorithms.rectilinear.norms import distances_to
 from locbench.algorithms.rectilinear.problem import Problem
+from locbench.algorithms.runtime.jit import inner_step, kernel
 from locbench.common.arrays import Floats, Ints
 
 ON_PIECE = 1e-9  # generous, since a needless candidate does no harm

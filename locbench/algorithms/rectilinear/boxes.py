@@ -17,10 +17,10 @@ import numpy as np
 from locbench.algorithms.ordered.gaps import CLOSED_GAP
 from locbench.algorithms.ordered.lambdas import inner
 from locbench.algorithms.primitives.frame import binary_unit
-from locbench.algorithms.primitives.jit import inner_step, kernel
 from locbench.algorithms.rectilinear.cutting_planes import Optimum
 from locbench.algorithms.rectilinear.norms import CHEBYSHEV, as_norm
 from locbench.algorithms.rectilinear.problem import Problem
+from locbench.algorithms.runtime.jit import inner_step, kernel
 from locbench.common.arrays import Bools, Floats, Ints
 from locbench.common.charges import charge, sort_cost
 

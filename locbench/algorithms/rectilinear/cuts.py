@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import inner_step, kernel
+from locbench.algorithms.runtime.jit import inner_step, kernel
 from locbench.common.arrays import Floats, Ints
 
 VIOLATED = 4e-16  # as a share of the terms of a constraint

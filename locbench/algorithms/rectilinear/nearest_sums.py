@@ -14,9 +14,9 @@ import math
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import inner_step, kernel
 from locbench.algorithms.primitives.sorting import argsort
 from locbench.algorithms.rectilinear.problem import Problem
+from locbench.algorithms.runtime.jit import inner_step, kernel
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from locbench.algorithms.primitives.jit import inner_step, kernel
+from locbench.algorithms.runtime.jit import inner_step, kernel
 from locbench.common import checks
 from locbench.common.arrays import Floats
 from locbench.common.errors import InputError

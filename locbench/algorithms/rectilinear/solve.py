@@ -16,7 +16,6 @@ from locbench.algorithms.primitives.frame import Frame, binary_unit, exact_origi
 from locbench.algorithms.primitives.proofs import warn_if_unproved
 from locbench.algorithms.primitives.randomness import Stream, new_stream
 from locbench.algorithms.primitives.solution import Solution
-from locbench.algorithms.primitives.stopping import interruptibly
 from locbench.algorithms.rectilinear import discrete as at_points
 from locbench.algorithms.rectilinear import naive
 from locbench.algorithms.rectilinear.arrangement import best_vertex
@@ -27,10 +26,11 @@ from locbench.algorithms.rectilinear.norms import L1, as_norm
 from locbench.algorithms.rectilinear.ogryczak_tamir import pruned_optimum
 from locbench.algorithms.rectilinear.parametric_sort import sorted_optimum
 from locbench.algorithms.rectilinear.problem import Problem
+from locbench.algorithms.runtime.stopping import interruptibly
 from locbench.common import checks
 from locbench.common.arrays import Floats
 from locbench.common.errors import InputError, Unbounded
-from locbench.common.point_inputs import planar_input
+from locbench.inputs.points import planar_input
 
 ACCEPTED_GAP = 1e-9
 STEPS_PER_DIMENSION = 10  # about the factor by which each level of the recursion multiplies the work

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.primitives.programs import minimise
-from locbench.algorithms.primitives.progress import report
-from locbench.algorithms.primitives.stopping import GRACE_SECONDS, Undecided, interruptibly, require_time
+from locbench.algorithms.runtime.integer_programs import minimise
+from locbench.algorithms.runtime.progress import report
+from locbench.algorithms.runtime.stopping import GRACE_SECONDS, Undecided, interruptibly, require_time
 from locbench.algorithms.sites.capacity_program import CapacityProgram
 from locbench.algorithms.sites.max_flow import NOBODY, first_unserved, rivals_of
 from locbench.algorithms.sites.problem import NoPlan, Plan

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from locbench.algorithms.primitives.highs import run_highs
-from locbench.algorithms.primitives.programs import Program, Rows, minimise
 from locbench.algorithms.primitives.proofs import ROUNDING_LIMIT
-from locbench.algorithms.primitives.stopping import OUT_OF_TIME, Undecided
+from locbench.algorithms.runtime.highs import run_highs
+from locbench.algorithms.runtime.integer_programs import Program, Rows, minimise
+from locbench.algorithms.runtime.stopping import OUT_OF_TIME, Undecided
 from locbench.algorithms.sites.capacitated import Loads
 from locbench.algorithms.sites.problem import Plan
 from locbench.common.arrays import Floats

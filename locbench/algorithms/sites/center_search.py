@@ -14,8 +14,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from locbench.algorithms.primitives.progress import report
-from locbench.algorithms.primitives.stopping import (
+from locbench.algorithms.runtime.progress import report
+from locbench.algorithms.runtime.stopping import (
     OUT_OF_TIME,
     SLICE_STEPS,
     Undecided,

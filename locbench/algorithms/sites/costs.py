@@ -13,9 +13,9 @@ from locbench.algorithms.sites.sources import MatrixSource, PointSource, Source
 from locbench.algorithms.sites.streets import DIRECTIONS, NetworkSource
 from locbench.common import checks
 from locbench.common.arrays import Floats
-from locbench.common.doubts import index_of
 from locbench.common.errors import InputError
-from locbench.common.labelled import column_at, column_labels
+from locbench.inputs.doubts import index_of
+from locbench.inputs.frames import column_at, column_labels
 
 FLAT_METRICS = {"euclidean": sources.EUCLIDEAN, "l1": sources.L1, "chebyshev": sources.CHEBYSHEV}
 GLOBE_RADII = {"sphere": 1.0, "km": EARTH_RADIUS_KM}

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from locbench.algorithms.primitives.randomness import new_stream
-from locbench.algorithms.primitives.stopping import OUT_OF_MEMORY, Undecided, expired, require_time
+from locbench.algorithms.runtime.stopping import OUT_OF_MEMORY, Undecided, expired, require_time
 from locbench.algorithms.sites.lists import Lists, Pairs, joined, owners_of, transposed, up_to
 from locbench.algorithms.sites.problem import Problem, worst_served
 from locbench.algorithms.sites.reduction import Reduced, reduced

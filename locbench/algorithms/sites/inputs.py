@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from locbench.common import checks
-from locbench.common import column_names as usual
 from locbench.common.arrays import Floats, Ints
-from locbench.common.doubts import index_of
 from locbench.common.errors import InputError
-from locbench.common.labelled import column_labels
-from locbench.common.point_inputs import located, planar_input
+from locbench.inputs import column_names as usual
+from locbench.inputs.doubts import index_of
+from locbench.inputs.frames import column_labels
+from locbench.inputs.points import located, planar_input
 
 Labels = Sequence[Hashable]
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import kernel, step
+from locbench.algorithms.runtime.jit import kernel, step
 from locbench.algorithms.sites.lists import Pairs
 from locbench.common.arrays import Bools, Floats, Ints
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from locbench.algorithms.primitives.jit import kernel
+from locbench.algorithms.runtime.jit import kernel
 from locbench.common.arrays import Bools, Floats, Ints
 from locbench.common.charges import charge
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import kernel, step
+from locbench.algorithms.runtime.jit import kernel, step
 from locbench.algorithms.sites.slack import LOAD_SLACK
 from locbench.common.arrays import Bools, Floats, Ints
 

@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from locbench.algorithms.primitives.progress import report, silenced
 from locbench.algorithms.primitives.proofs import ROUNDING_LIMIT, is_proved
-from locbench.algorithms.primitives.stopping import OUT_OF_MEMORY, Undecided, slices
+from locbench.algorithms.runtime.progress import report, silenced
+from locbench.algorithms.runtime.stopping import OUT_OF_MEMORY, Undecided, slices
 from locbench.algorithms.sites.center_search import SmallestRadius
 from locbench.algorithms.sites.covering import with_spares
 from locbench.algorithms.sites.lagrangian import Choices

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.primitives.programs import Program, Rows, minimise
-from locbench.algorithms.primitives.stopping import (
+from locbench.algorithms.runtime.integer_programs import Program, Rows, minimise
+from locbench.algorithms.runtime.stopping import (
     OUT_OF_MEMORY,
     OUT_OF_TIME,
     Undecided,

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import kernel
-from locbench.algorithms.primitives.stopping import require_time
+from locbench.algorithms.runtime.jit import kernel
+from locbench.algorithms.runtime.stopping import require_time
 from locbench.algorithms.sites.lists import Lists
 from locbench.algorithms.sites.reduction import Reduced
 from locbench.common.arrays import Floats

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import kernel
-from locbench.algorithms.primitives.stopping import interruptibly
+from locbench.algorithms.runtime.jit import kernel
+from locbench.algorithms.runtime.stopping import interruptibly
 from locbench.algorithms.sites.lists import Lists, transposed
 from locbench.common.arrays import Ints
 from locbench.common.charges import charge, sort_cost

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from locbench.algorithms.primitives.proofs import ROUNDING_LIMIT, is_proved, warn_if_unproved
-from locbench.algorithms.primitives.stopping import Undecided
+from locbench.algorithms.runtime.stopping import Undecided
 from locbench.algorithms.sites import inputs
 from locbench.algorithms.sites.capacitated import Loads
 from locbench.algorithms.sites.costs import Costs

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from locbench.algorithms.primitives.programs import Program, Rows, minimise
 from locbench.algorithms.primitives.randomness import new_stream
-from locbench.algorithms.primitives.stopping import OUT_OF_TIME, Undecided
+from locbench.algorithms.runtime.integer_programs import Program, Rows, minimise
+from locbench.algorithms.runtime.stopping import OUT_OF_TIME, Undecided
 from locbench.algorithms.sites import cp_sat
 from locbench.algorithms.sites.branching import GAVE_UP, NO_COVER, branch
 from locbench.algorithms.sites.lists import lists_of

@@ -8,10 +8,10 @@ import numpy as np
 from locbench.algorithms.network.graph import Network
 from locbench.algorithms.sites.inputs import Labels, as_list, distinct, on_the_globe, spots
 from locbench.common import checks
-from locbench.common import column_names as usual
 from locbench.common.arrays import Floats, Ints
-from locbench.common.doubts import warn_of_doubt
 from locbench.common.errors import InputError
+from locbench.inputs import column_names as usual
+from locbench.inputs.doubts import warn_of_doubt
 
 EARTH_RADIUS_KM = 6371.0088  # the mean radius
 FAR = 2.0  # times the straight length that 95% of the edges stay under

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from locbench.algorithms.network.inputs import as_network, node_values
-from locbench.algorithms.primitives.progress import silenced
-from locbench.algorithms.primitives.stopping import GRACE_SECONDS, deadline_after, seconds_left
+from locbench.algorithms.runtime.progress import silenced
+from locbench.algorithms.runtime.stopping import GRACE_SECONDS, deadline_after, seconds_left
 from locbench.algorithms.sites import naive
 from locbench.algorithms.sites.capacitated import Capacitated
 from locbench.algorithms.sites.capacitated_median import capacitated_median

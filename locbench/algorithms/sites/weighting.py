@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import inner_step, kernel
 from locbench.algorithms.primitives.randomness import Stream, random_below
-from locbench.algorithms.primitives.stopping import SLICE_STEPS, require_time
+from locbench.algorithms.runtime.jit import inner_step, kernel
+from locbench.algorithms.runtime.stopping import SLICE_STEPS, require_time
 from locbench.algorithms.sites.lists import Lists
 from locbench.common.arrays import Ints
 

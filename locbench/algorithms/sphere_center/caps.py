@@ -5,7 +5,7 @@ A cap under 90° with center c is the solution a = c / cos r of the program min 
 
 import math
 
-from locbench.algorithms.primitives.jit import step
+from locbench.algorithms.runtime.jit import step
 from locbench.algorithms.sphere_center.vectors import Vector, chord2, cross, dot, plus, row, scaled, unit
 from locbench.common.arrays import Floats
 

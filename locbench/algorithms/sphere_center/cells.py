@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import kernel, step
-from locbench.algorithms.primitives.stopping import SLICE_STEPS, expired
+from locbench.algorithms.runtime.jit import kernel, step
+from locbench.algorithms.runtime.stopping import SLICE_STEPS, expired
 from locbench.algorithms.sphere_center.rims import ABSOLUTE_SLACK
 from locbench.algorithms.sphere_center.vectors import Vector, angle, chord2, put, row, scaled, unit
 from locbench.algorithms.sphere_center.weighted import add_caps

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from locbench.algorithms.primitives.jit import kernel
+from locbench.algorithms.runtime.jit import kernel
 from locbench.algorithms.sphere_center.vectors import angle, chord2, put, row, unit
 from locbench.common import checks
 from locbench.common.arrays import Floats, Ints

@@ -6,10 +6,10 @@ are centered exactly; this either improves the best answer or shows which points
 
 import numpy as np
 
-from locbench.algorithms.primitives.progress import report
 from locbench.algorithms.primitives.proofs import ROUNDING_LIMIT
 from locbench.algorithms.primitives.randomness import Stream
-from locbench.algorithms.primitives.stopping import (
+from locbench.algorithms.runtime.progress import report
+from locbench.algorithms.runtime.stopping import (
     GRACE_SECONDS,
     Undecided,
     expired,

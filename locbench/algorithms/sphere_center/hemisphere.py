@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import kernel, step
 from locbench.algorithms.primitives.randomness import Stream, shuffle
+from locbench.algorithms.runtime.jit import kernel, step
 from locbench.common.arrays import Floats, Ints
 
 ON_THE_RIM = 1e-12  # radians beyond 90°; it gives the feasible set an interior that rounding cannot close

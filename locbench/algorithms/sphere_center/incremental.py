@@ -8,8 +8,8 @@ one is outside the cap, let it into the support, and go over those before it aga
 
 import math
 
-from locbench.algorithms.primitives.jit import kernel
 from locbench.algorithms.primitives.randomness import Stream, shuffle
+from locbench.algorithms.runtime.jit import kernel
 from locbench.algorithms.sphere_center.caps import QUARTER_TURN, Cap, enlarged, with_slack
 from locbench.algorithms.sphere_center.vectors import chord2, row
 from locbench.common.arrays import Floats, Ints

@@ -6,12 +6,12 @@ import numpy as np
 
 from locbench.algorithms.sphere_center.coordinates import unit_vectors
 from locbench.common import checks
-from locbench.common import column_names as usual
-from locbench.common.doubts import warn_of_doubt
 from locbench.common.errors import InputError
-from locbench.common.geometry import may_be_degrees_and_height
-from locbench.common.labelled import column_at, column_labels
-from locbench.common.point_inputs import located
+from locbench.inputs import column_names as usual
+from locbench.inputs.doubts import warn_of_doubt
+from locbench.inputs.frames import column_at, column_labels
+from locbench.inputs.geometries import may_be_degrees_and_height
+from locbench.inputs.points import located
 
 ADVICE = "unit_vectors(lat=..., lon=...)"
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from locbench.algorithms.primitives.proofs import ROUNDING_LIMIT
 from locbench.algorithms.primitives.randomness import Stream
-from locbench.algorithms.primitives.stopping import (
+from locbench.algorithms.runtime.stopping import (
     GRACE_SECONDS,
     OUT_OF_TIME,
     Undecided,

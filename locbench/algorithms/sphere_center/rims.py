@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import kernel, step
+from locbench.algorithms.runtime.jit import kernel, step
 from locbench.algorithms.sphere_center.vectors import (
     Vector,
     angle,

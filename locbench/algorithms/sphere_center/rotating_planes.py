@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import kernel, step
 from locbench.algorithms.primitives.randomness import Stream
 from locbench.algorithms.primitives.sorting import argsort
-from locbench.algorithms.primitives.stopping import slices
+from locbench.algorithms.runtime.jit import kernel, step
+from locbench.algorithms.runtime.stopping import slices
 from locbench.algorithms.sphere_center.incremental import smallest_cap
 from locbench.algorithms.sphere_center.vectors import (
     Vector,

@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import kernel, step
 from locbench.algorithms.primitives.randomness import Stream, random_below
 from locbench.algorithms.primitives.selection import select
+from locbench.algorithms.runtime.jit import kernel, step
 from locbench.algorithms.sphere_center.coordinates import nearest_centers, normalized
 from locbench.algorithms.sphere_center.incremental import smallest_cap
 from locbench.algorithms.sphere_center.vectors import Vector, angle, dot

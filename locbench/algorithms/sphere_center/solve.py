@@ -9,7 +9,7 @@ from locbench.algorithms.primitives.frame import weights_that_matter
 from locbench.algorithms.primitives.proofs import warn_if_unproved
 from locbench.algorithms.primitives.randomness import Stream, new_stream
 from locbench.algorithms.primitives.solution import Solution
-from locbench.algorithms.primitives.stopping import OUT_OF_TIME, deadline_after, interruptibly
+from locbench.algorithms.runtime.stopping import OUT_OF_TIME, deadline_after, interruptibly
 from locbench.algorithms.sphere_center.coordinates import as_directions, as_vectors, nearest_centers
 from locbench.algorithms.sphere_center.core_cover import CoreCover, farthest_first
 from locbench.algorithms.sphere_center.hemisphere import hemisphere_pole

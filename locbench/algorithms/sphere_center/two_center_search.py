@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import inner_step, kernel
-from locbench.algorithms.primitives.stopping import expired
+from locbench.algorithms.runtime.jit import inner_step, kernel
+from locbench.algorithms.runtime.stopping import expired
 from locbench.algorithms.sphere_center.caps import enlarged, with_slack
 from locbench.algorithms.sphere_center.vectors import Vector, chord2, cross, dot, put, row, scaled
 from locbench.common.arrays import Floats, Ints

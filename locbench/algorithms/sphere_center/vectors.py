@@ -2,7 +2,7 @@
 
 import math
 
-from locbench.algorithms.primitives.jit import step
+from locbench.algorithms.runtime.jit import step
 from locbench.common.arrays import Floats
 
 Vector = tuple[float, float, float]

@@ -7,7 +7,7 @@ for the root; a squared distance from one of its Steiner points is quadratic.
 
 import math
 
-from locbench.algorithms.primitives.jit import step
+from locbench.algorithms.runtime.jit import step
 
 Range = tuple[float, float]
 Quadratic = tuple[float, float, float]  # the coefficients of 1, τ and τ²

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.primitives.stopping import OUT_OF_TIME, expired
+from locbench.algorithms.runtime.stopping import OUT_OF_TIME, expired
 from locbench.algorithms.sum_of_norms.certificate import lengths
 from locbench.algorithms.sum_of_norms.full_trees import OUT_OF_WORK
 from locbench.algorithms.sum_of_norms.links import pulls

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from locbench.algorithms.primitives.jit import inner_step, kernel, step
+from locbench.algorithms.runtime.jit import inner_step, kernel, step
 from locbench.algorithms.sum_of_norms.arcs import (
     NO_RANGE,
     SIXTY,

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
 from locbench.algorithms.primitives.bits import from_bits, to_bits
-from locbench.algorithms.primitives.jit import REORDER_SUMS, inner_step, kernel, step
+from locbench.algorithms.runtime.jit import REORDER_SUMS, inner_step, kernel, step
 from locbench.algorithms.sum_of_norms.systems import Axes, Scaling, System
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge

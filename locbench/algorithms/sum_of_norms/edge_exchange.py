@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import inner_step, kernel, step
 from locbench.algorithms.primitives.randomness import Stream, new_stream, random_below
-from locbench.algorithms.primitives.stopping import expired
+from locbench.algorithms.runtime.jit import inner_step, kernel, step
+from locbench.algorithms.runtime.stopping import expired
 from locbench.algorithms.sum_of_norms.editable_tree import (
     DEGREE,
     HOME,

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import inner_step, kernel, step
+from locbench.algorithms.runtime.jit import inner_step, kernel, step
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge
 

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import kernel
-from locbench.algorithms.primitives.stopping import slices
+from locbench.algorithms.runtime.jit import kernel
+from locbench.algorithms.runtime.stopping import slices
 from locbench.algorithms.sum_of_norms.certificate import (
     Outcome,
     certify,

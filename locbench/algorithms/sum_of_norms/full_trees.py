@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import kernel, step
-from locbench.algorithms.primitives.stopping import OUT_OF_MEMORY, OUT_OF_TIME, SLICE_STEPS, expired
+from locbench.algorithms.runtime.jit import kernel, step
+from locbench.algorithms.runtime.stopping import OUT_OF_MEMORY, OUT_OF_TIME, SLICE_STEPS, expired
 from locbench.algorithms.sum_of_norms.arcs import SIXTY, along, norm
 from locbench.algorithms.sum_of_norms.branches import (
     APEX,

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from locbench.algorithms.primitives.accurate import EPSILON, residuals, sparse_residuals
 from locbench.algorithms.primitives.frame import binary_unit
-from locbench.algorithms.primitives.views import kernel_view
+from locbench.algorithms.runtime.views import kernel_view
 from locbench.algorithms.sum_of_norms.certificate import lengths
 from locbench.algorithms.sum_of_norms.conditioning import dense_system, sparse_system
 from locbench.algorithms.sum_of_norms.methods import Options, require_finite_cost, run

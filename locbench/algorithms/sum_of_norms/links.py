@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from locbench.algorithms.primitives.cholesky import cholesky_solve
-from locbench.algorithms.primitives.jit import inner_step, kernel
+from locbench.algorithms.runtime.jit import inner_step, kernel
 from locbench.algorithms.sum_of_norms.systems import Axes, Scaling, System, factored
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge

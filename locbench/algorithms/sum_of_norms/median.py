@@ -15,8 +15,8 @@ from locbench.algorithms.primitives.frame import (
 )
 from locbench.algorithms.primitives.proofs import is_proved
 from locbench.algorithms.primitives.solution import Deferred
-from locbench.algorithms.primitives.stopping import interruptibly
-from locbench.algorithms.primitives.views import kernel_view
+from locbench.algorithms.runtime.stopping import interruptibly
+from locbench.algorithms.runtime.views import kernel_view
 from locbench.algorithms.sum_of_norms.certificate import lengths
 from locbench.algorithms.sum_of_norms.facilities import solve_ties
 from locbench.algorithms.sum_of_norms.median_newton import MAX_PASSES, newton_median

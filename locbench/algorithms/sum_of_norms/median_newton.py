@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from locbench.algorithms.primitives.cholesky import cholesky, cholesky_solve
-from locbench.algorithms.primitives.jit import REORDER_SUMS, kernel, step
 from locbench.algorithms.primitives.selection import weighted_select
+from locbench.algorithms.runtime.jit import REORDER_SUMS, kernel, step
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge
 

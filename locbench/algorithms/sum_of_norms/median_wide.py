@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import REORDER_SUMS, kernel
-from locbench.algorithms.primitives.threads import row_blocks, side_by_side
 from locbench.algorithms.primitives.vectors import add_multiple, dot
+from locbench.algorithms.runtime.jit import REORDER_SUMS, kernel
+from locbench.algorithms.runtime.threads import row_blocks, side_by_side
 from locbench.algorithms.sum_of_norms.median_newton import level_within
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge

@@ -7,7 +7,7 @@ optimum, and μ shrinks each time that it is reached.
 
 import numpy as np
 
-from locbench.algorithms.primitives.stopping import interruptibly
+from locbench.algorithms.runtime.stopping import interruptibly
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge
 

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import kernel
+from locbench.algorithms.runtime.jit import kernel
 from locbench.algorithms.sum_of_norms.certificate import Outcome, certify, lengths, rounding_floor
 from locbench.algorithms.sum_of_norms.cones import Cones, Right, Workspace, nesterov_todd, row_dot
 from locbench.algorithms.sum_of_norms.systems import Axes, Scaling, System

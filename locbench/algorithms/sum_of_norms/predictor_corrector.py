@@ -8,7 +8,7 @@ implementation of a primal-dual interior point method".
 
 import math
 
-from locbench.algorithms.primitives.jit import kernel
+from locbench.algorithms.runtime.jit import kernel
 from locbench.algorithms.sum_of_norms.certificate import (
     Outcome,
     certify,

@@ -4,7 +4,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from locbench.algorithms.primitives.stopping import deadline_after
+from locbench.algorithms.runtime.stopping import deadline_after
 from locbench.algorithms.sum_of_norms.facilities import solve_facilities
 from locbench.algorithms.sum_of_norms.general import solve_general
 from locbench.algorithms.sum_of_norms.median import solve_median
@@ -12,8 +12,8 @@ from locbench.algorithms.sum_of_norms.methods import Options
 from locbench.algorithms.sum_of_norms.result import NormsSolution, SteinerSolution
 from locbench.algorithms.sum_of_norms.steiner import solve_steiner
 from locbench.common.checks import MAX_WORK
-from locbench.common.doubts import index_of, warn_if_misaligned
-from locbench.common.point_inputs import planar_input
+from locbench.inputs.doubts import index_of, warn_if_misaligned
+from locbench.inputs.points import planar_input
 
 
 def sum_of_norms(

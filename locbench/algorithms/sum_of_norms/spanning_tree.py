@@ -5,8 +5,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import kernel
-from locbench.algorithms.primitives.stopping import interruptibly
+from locbench.algorithms.runtime.jit import kernel
+from locbench.algorithms.runtime.stopping import interruptibly
 from locbench.algorithms.sum_of_norms.certificate import lengths
 from locbench.common import checks
 from locbench.common.arrays import Floats, Ints

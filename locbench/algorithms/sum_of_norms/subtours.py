@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import kernel, step
 from locbench.algorithms.primitives.sorting import bucket_order
+from locbench.algorithms.runtime.jit import kernel, step
 from locbench.common.arrays import Bools, Floats, Ints
 
 BROKEN = 1e-6

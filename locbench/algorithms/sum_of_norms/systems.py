@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from locbench.algorithms.primitives.cholesky import cholesky, cholesky_solve
-from locbench.algorithms.primitives.stopping import interruptibly
+from locbench.algorithms.runtime.stopping import interruptibly
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge
 

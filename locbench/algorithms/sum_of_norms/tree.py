@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.primitives.jit import inner_step, kernel
+from locbench.algorithms.runtime.jit import inner_step, kernel
 from locbench.algorithms.sum_of_norms.links import Links, LinkSystem, stiffness
 from locbench.algorithms.sum_of_norms.systems import Axes, Scaling
 from locbench.common.arrays import Floats, Ints

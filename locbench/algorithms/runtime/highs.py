@@ -14,8 +14,8 @@ import subprocess
 import sys
 from typing import Any
 
-from locbench.algorithms.primitives import highs_server
-from locbench.algorithms.primitives.stopping import (
+from locbench.algorithms.runtime import highs_server
+from locbench.algorithms.runtime.stopping import (
     GRACE_SECONDS,
     Undecided,
     expired,

@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 from locbench.common import checks
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge
-from locbench.common.dates import date_order, is_date, parse_date
 from locbench.common.errors import InputError
-from locbench.common.labelled import column_at, column_labels
-from locbench.common.numerals import decimal_evidence, is_number, mixed_units, parse_boolean, parse_number
+from locbench.inputs.dates import date_order, is_date, parse_date
+from locbench.inputs.frames import column_at, column_labels
+from locbench.inputs.numerals import decimal_evidence, is_number, mixed_units, parse_boolean, parse_number
 
 SAMPLED_VALUES = 200  # that decide the kind of a column
 ONE_DAY = np.timedelta64(1, "D")

@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from locbench.common import checks, geometry
-from locbench.common import column_names as usual
-from locbench.common.doubts import index_of, warn_if_misaligned, warn_of_doubt
+from locbench.common import checks
 from locbench.common.errors import InputError
-from locbench.common.labelled import column_labels
+from locbench.inputs import column_names as usual
+from locbench.inputs import geometries
+from locbench.inputs.doubts import index_of, warn_if_misaligned, warn_of_doubt
+from locbench.inputs.frames import column_labels
 
 
 class Located(NamedTuple):
@@ -52,11 +53,11 @@ def located(points: Any, weights: Any, *, vertices: bool, name: str = "points") 
         geographic = bool(crs and crs.is_geographic)
     if shapes is None:
         return Located(points, weights, geographic)
-    if not vertices and (count := geometry.is_extended(shapes).sum()):
+    if not vertices and (count := geometries.is_extended(shapes).sum()):
         warn_of_doubt(f"{name}: lines and polygons ({count}) count by their centroids")
-    if geometry.heights_differ(shapes):
+    if geometries.heights_differ(shapes):
         warn_of_doubt(f"{name}: heights are left out; pass an (n, 3) array to use them")
-    places, rows = (geometry.vertices_of if vertices else geometry.centroids_of)(shapes)
+    places, rows = (geometries.vertices_of if vertices else geometries.centroids_of)(shapes)
     if weights is not None:
         weights = checks.as_vector(weights, len(shapes), "weights")[rows]
     return Located(places, weights, geographic)

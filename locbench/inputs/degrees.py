@@ -4,7 +4,7 @@ import math
 import re
 from typing import Any
 
-from locbench.common.numerals import parse_number
+from locbench.inputs.numerals import parse_number
 
 _PART = r"(\d{1,3}(?:[.,]\d+)?)"
 _ANGLE = re.compile(

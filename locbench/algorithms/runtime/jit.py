@@ -13,7 +13,7 @@ from typing import Any, TypeVar, overload
 import numba
 from numba.extending import register_jitable
 
-from locbench.algorithms.primitives.kernel_cache import KernelCache
+from locbench.algorithms.runtime.kernel_cache import KernelCache
 from locbench.common.numba_internals import cache_in
 
 F = TypeVar("F", bound=Callable[..., Any])

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.primitives.highs import run_highs
-from locbench.algorithms.primitives.stopping import OUT_OF_TIME, Undecided
+from locbench.algorithms.runtime.highs import run_highs
+from locbench.algorithms.runtime.stopping import OUT_OF_TIME, Undecided
 from locbench.common.arrays import Bools, Floats
 
 OPTIMAL, LIMIT_REACHED, INFEASIBLE, UNBOUNDED, FAILED = range(5)
