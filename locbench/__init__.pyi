@@ -1,5 +1,6 @@
 # The public names. lazy_loader reads this file to load each on first use.
 from .algorithms.chebyshev_median.solve import chebyshev_median as chebyshev_median
+from .algorithms.costs.costs import Costs as Costs
 from .algorithms.euclidean_center.solve import euclidean_center as euclidean_center
 from .algorithms.l1_fit.solve import l1_fit as l1_fit
 from .algorithms.network.graph import Network as Network
@@ -10,7 +11,6 @@ from .algorithms.p_center.solve import cover as cover
 from .algorithms.p_center.solve import p_center as p_center
 from .algorithms.primitives.solution import Solution as Solution
 from .algorithms.rectilinear.solve import rectilinear_ordered_median as rectilinear_ordered_median
-from .algorithms.sites.costs import Costs as Costs
 from .algorithms.sites.solve import p_median as p_median
 from .algorithms.sphere_center.coordinates import lat_lon as lat_lon
 from .algorithms.sphere_center.coordinates import unit_vectors as unit_vectors

@@ -11,7 +11,7 @@ from numpy.random import Generator
 from locbench.algorithms.sum_of_norms import solve
 from locbench.algorithms.sum_of_norms.certificate import lengths
 from locbench.algorithms.sum_of_norms.result import NormsSolution
-from locbench.algorithms.sum_of_norms.tree import TreeSystem
+from locbench.algorithms.sum_of_norms.tree_system import TreeSystem
 from locbench.claims._checks import (
     CLOSED,
     WITNESS,

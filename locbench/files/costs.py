@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from locbench.algorithms.sites.inputs import per_customer
+from locbench.algorithms.costs.arguments import per_customer
 from locbench.common import checks
 from locbench.common.arrays import Floats
 from locbench.files import cost_layout

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from locbench.algorithms.sites.costs import Costs
-from locbench.algorithms.sites.streets import NetworkSource
+from locbench.algorithms.costs.costs import Costs
+from locbench.algorithms.costs.streets import NetworkSource
 from locbench.common.arrays import Floats, Ints
 from locbench.common.errors import InputError
 from locbench.files.contents import Contents

@@ -14,12 +14,12 @@ from scipy import optimize, sparse
 from scipy.spatial.distance import cdist
 
 import locbench as lb
+from locbench.algorithms.primitives.compressed_rows import lists_of
 from locbench.algorithms.runtime.progress import listener
-from locbench.algorithms.sites import median, median_tree
-from locbench.algorithms.sites.lists import lists_of
-from locbench.algorithms.sites.packing import packing_bound
-from locbench.algorithms.sites.reduction import reduced
-from locbench.algorithms.sites.set_cover import by_program, cover_with, exactly
+from locbench.algorithms.set_cover.packing_bound import packing_bound
+from locbench.algorithms.set_cover.reduction import reduced
+from locbench.algorithms.set_cover.solve import by_program, cover_with, exactly
+from locbench.algorithms.sites import median, median_branching
 
 pytestmark = pytest.mark.filterwarnings("error::locbench.NotConverged")
 

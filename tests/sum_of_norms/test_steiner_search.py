@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from scipy.sparse import csr_array
 
 import locbench as lb
-from locbench.algorithms.sum_of_norms.concatenation import Concatenation
-from locbench.algorithms.sum_of_norms.full_trees import FullTrees
-from locbench.algorithms.sum_of_norms.subtours import broken_subtours, support_of
+from locbench.algorithms.steiner.concatenation import Concatenation
+from locbench.algorithms.steiner.full_trees import FullTrees
+from locbench.algorithms.steiner.subtours import broken_subtours, support_of
 from locbench.claims.checkers.sum_of_norms import steiner_network as findings_of
 from locbench.generators.points import POINT_SETS
 

@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 
 import locbench as lb
-from locbench.algorithms.sum_of_norms import spanning_tree
+from locbench.algorithms.steiner import spanning_tree
 from locbench.generators import norms
 from locbench.generators.points import POINT_SETS, WEIGHTS
 

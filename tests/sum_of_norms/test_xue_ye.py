@@ -6,7 +6,7 @@ import pytest
 import locbench as lb
 from locbench.algorithms.sum_of_norms.first_order import hap
 from locbench.algorithms.sum_of_norms.potential_reduction import ENOUGH_FALL, SCALINGS, PotentialReduction
-from locbench.algorithms.sum_of_norms.tree import TreeSystem
+from locbench.algorithms.sum_of_norms.tree_system import TreeSystem
 from locbench.generators.norms import xue_ye_example_1, xue_ye_example_2
 
 # Cost, duality gap, and the largest primal and dual steps.

@@ -11,6 +11,7 @@ until its gap is no more than what the insides could gain.
 
 import numpy as np
 
+from locbench.algorithms.costs.streets import NetworkSource
 from locbench.algorithms.network.places import Places, as_columns, at_nodes, each, join, pick
 from locbench.algorithms.network.shortest_paths import NOBODY, nearest_places
 from locbench.algorithms.p_center.core import Core
@@ -24,11 +25,10 @@ from locbench.algorithms.p_center.problem import (
     worst_served,
 )
 from locbench.algorithms.runtime.stopping import OUT_OF_MEMORY, Undecided, require_time
+from locbench.algorithms.set_cover.solve import cover_with, smallest_cover
 from locbench.algorithms.sites.center_search import FewestSites, SmallestRadius
 from locbench.algorithms.sites.problem import NoPlan
 from locbench.algorithms.sites.problem import Problem as SiteProblem
-from locbench.algorithms.sites.set_cover import cover_with, smallest_cover
-from locbench.algorithms.sites.streets import NetworkSource
 from locbench.common import checks
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge

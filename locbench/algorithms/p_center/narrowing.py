@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from locbench.algorithms.p_center.problem import Plan
 from locbench.algorithms.runtime.progress import report
 from locbench.algorithms.runtime.stopping import Undecided
-from locbench.algorithms.sites.slack import CLOSED_GAP
+from locbench.algorithms.sites.tolerances import CLOSED_GAP
 
 WIDE_GAP = 0.04
 

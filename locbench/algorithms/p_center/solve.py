@@ -8,6 +8,7 @@ from typing import Any, Protocol, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from locbench.algorithms.costs.costs import Costs
 from locbench.algorithms.network.cactus import ROOT, Cactus, NotACactus, cactus_of, spanning_forest
 from locbench.algorithms.network.inputs import as_network, describe_sizes, node_values, require_no_overflow
 from locbench.algorithms.network.places import as_places, each, to_point
@@ -27,7 +28,6 @@ from locbench.algorithms.runtime.stopping import (
     Undecided,
     require_time,
 )
-from locbench.algorithms.sites.costs import Costs
 from locbench.algorithms.sites.request import as_capacity
 from locbench.algorithms.sites.result import Siting
 from locbench.algorithms.sites.solve import (

@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from locbench.algorithms.costs.sources import FARTHEST
 from locbench.algorithms.runtime.integer_programs import minimise
 from locbench.algorithms.runtime.progress import report
 from locbench.algorithms.runtime.stopping import GRACE_SECONDS, Undecided, interruptibly, require_time
 from locbench.algorithms.sites.capacity_program import CapacityProgram
 from locbench.algorithms.sites.max_flow import NOBODY, first_unserved, rivals_of
 from locbench.algorithms.sites.problem import NoPlan, Plan
-from locbench.algorithms.sites.slack import LOAD_SLACK
-from locbench.algorithms.sites.sources import FARTHEST
+from locbench.algorithms.sites.tolerances import LOAD_SLACK
 from locbench.common.arrays import Bools, Floats, Ints
 
 METHOD = "auto: capacitated mixed-integer program"

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from locbench.algorithms.runtime.integer_programs import MARGIN, Program, Rows
-from locbench.algorithms.sites.slack import LOAD_SLACK
+from locbench.algorithms.sites.tolerances import LOAD_SLACK
 from locbench.common.arrays import Bools, Floats, Ints
 
 

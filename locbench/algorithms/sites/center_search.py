@@ -14,6 +14,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from locbench.algorithms.costs.sources import FARTHEST
+from locbench.algorithms.primitives.compressed_rows import transposed
 from locbench.algorithms.runtime.progress import report
 from locbench.algorithms.runtime.stopping import (
     OUT_OF_TIME,
@@ -22,14 +24,12 @@ from locbench.algorithms.runtime.stopping import (
     require_time,
     seconds_left,
 )
-from locbench.algorithms.sites.covering import Covering, slots_for
-from locbench.algorithms.sites.lists import transposed
-from locbench.algorithms.sites.packing import packing_bound
+from locbench.algorithms.set_cover.packing_bound import packing_bound
+from locbench.algorithms.set_cover.reduction import Reduced
+from locbench.algorithms.set_cover.solve import exactly
+from locbench.algorithms.sites.core_cover import Covering, slots_for
 from locbench.algorithms.sites.problem import NoPlan, Plan, Problem
-from locbench.algorithms.sites.reduction import Reduced
-from locbench.algorithms.sites.set_cover import exactly
-from locbench.algorithms.sites.slack import CLOSED_GAP
-from locbench.algorithms.sites.sources import FARTHEST
+from locbench.algorithms.sites.tolerances import CLOSED_GAP
 from locbench.common.arrays import Floats, Ints
 
 METHOD = "auto: weighting local search, and set cover on a growing core"

@@ -3,7 +3,7 @@
 import numpy as np
 
 from locbench.algorithms.runtime.jit import kernel, step
-from locbench.algorithms.sites.slack import LOAD_SLACK
+from locbench.algorithms.sites.tolerances import LOAD_SLACK
 from locbench.common.arrays import Bools, Floats, Ints
 
 UNSEEN, START = -2, -1

@@ -8,16 +8,16 @@ import math
 
 import numpy as np
 
+from locbench.algorithms.costs.sources import FARTHEST
+from locbench.algorithms.primitives.compressed_rows import Pairs
 from locbench.algorithms.primitives.proofs import ROUNDING_LIMIT, is_proved
 from locbench.algorithms.runtime.progress import report, silenced
 from locbench.algorithms.runtime.stopping import OUT_OF_MEMORY, Undecided, slices
 from locbench.algorithms.sites.center_search import SmallestRadius
-from locbench.algorithms.sites.covering import with_spares
-from locbench.algorithms.sites.lagrangian import Choices
-from locbench.algorithms.sites.lists import Pairs
-from locbench.algorithms.sites.median_tree import MedianTree
+from locbench.algorithms.sites.core_cover import with_spares
+from locbench.algorithms.sites.median_branching import MedianTree
+from locbench.algorithms.sites.median_kernels import Choices
 from locbench.algorithms.sites.problem import Plan, Problem
-from locbench.algorithms.sites.sources import FARTHEST
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge
 

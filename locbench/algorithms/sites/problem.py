@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.sites.sources import FARTHEST, Source
+from locbench.algorithms.costs.sources import FARTHEST, Source
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge, sort_cost
 

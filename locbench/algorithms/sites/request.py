@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from locbench.algorithms.costs import arguments
+from locbench.algorithms.costs.costs import Costs
+from locbench.algorithms.costs.sources import NOBODY
 from locbench.algorithms.primitives.proofs import ROUNDING_LIMIT, is_proved, warn_if_unproved
 from locbench.algorithms.runtime.stopping import Undecided
-from locbench.algorithms.sites import inputs
 from locbench.algorithms.sites.capacitated import Loads
-from locbench.algorithms.sites.costs import Costs
 from locbench.algorithms.sites.problem import NoPlan, Plan, Problem, weighted
 from locbench.algorithms.sites.result import Assignment, Siting
-from locbench.algorithms.sites.slack import CLOSED_GAP, LOAD_SLACK
-from locbench.algorithms.sites.sources import NOBODY
+from locbench.algorithms.sites.tolerances import CLOSED_GAP, LOAD_SLACK
 from locbench.common import checks
 from locbench.common.arrays import Floats, Ints
 from locbench.common.errors import Infeasible, InputError, TooLarge
@@ -46,7 +46,7 @@ class Request:
 
     def __init__(self, costs: Costs, existing: Any, capacity: Any, demand: Any) -> None:
         self.costs, source = costs, costs.source
-        self.demand = inputs.amounts(demand, costs.customers, "demand")
+        self.demand = arguments.amounts(demand, costs.customers, "demand")
         self.capacity = as_capacity(capacity, self.demand)
         self.existing = self._positions(() if existing is None else existing)
         self.clients = np.flatnonzero(costs.weights if capacity is None else self.demand)
@@ -162,7 +162,7 @@ class Request:
         return np.full(len(self.existing), self.capacity, np.float64)
 
     def _positions(self, existing: Any) -> Ints:
-        labels = inputs.as_list(existing, "existing")
+        labels = arguments.as_list(existing, "existing")
         index = {label: k for k, label in enumerate(self.costs.sites)} if labels else {}
         for label in labels:
             if not getattr(label, "__hash__", None) or label not in index:

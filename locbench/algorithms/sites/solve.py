@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from locbench.algorithms.costs.costs import Costs
+from locbench.algorithms.costs.sources import FARTHEST
 from locbench.algorithms.network.inputs import as_network, node_values
 from locbench.algorithms.runtime.progress import silenced
 from locbench.algorithms.runtime.stopping import GRACE_SECONDS, deadline_after, seconds_left
@@ -14,14 +16,12 @@ from locbench.algorithms.sites import naive
 from locbench.algorithms.sites.capacitated import Capacitated
 from locbench.algorithms.sites.capacitated_median import capacitated_median
 from locbench.algorithms.sites.center_search import FewestSites, SmallestRadius
-from locbench.algorithms.sites.costs import Costs
-from locbench.algorithms.sites.covering import with_spares
+from locbench.algorithms.sites.core_cover import with_spares
 from locbench.algorithms.sites.median import Median
 from locbench.algorithms.sites.problem import weighted
 from locbench.algorithms.sites.request import Request
 from locbench.algorithms.sites.result import Siting
-from locbench.algorithms.sites.slack import RADIUS_SLACK
-from locbench.algorithms.sites.sources import FARTHEST
+from locbench.algorithms.sites.tolerances import RADIUS_SLACK
 from locbench.common import checks
 from locbench.common.errors import Infeasible, InputError
 

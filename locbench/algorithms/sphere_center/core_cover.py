@@ -17,7 +17,7 @@ from locbench.algorithms.runtime.stopping import (
     require_time,
     slices,
 )
-from locbench.algorithms.sites.set_cover import cover_with
+from locbench.algorithms.set_cover.solve import cover_with
 from locbench.algorithms.sphere_center.coordinates import nearest_centers
 from locbench.algorithms.sphere_center.one_center import Found, one_center
 from locbench.algorithms.sphere_center.rims import ABSOLUTE_SLACK, candidate_places

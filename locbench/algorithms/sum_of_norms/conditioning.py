@@ -7,7 +7,7 @@ import numpy as np
 
 from locbench.algorithms.primitives.accurate import EPSILON, residuals
 from locbench.algorithms.runtime.stopping import interruptibly
-from locbench.algorithms.sum_of_norms.systems import DenseSystem, Scaling, SparseSystem
+from locbench.algorithms.sum_of_norms.newton_systems import DenseSystem, Scaling, SparseSystem
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge
 

@@ -12,7 +12,7 @@ from numpy.lib.stride_tricks import as_strided
 
 from locbench.algorithms.primitives.bits import from_bits, to_bits
 from locbench.algorithms.runtime.jit import REORDER_SUMS, inner_step, kernel, step
-from locbench.algorithms.sum_of_norms.systems import Axes, Scaling, System
+from locbench.algorithms.sum_of_norms.newton_systems import Axes, Scaling, System
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge
 

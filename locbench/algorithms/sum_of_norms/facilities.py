@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 from locbench.algorithms.primitives.accurate import EPSILON
 from locbench.algorithms.primitives.frame import NEGLIGIBLE_WEIGHT, Frame, binary_unit, localize_if_far
 from locbench.algorithms.sum_of_norms.certificate import lengths
-from locbench.algorithms.sum_of_norms.links import Links, LinkSystem
+from locbench.algorithms.sum_of_norms.link_system import Links, LinkSystem
 from locbench.algorithms.sum_of_norms.merging import Groups, balance_within, held_groups
 from locbench.algorithms.sum_of_norms.methods import Options, Run, require_finite_cost, run
+from locbench.algorithms.sum_of_norms.newton_systems import SparseSystem, System
 from locbench.algorithms.sum_of_norms.result import History, NormsSolution, Ties
-from locbench.algorithms.sum_of_norms.systems import SparseSystem, System
 from locbench.common import checks
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge, sort_cost

@@ -17,8 +17,8 @@ from locbench.algorithms.sum_of_norms.certificate import (
     lengths,
     rounding_floor,
 )
-from locbench.algorithms.sum_of_norms.links import Links, LinkSystem
-from locbench.algorithms.sum_of_norms.systems import Scaling, System
+from locbench.algorithms.sum_of_norms.link_system import Links, LinkSystem
+from locbench.algorithms.sum_of_norms.newton_systems import Scaling, System
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge
 

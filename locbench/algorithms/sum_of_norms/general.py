@@ -12,8 +12,8 @@ from locbench.algorithms.runtime.views import kernel_view
 from locbench.algorithms.sum_of_norms.certificate import lengths
 from locbench.algorithms.sum_of_norms.conditioning import dense_system, sparse_system
 from locbench.algorithms.sum_of_norms.methods import Options, require_finite_cost, run
+from locbench.algorithms.sum_of_norms.newton_systems import SparseSystem, System
 from locbench.algorithms.sum_of_norms.result import NormsSolution
-from locbench.algorithms.sum_of_norms.systems import SparseSystem, System
 from locbench.common import checks
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge

@@ -8,12 +8,12 @@ import numpy as np
 from locbench.algorithms.primitives.proofs import ROUNDING_LIMIT, is_proved, warn_caller
 from locbench.algorithms.sum_of_norms.certificate import Outcome, certify
 from locbench.algorithms.sum_of_norms.first_order import hap, weiszfeld
-from locbench.algorithms.sum_of_norms.links import LinkSystem
+from locbench.algorithms.sum_of_norms.link_system import LinkSystem
 from locbench.algorithms.sum_of_norms.naive import follow_barrier
+from locbench.algorithms.sum_of_norms.newton_systems import DenseSystem, System
 from locbench.algorithms.sum_of_norms.potential_reduction import SCALINGS, PotentialReduction
 from locbench.algorithms.sum_of_norms.predictor_corrector import predictor_corrector
 from locbench.algorithms.sum_of_norms.result import History
-from locbench.algorithms.sum_of_norms.systems import DenseSystem, System
 from locbench.common import checks
 from locbench.common.errors import InputError
 

@@ -11,7 +11,7 @@ import numpy as np
 from locbench.algorithms.runtime.jit import kernel
 from locbench.algorithms.sum_of_norms.certificate import Outcome, certify, lengths, rounding_floor
 from locbench.algorithms.sum_of_norms.cones import Cones, Right, Workspace, nesterov_todd, row_dot
-from locbench.algorithms.sum_of_norms.systems import Axes, Scaling, System
+from locbench.algorithms.sum_of_norms.newton_systems import Axes, Scaling, System
 
 DUAL, PRIMAL, JOINT = range(3)
 SCALINGS = {"dual": DUAL, "primal": PRIMAL, "joint": JOINT}

@@ -25,7 +25,7 @@ from locbench.algorithms.sum_of_norms.cones import (
     row_dot,
     rows,
 )
-from locbench.algorithms.sum_of_norms.systems import Axes, Scaling, System
+from locbench.algorithms.sum_of_norms.newton_systems import Axes, Scaling, System
 
 MAX_ITERATIONS = 200
 STALLED = 5  # iterations that have not lowered the gap by a hundredth, or have not proved what they claim

@@ -5,12 +5,12 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from locbench.algorithms.runtime.stopping import deadline_after
+from locbench.algorithms.steiner.solve import solve_steiner
 from locbench.algorithms.sum_of_norms.facilities import solve_facilities
 from locbench.algorithms.sum_of_norms.general import solve_general
 from locbench.algorithms.sum_of_norms.median import solve_median
 from locbench.algorithms.sum_of_norms.methods import Options
 from locbench.algorithms.sum_of_norms.result import NormsSolution, SteinerSolution
-from locbench.algorithms.sum_of_norms.steiner import solve_steiner
 from locbench.common.checks import MAX_WORK
 from locbench.inputs.doubts import index_of, warn_if_misaligned
 from locbench.inputs.points import planar_input

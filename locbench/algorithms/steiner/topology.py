@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from locbench.algorithms.primitives.proofs import warn_caller
-from locbench.algorithms.sum_of_norms.branch_and_bound import best_topology
-from locbench.algorithms.sum_of_norms.concatenation import Concatenation
-from locbench.algorithms.sum_of_norms.edge_exchange import improved_tree
-from locbench.algorithms.sum_of_norms.full_trees import full_trees
+from locbench.algorithms.steiner.branch_and_bound import best_topology
+from locbench.algorithms.steiner.concatenation import Concatenation
+from locbench.algorithms.steiner.edge_exchange import improved_tree
+from locbench.algorithms.steiner.full_trees import full_trees
+from locbench.algorithms.steiner.placed_tree import SteinerTree, relax
+from locbench.algorithms.steiner.spanning_tree import spanning_tree
 from locbench.algorithms.sum_of_norms.methods import Options
-from locbench.algorithms.sum_of_norms.placed_tree import SteinerTree, relax
-from locbench.algorithms.sum_of_norms.spanning_tree import spanning_tree
 from locbench.common import checks
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge, sort_cost

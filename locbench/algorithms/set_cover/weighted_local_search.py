@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from locbench.algorithms.primitives.compressed_rows import Lists
 from locbench.algorithms.primitives.randomness import Stream, random_below
 from locbench.algorithms.runtime.jit import inner_step, kernel
 from locbench.algorithms.runtime.stopping import SLICE_STEPS, require_time
-from locbench.algorithms.sites.lists import Lists
 from locbench.common.arrays import Ints
 
 EMPTY = -1  # a slot of `chosen` with no set

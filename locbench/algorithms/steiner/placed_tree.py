@@ -6,7 +6,7 @@ import numpy as np
 
 from locbench.algorithms.sum_of_norms.certificate import lengths
 from locbench.algorithms.sum_of_norms.predictor_corrector import predictor_corrector
-from locbench.algorithms.sum_of_norms.tree import TreeSystem
+from locbench.algorithms.sum_of_norms.tree_system import TreeSystem
 from locbench.common.arrays import Floats, Ints
 
 TOL = 1e-11

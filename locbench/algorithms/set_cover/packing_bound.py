@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
+from locbench.algorithms.primitives.compressed_rows import Lists
 from locbench.algorithms.runtime.jit import kernel
 from locbench.algorithms.runtime.stopping import require_time
-from locbench.algorithms.sites.lists import Lists
-from locbench.algorithms.sites.reduction import Reduced
+from locbench.algorithms.set_cover.reduction import Reduced
 from locbench.common.arrays import Floats
 
 RATE = 0.9

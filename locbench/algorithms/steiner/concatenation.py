@@ -14,8 +14,8 @@ import numpy as np
 from locbench.algorithms.runtime.highs import run_highs
 from locbench.algorithms.runtime.integer_programs import OPTIMAL, Program, Rows, minimise
 from locbench.algorithms.runtime.stopping import OUT_OF_TIME, Undecided, require_time, slices
-from locbench.algorithms.sum_of_norms.full_trees import OUT_OF_WORK, FullTrees
-from locbench.algorithms.sum_of_norms.subtours import BROKEN, broken_subtours, support_of
+from locbench.algorithms.steiner.full_trees import OUT_OF_WORK, FullTrees
+from locbench.algorithms.steiner.subtours import BROKEN, broken_subtours, support_of
 from locbench.common.arrays import Bools, Floats, Ints
 from locbench.common.charges import charge, sort_cost
 

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from locbench.algorithms.costs.arguments import Labels, as_list, distinct, on_the_globe, spots
 from locbench.algorithms.network.graph import Network
-from locbench.algorithms.sites.inputs import Labels, as_list, distinct, on_the_globe, spots
 from locbench.common import checks
 from locbench.common.arrays import Floats, Ints
 from locbench.common.errors import InputError

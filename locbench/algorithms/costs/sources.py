@@ -6,9 +6,9 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from locbench.algorithms.primitives.compressed_rows import Pairs, joined, starts_of
 from locbench.algorithms.runtime.jit import kernel
 from locbench.algorithms.runtime.stopping import slices
-from locbench.algorithms.sites.lists import Pairs, joined, starts_of
 from locbench.common.arrays import Bools, Floats, Ints
 from locbench.common.charges import charge
 

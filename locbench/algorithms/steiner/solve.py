@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from locbench.algorithms.primitives.frame import localize_if_far
+from locbench.algorithms.steiner.placed_tree import SteinerTree
+from locbench.algorithms.steiner.topology import Topology, search
 from locbench.algorithms.sum_of_norms.certificate import lengths
 from locbench.algorithms.sum_of_norms.methods import Options, require_finite_cost, run
-from locbench.algorithms.sum_of_norms.placed_tree import SteinerTree
 from locbench.algorithms.sum_of_norms.result import SteinerSolution
-from locbench.algorithms.sum_of_norms.topology import Topology, search
-from locbench.algorithms.sum_of_norms.tree import TreeSystem
+from locbench.algorithms.sum_of_norms.tree_system import TreeSystem
 from locbench.common import checks
 from locbench.common.arrays import Ints
 from locbench.common.errors import InputError

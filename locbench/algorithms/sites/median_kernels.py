@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from locbench.algorithms.primitives.compressed_rows import Pairs
 from locbench.algorithms.runtime.jit import kernel, step
-from locbench.algorithms.sites.lists import Pairs
 from locbench.common.arrays import Bools, Floats, Ints
 
 MEMORY = 0.7  # of the last direction, in the next

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from locbench.algorithms.primitives.compressed_rows import Lists, transposed
 from locbench.algorithms.runtime.jit import kernel
 from locbench.algorithms.runtime.stopping import interruptibly
-from locbench.algorithms.sites.lists import Lists, transposed
 from locbench.common.arrays import Ints
 from locbench.common.charges import charge, sort_cost
 

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
+from locbench.algorithms.costs.sources import FARTHEST, NOBODY, Source
 from locbench.algorithms.network.adjacency import Adjacency
 from locbench.algorithms.network.graph import Network
 from locbench.algorithms.network.shortest_paths import NO_OWNERS, dijkstra, one_way, refill_root, sift_up
+from locbench.algorithms.primitives.compressed_rows import Lists, Pairs, joined, owners_of, starts_of
 from locbench.algorithms.runtime.jit import kernel, step
 from locbench.algorithms.runtime.stopping import slices
-from locbench.algorithms.sites.lists import Lists, Pairs, joined, owners_of, starts_of
-from locbench.algorithms.sites.sources import FARTHEST, NOBODY, Source
 from locbench.common.arrays import Bools, Floats, Ints
 
 DIRECTIONS = ("round-trip", "outward", "inward")

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from locbench.algorithms.costs import arguments, sources
+from locbench.algorithms.costs.arguments import Labels
+from locbench.algorithms.costs.snapping import EARTH_RADIUS_KM, place
+from locbench.algorithms.costs.sources import MatrixSource, PointSource, Source
+from locbench.algorithms.costs.streets import DIRECTIONS, NetworkSource
 from locbench.algorithms.network.inputs import LARGEST_TOTAL, as_network, node_values, require_no_overflow
-from locbench.algorithms.sites import inputs, sources
-from locbench.algorithms.sites.inputs import Labels
-from locbench.algorithms.sites.snapping import EARTH_RADIUS_KM, place
-from locbench.algorithms.sites.sources import MatrixSource, PointSource, Source
-from locbench.algorithms.sites.streets import DIRECTIONS, NetworkSource
 from locbench.common import checks
 from locbench.common.arrays import Floats
 from locbench.common.errors import InputError
@@ -36,7 +36,7 @@ class Costs:
         self, source: Source, sites: Labels, customers: Labels, weights: Any, largest: float
     ) -> None:
         self.source, self.sites, self.customers = source, sites, customers
-        self.weights = inputs.amounts(weights, customers, "weights")
+        self.weights = arguments.amounts(weights, customers, "weights")
         self.weights.setflags(write=False)
         self.largest_snap: float | None = None
         if not largest * max(float(self.weights.max()), 1.0) * len(customers) < LARGEST_TOTAL:
@@ -60,9 +60,9 @@ class Costs:
             raise InputError(
                 f"costs must have a row for each site and a column for each customer, not {matrix.shape}"
             )
-        sites = inputs.distinct(labels[0], matrix.shape[0], "the sites of costs")
+        sites = arguments.distinct(labels[0], matrix.shape[0], "the sites of costs")
         return cls._of_matrix(
-            matrix, sites, inputs.distinct(labels[1], matrix.shape[1], "the customers of costs"), weights
+            matrix, sites, arguments.distinct(labels[1], matrix.shape[1], "the customers of costs"), weights
         )
 
     @classmethod
@@ -92,8 +92,8 @@ class Costs:
                 raise InputError(f"{role}: the column {name!r} is empty, or not as long as the others")
             return values
 
-        sites, rows = inputs.numbered(column(site, "site"), "site")
-        customers, places = inputs.numbered(column(customer, "customer"), "customer")
+        sites, rows = arguments.numbered(column(site, "site"), "site")
+        customers, places = arguments.numbered(column(customer, "customer"), "customer")
         given = checks.as_vector(column(cost, "cost"), len(rows), "cost")
         checks.require_affordable(
             "the table as a matrix", 0, checks.MAX_WORK, 9 * len(sites) * len(customers)
@@ -109,7 +109,7 @@ class Costs:
         if isinstance(weights, str):
             repeated = checks.as_vector(column(weights, "weights"), len(rows), "weights")
             checks.require_nonnegative(repeated, "weights")
-            weights = inputs.per_customer(repeated, places, customers, "weights")
+            weights = arguments.per_customer(repeated, places, customers, "weights")
         return cls._of_matrix(matrix, sites, customers, weights)
 
     @classmethod
@@ -123,12 +123,12 @@ class Costs:
         """
         checks.require_choice(metric, [*FLAT_METRICS, *GLOBE_RADII], "metric")
         flat = metric in FLAT_METRICS
-        served = inputs.spots(customers, weights, "customers", flat=flat)
-        offered = served if candidates is None else inputs.spots(candidates, None, "candidates", flat=flat)
+        served = arguments.spots(customers, weights, "customers", flat=flat)
+        offered = served if candidates is None else arguments.spots(candidates, None, "candidates", flat=flat)
         here, there = offered.points, served.points
         if not flat:
-            here = inputs.on_the_globe(here, offered.geographic, "candidates")
-            there = inputs.on_the_globe(there, served.geographic, "customers")
+            here = arguments.on_the_globe(here, offered.geographic, "candidates")
+            there = arguments.on_the_globe(there, served.geographic, "customers")
             source = PointSource(here, there, sources.SPHERE, GLOBE_RADII[metric])
             return cls(source, offered.labels, served.labels, served.weights, math.pi * source.unit)
         if here.shape[1] != there.shape[1]:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from locbench.algorithms.primitives.compressed_rows import Lists
 from locbench.algorithms.runtime.jit import kernel, step
-from locbench.algorithms.sites.lists import Lists
 from locbench.common.arrays import Ints
 
 NO_COVER, GAVE_UP = -1, -2

@@ -11,7 +11,7 @@ import numpy as np
 
 from locbench.algorithms.primitives.cholesky import cholesky_solve
 from locbench.algorithms.runtime.jit import inner_step, kernel
-from locbench.algorithms.sum_of_norms.systems import Axes, Scaling, System, factored
+from locbench.algorithms.sum_of_norms.newton_systems import Axes, Scaling, System, factored
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge
 

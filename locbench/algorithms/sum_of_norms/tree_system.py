@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from locbench.algorithms.runtime.jit import inner_step, kernel
-from locbench.algorithms.sum_of_norms.links import Links, LinkSystem, stiffness
-from locbench.algorithms.sum_of_norms.systems import Axes, Scaling
+from locbench.algorithms.sum_of_norms.link_system import Links, LinkSystem, stiffness
+from locbench.algorithms.sum_of_norms.newton_systems import Axes, Scaling
 from locbench.common.arrays import Floats, Ints
 from locbench.common.errors import InputError
 

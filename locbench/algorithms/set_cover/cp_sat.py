@@ -9,7 +9,7 @@ import os
 import numpy as np
 
 from locbench.algorithms.runtime.stopping import OUT_OF_TIME, Undecided, interruptibly, seconds_left
-from locbench.algorithms.sites.reduction import Reduced
+from locbench.algorithms.set_cover.reduction import Reduced
 from locbench.common import checks
 from locbench.common.arrays import Ints
 from locbench.common.errors import InputError

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from locbench.algorithms.runtime.jit import inner_step, kernel, step
-from locbench.algorithms.sum_of_norms.arcs import (
+from locbench.algorithms.steiner.direction_ranges import (
     NO_RANGE,
     SIXTY,
     Range,

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from locbench.algorithms.primitives.compressed_rows import Pairs, owners_of
 from locbench.algorithms.runtime.integer_programs import Program, Rows, minimise
 from locbench.algorithms.runtime.stopping import (
     OUT_OF_MEMORY,
@@ -16,7 +17,7 @@ from locbench.algorithms.runtime.stopping import (
     per_slice,
     require_time,
 )
-from locbench.algorithms.sites.lagrangian import (
+from locbench.algorithms.sites.median_kernels import (
     BOUND,
     STEP,
     Ascent,
@@ -26,8 +27,7 @@ from locbench.algorithms.sites.lagrangian import (
     paid,
     restrict,
 )
-from locbench.algorithms.sites.lists import Pairs, owners_of
-from locbench.algorithms.sites.slack import CLOSED_GAP
+from locbench.algorithms.sites.tolerances import CLOSED_GAP
 from locbench.common.arrays import Bools, Floats, Ints
 from locbench.common.charges import charge, sort_cost
 

@@ -15,7 +15,7 @@ import numpy as np
 from locbench.algorithms.primitives.randomness import Stream, new_stream, random_below
 from locbench.algorithms.runtime.jit import inner_step, kernel, step
 from locbench.algorithms.runtime.stopping import expired
-from locbench.algorithms.sum_of_norms.editable_tree import (
+from locbench.algorithms.steiner.editable_tree import (
     DEGREE,
     HOME,
     NEIGHBORS,

@@ -6,8 +6,7 @@ import numpy as np
 
 from locbench.algorithms.runtime.jit import kernel, step
 from locbench.algorithms.runtime.stopping import OUT_OF_MEMORY, OUT_OF_TIME, SLICE_STEPS, expired
-from locbench.algorithms.sum_of_norms.arcs import SIXTY, along, norm
-from locbench.algorithms.sum_of_norms.branches import (
+from locbench.algorithms.steiner.branches import (
     APEX,
     CHORD,
     JOINING,
@@ -27,6 +26,7 @@ from locbench.algorithms.sum_of_norms.branches import (
     spanning_cost,
     steiner_point,
 )
+from locbench.algorithms.steiner.direction_ranges import SIXTY, along, norm
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge, sort_cost
 

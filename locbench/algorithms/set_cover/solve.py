@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
+from locbench.algorithms.primitives.compressed_rows import lists_of
 from locbench.algorithms.primitives.randomness import new_stream
 from locbench.algorithms.runtime.integer_programs import Program, Rows, minimise
 from locbench.algorithms.runtime.stopping import OUT_OF_TIME, Undecided
-from locbench.algorithms.sites import cp_sat
-from locbench.algorithms.sites.branching import GAVE_UP, NO_COVER, branch
-from locbench.algorithms.sites.lists import lists_of
-from locbench.algorithms.sites.packing import packing_bound
-from locbench.algorithms.sites.reduction import Reduced, reduced
-from locbench.algorithms.sites.weighting import EMPTY, swap_until_covered
+from locbench.algorithms.set_cover import cp_sat
+from locbench.algorithms.set_cover.depth_first import GAVE_UP, NO_COVER, branch
+from locbench.algorithms.set_cover.packing_bound import packing_bound
+from locbench.algorithms.set_cover.reduction import Reduced, reduced
+from locbench.algorithms.set_cover.weighted_local_search import EMPTY, swap_until_covered
 from locbench.common.arrays import Bools, Ints
 
 STEPS_PER_ENTRY = 300

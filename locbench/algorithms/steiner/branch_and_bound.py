@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from locbench.algorithms.runtime.stopping import OUT_OF_TIME, expired
+from locbench.algorithms.steiner.full_trees import OUT_OF_WORK
 from locbench.algorithms.sum_of_norms.certificate import lengths
-from locbench.algorithms.sum_of_norms.full_trees import OUT_OF_WORK
-from locbench.algorithms.sum_of_norms.links import pulls
+from locbench.algorithms.sum_of_norms.link_system import pulls
 from locbench.algorithms.sum_of_norms.predictor_corrector import predictor_corrector
-from locbench.algorithms.sum_of_norms.tree import TreeSystem
+from locbench.algorithms.sum_of_norms.tree_system import TreeSystem
 from locbench.common.arrays import Floats, Ints
 
 BATCH_EDGES = 24_000
