@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 from benchmarks.page import PAGE, line, replace_section, table
 from locbench.claims.catalog import ClaimCatalog
-from locbench.complexity import tasks
-from locbench.complexity.instructions import BEFOREHAND, under_valgrind
-from locbench.complexity.samples import Sample
+from locbench.complexity.judge.samples import Sample
+from locbench.complexity.meters.instructions import BEFOREHAND, under_valgrind
+from locbench.complexity.meters.workers import COUNTING, Worker
+from locbench.complexity.runs import tasks
 from locbench.complexity.source_lines import PACKAGE, split_name
-from locbench.complexity.workers import COUNTING, Worker
 
 MOST_STEPS = 2e7  # about a second under Valgrind
 ALLOWED_RISE = 1.5

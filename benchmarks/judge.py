@@ -17,13 +17,13 @@ from locbench.algorithms.primitives.selection import select
 from locbench.algorithms.primitives.sorting import argsort
 from locbench.algorithms.runtime.jit import kernel
 from locbench.common.arrays import Floats
-from locbench.complexity.bounds import Bound
 from locbench.complexity.claim import spread
-from locbench.complexity.measuring import timed
-from locbench.complexity.samples import Sample, judge_samples
-from locbench.complexity.steps import step_counter
-from locbench.complexity.verdicts import bound_function, judge_times
-from locbench.complexity.workers import COUNTING, Worker
+from locbench.complexity.judge.bounds import Bound
+from locbench.complexity.judge.samples import Sample, judge_samples
+from locbench.complexity.judge.verdicts import bound_function, judge_times
+from locbench.complexity.meters.one_measurement import timed
+from locbench.complexity.meters.steps import step_counter
+from locbench.complexity.meters.workers import COUNTING, Worker
 
 TRIALS, SIZES, SEEDS = 5, 10, 5
 

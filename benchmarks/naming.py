@@ -16,7 +16,7 @@ import locbench as lb
 from benchmarks.judge import named_by_big_o
 from benchmarks.page import PAGE, line, replace_section, table
 from benchmarks.zoo import ZOO
-from locbench.complexity.calls import complete
+from locbench.complexity.meters.measured_call import complete
 
 BUDGET = 20
 HEADER = ["function", "truth", "locbench", "by", "seconds", "big_O"]

@@ -8,7 +8,7 @@ from typing import Any
 
 import locbench as lb
 from benchmarks.page import duration, line, replace_section, table
-from locbench.complexity.measuring import instance_of, timed
+from locbench.complexity.meters.one_measurement import instance_of, timed
 from locbench.generators import points, regression, sphere
 
 SEEDS, TARGET = 10, 5

@@ -26,15 +26,15 @@ from .common.errors import NotConverged as NotConverged
 from .common.errors import TooLarge as TooLarge
 from .common.errors import Unbounded as Unbounded
 from .common.ticks import tick as tick
-from .complexity.calls import Args as Args
 from .complexity.claim import Claim as Claim
 from .complexity.claim import Race as Race
 from .complexity.claim import Workload as Workload
-from .complexity.growth import Growth as Growth
-from .complexity.own_functions import assert_complexity as assert_complexity
-from .complexity.own_functions import measure as measure
-from .complexity.own_functions import verify as verify
-from .complexity.verdicts import judge as judge
+from .complexity.judge.verdicts import judge as judge
+from .complexity.meters.measured_call import Args as Args
+from .complexity.own.growth import Growth as Growth
+from .complexity.own.measure import assert_complexity as assert_complexity
+from .complexity.own.measure import measure as measure
+from .complexity.own.measure import verify as verify
 from .files.networks import read_network as read_network
 from .files.points import read_points as read_points
 

@@ -4,8 +4,8 @@ import atexit
 import copy
 from functools import partial
 
-from locbench.complexity.meters import Call, read
-from locbench.complexity.workers import COUNTING, Worker
+from locbench.complexity.meters.catalog import Call, read
+from locbench.complexity.meters.workers import COUNTING, Worker
 
 WORKER = Worker(COUNTING)
 atexit.register(WORKER.close)

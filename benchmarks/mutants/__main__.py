@@ -14,7 +14,7 @@ import time
 from pathlib import Path
 
 from benchmarks.mutants.faults import FAULTS, Fault
-from locbench.complexity.workers import REPEATABLE
+from locbench.complexity.meters.workers import REPEATABLE
 
 ROOT = Path(__file__).parents[2]
 TIMEOUT = 900  # for each claim, as in `verify`

@@ -10,7 +10,7 @@ from concurrent.futures import Executor, Future
 from typing import Any
 
 import locbench
-from locbench.complexity.steps import step_counter
+from locbench.complexity.meters.steps import step_counter
 
 
 class AtOnce(Executor):
@@ -25,7 +25,7 @@ class AtOnce(Executor):
 def main(claim_ids: list[str]) -> None:
     step_counter()  # before any kernel is loaded
     from locbench.claims.catalog import ClaimCatalog
-    from locbench.complexity.verification import Verifier
+    from locbench.complexity.runs.verification import Verifier
 
     catalog = ClaimCatalog()
     for claim_id in claim_ids:

@@ -10,7 +10,7 @@ from importlib.metadata import version
 from typing import Any, NamedTuple
 
 from locbench.complexity.claim import MakeInput
-from locbench.complexity.measuring import instance_of, timed
+from locbench.complexity.meters.one_measurement import instance_of, timed
 
 MIN_ROUNDS, MAX_ROUNDS, ENOUGH_SECONDS = 3, 15, 3.0
 SMALL, LOOP = 10, 200  # calls this small are timed in a loop over this many instances

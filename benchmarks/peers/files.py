@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 import locbench as lb
 from benchmarks.peers.comparison import Comparison, Peer
-from locbench.files.instances import write_columns
+from locbench.files.formats.instances import write_columns
 from locbench.generators.kinds import KINDS
 
 FOLDER = tempfile.TemporaryDirectory()

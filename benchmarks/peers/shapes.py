@@ -20,7 +20,7 @@ from benchmarks.peers.sphere_center import center
 from benchmarks.peers.sum_of_norms import median
 from locbench.cli.main import app
 from locbench.common.arrays import Floats
-from locbench.files.instances import write_columns
+from locbench.files.formats.instances import write_columns
 from locbench.generators import networks, points, regression, sphere
 
 FOLDER = tempfile.TemporaryDirectory()

@@ -4,13 +4,13 @@ from itertools import count as counter
 from typing import Any
 
 from locbench.claims.catalog import ClaimCatalog
-from locbench.complexity import tasks
-from locbench.complexity.asv_results import benchmark_name
-from locbench.complexity.asv_versions import benchmark_version
+from locbench.complexity.asv.judging import benchmark_name
+from locbench.complexity.asv.versions import benchmark_version
 from locbench.complexity.claim import Claim
-from locbench.complexity.measuring import instance_of, uncounted
-from locbench.complexity.meters import kind_of
-from locbench.complexity.workers import Worker
+from locbench.complexity.meters.catalog import kind_of
+from locbench.complexity.meters.one_measurement import instance_of, uncounted
+from locbench.complexity.meters.workers import Worker
+from locbench.complexity.runs import tasks
 
 CATALOG = ClaimCatalog()
 

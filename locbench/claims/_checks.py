@@ -12,7 +12,7 @@ from typing import Any, TypedDict
 from locbench.claims.checkers import check
 from locbench.claims.checkers.findings import require
 from locbench.complexity.claim import MakeInput, Workload
-from locbench.complexity.measuring import instance_of, require_agreement
+from locbench.complexity.meters.one_measurement import instance_of, require_agreement
 
 Call = Callable[[str, Any], "partial[Any]"]
 Kinds = Mapping[str, MakeInput]

@@ -28,7 +28,7 @@ from locbench.claims.checkers import check
 from locbench.claims.checkers.ordered_median import require_least_on_edge
 from locbench.common.arrays import Floats
 from locbench.complexity.claim import Claim, MakeInput, Race, doubling, spread
-from locbench.complexity.measuring import require_agreement
+from locbench.complexity.meters.one_measurement import require_agreement
 from locbench.generators import networks as generate
 from locbench.generators.points import equal_weights, uniform_weights
 

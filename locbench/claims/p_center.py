@@ -31,7 +31,7 @@ from locbench.claims._networks import CACTI, CHORDED, CYCLES, DIRECTED, GENERAL,
 from locbench.claims._sources import CENTER_THESIS
 from locbench.claims.checkers.findings import require
 from locbench.complexity.claim import Claim, MakeInput, Race, doubling, spread
-from locbench.complexity.measuring import require_agreement
+from locbench.complexity.meters.one_measurement import require_agreement
 from locbench.generators import networks as generate
 from locbench.generators.points import skewed_weights, uniform_weights
 

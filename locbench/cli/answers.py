@@ -127,7 +127,7 @@ def print_for_people(outcomes: Outcomes, data: Any) -> None:
 
 
 def write_table(path: Path, outcomes: Outcomes, data: Any) -> None:
-    from locbench.files import writers
+    from locbench.files.formats import writers
 
     if path.suffix.lower() == ".json":
         text = writers.as_json(as_document(outcomes, data), indent=1)
@@ -142,7 +142,7 @@ def write_table(path: Path, outcomes: Outcomes, data: Any) -> None:
 
 
 def write_assignments(path: Path, outcomes: Outcomes, data: Any) -> None:
-    from locbench.files import writers
+    from locbench.files.formats import writers
 
     rows, lines = [], []
     for name, outcome in outcomes.items():

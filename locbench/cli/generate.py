@@ -31,8 +31,8 @@ def generate(
     import numpy as np
 
     from locbench.common.checks import require_choice
-    from locbench.files.instances import TABLE_SUFFIXES, write_columns, write_graphml
-    from locbench.files.writers import require_writable
+    from locbench.files.formats.instances import TABLE_SUFFIXES, write_columns, write_graphml
+    from locbench.files.formats.writers import require_writable
     from locbench.generators.kinds import KINDS
     from locbench.generators.points import WEIGHTS
 

@@ -95,7 +95,7 @@ def _parameters(function: Callable[..., Any], supplied: int) -> list[inspect.Par
 
 
 def _check_outputs(given: dict[str, Any]) -> None:
-    from locbench.files.writers import require_writable
+    from locbench.files.formats.writers import require_writable
 
     inputs = [
         Path(given[key]) for key in ("file", "nodes", "edges", "candidates", "customers") if given.get(key)
@@ -185,7 +185,7 @@ def _deliver(
         ),
     ] = None,
 ) -> None:
-    from locbench.files.writers import as_json
+    from locbench.files.formats.writers import as_json
 
     data, outcomes = result
     if json:

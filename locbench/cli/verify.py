@@ -22,8 +22,8 @@ from locbench.common.errors import InputError
 
 if TYPE_CHECKING:
     from locbench.claims.catalog import ClaimCatalog
-    from locbench.complexity.results import ClaimResult, RaceResult
-    from locbench.complexity.runs import Run
+    from locbench.complexity.runs.results import ClaimResult, RaceResult
+    from locbench.complexity.runs.schedule import Run
 
 Patterns = Annotated[
     list[str] | None,
@@ -85,11 +85,11 @@ def verify(
     """Measure complexity claims, judge them, and write a report."""
     from locbench.common.checks import as_positive, require_choice
     from locbench.complexity.claim import METERS
-    from locbench.complexity.journal import Journal
-    from locbench.complexity.results import as_document, describe_machine
-    from locbench.complexity.runs import Run, digest, with_naive
-    from locbench.complexity.verification import Verifier, require_usable_bound
-    from locbench.complexity.workers import WorkerPool
+    from locbench.complexity.meters.workers import WorkerPool
+    from locbench.complexity.runs.journal import Journal
+    from locbench.complexity.runs.results import as_document, describe_machine
+    from locbench.complexity.runs.schedule import Run, digest, with_naive
+    from locbench.complexity.runs.verification import Verifier, require_usable_bound
     from locbench.report.pages import write_report
 
     catalog, names = _catalog(patterns)
@@ -132,17 +132,17 @@ def _judge_saved(
     path: Path, catalog: "ClaimCatalog", patterns: list[str], bound: str | None, meter: str | None
 ) -> tuple[list["ClaimResult"], dict[str, Any]]:
     """A pattern names claims if it can, and otherwise another project's benchmarks."""
-    from locbench.complexity import asv_results
-    from locbench.complexity.asv_files import read_results
+    from locbench.complexity.asv import judging
+    from locbench.complexity.asv.saved_files import read_results
 
     saved, machine = read_results(path)
     results: dict[str, ClaimResult] = {}
     for pattern in patterns or ["*"]:
-        found = [asv_results.judge_claim(saved, claim, bound, meter) for claim in catalog.matching(pattern)]
-        others = [] if any(found) else asv_results.benchmarks_named(saved, pattern, meter)
+        found = [judging.judge_claim(saved, claim, bound, meter) for claim in catalog.matching(pattern)]
+        others = [] if any(found) else judging.benchmarks_named(saved, pattern, meter)
         if others and bound is None:
             raise InputError(f"{path}: give --bound, such as --bound 'n log n', to judge {others[0].name}")
-        found += [asv_results.judge_benchmark(benchmark, bound or "") for benchmark in others]
+        found += [judging.judge_benchmark(benchmark, bound or "") for benchmark in others]
         if not any(found):
             raise InputError(
                 f"{path} has no results for {pattern!r}{f' by {meter}' if meter else ''}. A benchmark "

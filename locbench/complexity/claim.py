@@ -10,7 +10,7 @@ import numpy as np
 
 from locbench.common.checks import require_choice
 from locbench.common.errors import InputError
-from locbench.complexity.bounds import Bound
+from locbench.complexity.judge.bounds import Bound
 
 METERS = ("steps", "ticks", "instructions", "memory", "seconds")
 MakeInput = Callable[[int, np.random.Generator], Any]

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from locbench.common.arrays import Ints
-from locbench.files.readings import assume
-from locbench.files.table import ColumnName, Field, Table
+from locbench.files.formats.table import ColumnName, Field, Table
+from locbench.files.roles.deciding import assume
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -9,12 +9,12 @@ import numpy as np
 from locbench.algorithms.costs.arguments import per_customer
 from locbench.common import checks
 from locbench.common.arrays import Floats
-from locbench.files import cost_layout
 from locbench.files.contents import Contents, Selection, factorize, lookalikes
-from locbench.files.formats import read_table
-from locbench.files.source import FilePath, ReadOptions, open_source
-from locbench.files.table import ColumnName, Field, Table, parse_cost
-from locbench.files.tsplib import read_tsplib_costs
+from locbench.files.formats.loading import read_table
+from locbench.files.formats.source import FilePath, ReadOptions, open_source
+from locbench.files.formats.table import ColumnName, Field, Table, parse_cost
+from locbench.files.formats.tsplib import read_tsplib_costs
+from locbench.files.roles import cost_layout
 
 
 @dataclass(frozen=True, eq=False)

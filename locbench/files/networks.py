@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 from locbench.algorithms.network.graph import Network, NetworkPoint, consecutive_labels
 from locbench.common.arrays import Floats, Ints
 from locbench.common.errors import InputError
-from locbench.files.axes import named_axes, with_geometry
 from locbench.files.contents import Contents, Selection, factorize, lookalikes
-from locbench.files.edge_columns import BACKWARD, BOTH, directions, edge_columns, one_way_column
-from locbench.files.formats import read_graph, read_table
-from locbench.files.readings import decide
-from locbench.files.source import FilePath, ReadOptions, open_source
-from locbench.files.table import ColumnName, Field, Table
+from locbench.files.formats.loading import read_graph, read_table
+from locbench.files.formats.source import FilePath, ReadOptions, open_source
+from locbench.files.formats.table import ColumnName, Field, Table
+from locbench.files.roles.coordinates import named_axes, with_geometry
+from locbench.files.roles.deciding import decide
+from locbench.files.roles.edge_columns import BACKWARD, BOTH, directions, edge_columns, one_way_column
 from locbench.inputs import column_names as usual
 
 _WHOLE_NUMBER = re.compile(r"(0|-?[1-9][0-9]{0,17})(\.0)?")

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from locbench.common.arrays import Floats, Ints
 from locbench.common.errors import InputError
 from locbench.files.contents import Contents
+from locbench.files.formats.numpy_files import read_arrays
+from locbench.files.formats.source import FilePath, ReadOptions, open_source
 from locbench.files.networks import NetworkData, read_network
-from locbench.files.numpy_files import read_arrays
 from locbench.files.points import PointData, read_points
-from locbench.files.source import FilePath, ReadOptions, open_source
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from locbench.common.arrays import Floats
-from locbench.files.axes import guess_axes, named_axes, with_geometry
 from locbench.files.contents import Contents, Selection
-from locbench.files.formats import read_table
-from locbench.files.source import FilePath, ReadOptions, open_source
-from locbench.files.table import ColumnName, Field, Table, cell_at
+from locbench.files.formats.loading import read_table
+from locbench.files.formats.source import FilePath, ReadOptions, open_source
+from locbench.files.formats.table import ColumnName, Field, Table, cell_at
+from locbench.files.roles.coordinates import guess_axes, named_axes, with_geometry
 from locbench.inputs import column_names as usual
 from locbench.inputs.degrees import hemisphere, parse_degrees
 from locbench.inputs.doubts import warn_of_doubt

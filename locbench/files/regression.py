@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from locbench.common import checks
 from locbench.common.arrays import Floats
 from locbench.files.contents import Contents, Selection, factorize
-from locbench.files.formats import read_table, with_header
-from locbench.files.readings import assume
-from locbench.files.source import FilePath, ReadOptions, open_source
-from locbench.files.table import ColumnName, Field, Table, as_label, cell_at
+from locbench.files.formats.loading import read_table, with_header
+from locbench.files.formats.source import FilePath, ReadOptions, open_source
+from locbench.files.formats.table import ColumnName, Field, Table, as_label, cell_at
+from locbench.files.roles.deciding import assume
 from locbench.inputs import dates
 from locbench.inputs.numerals import is_number, parse_boolean
 from locbench.inputs.regressors import Term, category_term, design, without_intercept

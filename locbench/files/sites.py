@@ -12,10 +12,10 @@ from locbench.common.arrays import Floats, Ints
 from locbench.common.errors import InputError
 from locbench.files.contents import Contents
 from locbench.files.costs import read_costs
-from locbench.files.formats import read_table
+from locbench.files.formats.loading import read_table
+from locbench.files.formats.source import FilePath, ReadOptions, open_source
 from locbench.files.networks import NetworkData, read_nodes
 from locbench.files.points import PointData, read_points
-from locbench.files.source import FilePath, ReadOptions, open_source
 from locbench.inputs import column_names as usual
 
 LIST_HEADINGS = (*usual.ID[:4], *usual.LABEL, "site", "candidate", "customer")

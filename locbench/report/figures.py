@@ -7,7 +7,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from locbench.common.figures import styled
-from locbench.files.writers import atomic_file
+from locbench.files.formats.writers import atomic_file
 
 
 @contextmanager

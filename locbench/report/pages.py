@@ -9,7 +9,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from locbench.files.writers import as_json, write_text
+from locbench.files.formats.writers import as_json, write_text
 from locbench.report.growth_plots import plot_claim, plot_race
 from locbench.report.mathematics import as_mathematics
 from locbench.report.saved import merged, with_defaults

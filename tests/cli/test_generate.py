@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import locbench as lb
-from locbench.files.instances import TABLE_SUFFIXES
+from locbench.files.formats.instances import TABLE_SUFFIXES
 from locbench.generators.kinds import KINDS
 from locbench.generators.points import POINT_SETS
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import locbench as lb
-from locbench.files.writers import atomic_file
+from locbench.files.formats.writers import atomic_file
 
 LINE = "x,y,w,v\n0,0,1,0\n6,0,2,0\n3,0,0,5\n"
 PATH = "from,to,length\na,b,2\nb,c,6\n"

@@ -9,10 +9,10 @@ import pytest
 from locbench.claims import catalog
 from locbench.claims.catalog import ClaimCatalog
 from locbench.common import fingerprint
-from locbench.complexity.asv_versions import benchmark_version
-from locbench.complexity.journal import Journal
-from locbench.complexity.results import Series
-from locbench.complexity.verdicts import Judgement
+from locbench.complexity.asv.versions import benchmark_version
+from locbench.complexity.judge.verdicts import Judgement
+from locbench.complexity.runs.journal import Journal
+from locbench.complexity.runs.results import Series
 from locbench.report.mathematics import as_mathematics
 from locbench.report.saved import merged
 

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 import locbench as lb
 from locbench.algorithms.primitives.selection import select
 from locbench.algorithms.primitives.sorting import argsort
-from locbench.complexity.bounds import Bound
-from locbench.complexity.samples import Sample, judge_samples
-from locbench.complexity.verdicts import judge_times, judge_values
+from locbench.complexity.judge.bounds import Bound
+from locbench.complexity.judge.samples import Sample, judge_samples
+from locbench.complexity.judge.verdicts import judge_times, judge_values
 from tests.counting import steps_by_line
 
 SIZES = 2 ** np.arange(6, 17)

@@ -11,12 +11,13 @@ import numpy as np
 import pytest
 
 import locbench as lb
-from locbench.complexity import instructions, own_functions
-from locbench.complexity.bounds import Bound
-from locbench.complexity.growth import Evidence, Growth
-from locbench.complexity.probes import Taken
-from locbench.complexity.samples import Sample
-from locbench.complexity.workers import TimedOut
+from locbench.complexity.judge.bounds import Bound
+from locbench.complexity.judge.samples import Sample
+from locbench.complexity.meters import instructions
+from locbench.complexity.own import measure
+from locbench.complexity.own.growth import Evidence, Growth
+from locbench.complexity.own.probes import Taken
+from locbench.complexity.runs.workers import TimedOut
 
 SIZES = [16, 32, 64, 128, 256]
 
@@ -144,17 +145,17 @@ def test_time_that_outgrows_the_steps_shows_work_inside_c():
     def times(power):
         return Evidence("seconds", [Sample(2**k, 1e-6 + 1e-8 * 2 ** (k * power), {}) for k in range(5, 17)])
 
-    assert [own_functions._outgrows(times(power), steps) for power in (1, 1.1, 2)] == [False, False, True]
+    assert [measure._outgrows(times(power), steps) for power in (1, 1.1, 2)] == [False, False, True]
 
 
 def test_a_typical_time_depends_on_neither_a_stall_nor_one_lucky_call():
     timings = [Sample(64, cost, {"n": 64}) for cost in (2, 900, 1, 3, 2)]
-    assert own_functions._typical(timings) == Sample(64, 2, {"n": 64})
+    assert measure._typical(timings) == Sample(64, 2, {"n": 64})
 
 
 def test_a_typical_time_goes_with_the_variables_of_the_calls_that_it_averages():
     timings = [Sample(64, m / 10, {"n": 64, "m": m}) for m in (9000, 10, 20, 30, 60)]
-    assert own_functions._typical(timings) == Sample(64, 3, {"n": 64, "m": 30})
+    assert measure._typical(timings) == Sample(64, 3, {"n": 64, "m": 30})
 
 
 @pytest.mark.parametrize("rounds_that_fit", [4, 5])
@@ -166,7 +167,7 @@ def test_closer_timings_replace_the_first_ones_only_after_five_rounds(rounds_tha
             return Taken(Sample(size, size + seed, {"n": size}), 0.0)
 
     first = Evidence("seconds", [Sample(size, size, {"n": size}) for size in SIZES])
-    times = own_functions._Study(None, 10, None, None)._filled_in(Bench(), first)
+    times = measure._Study(None, 10, None, None)._filled_in(Bench(), first)
     if rounds_that_fit < 5:
         assert times is first
     else:

@@ -9,9 +9,9 @@ import pytest
 
 import locbench as lb
 from locbench.cli.main import run
-from locbench.complexity.samples import Sample, judge_samples
+from locbench.complexity.judge.samples import Sample, judge_samples
+from locbench.complexity.meters.workers import COUNTING, Worker
 from locbench.complexity.source_lines import split_name
-from locbench.complexity.workers import COUNTING, Worker
 from tests.complexity import measured
 from tests.counting import _count, steps, steps_by_line
 

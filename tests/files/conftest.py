@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from locbench.files import delimited
+from locbench.files.formats import delimited
 
 
 @pytest.fixture(params=["row by row", "pandas"])

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import locbench as lb
 from locbench.files.costs import read_costs
-from locbench.files.source import FORMATS
+from locbench.files.formats.source import FORMATS
 
 
 def written(write):

@@ -15,7 +15,7 @@ import pytest
 
 from locbench.cli.main import run
 from locbench.common import cores
-from locbench.complexity.workers import Worker
+from locbench.complexity.meters.workers import Worker
 
 needs_fork = pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="needs fork")
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -52,7 +52,7 @@ def test_no_child_imports_from_a_folder_that_its_parent_merely_stands_in():
     code = """
         import math, os, numpy as np, scipy.optimize
         from locbench.algorithms.runtime.highs import run_highs
-        from locbench.complexity.workers import Worker
+        from locbench.complexity.meters.workers import Worker
         os.chdir("data")
         with Worker() as worker:
             assert worker.call(lambda: __import__("numpy").pi + __import__("late").ANSWER) == math.pi + 42
@@ -66,7 +66,7 @@ def test_a_module_of_the_current_folder_keeps_its_place_before_an_installed_one(
     Path("openpyxl.py").write_text("MINE = True")
     code = """
         import openpyxl
-        from locbench.complexity.workers import Worker
+        from locbench.complexity.meters.workers import Worker
         with Worker() as worker:
             assert worker.call(lambda: __import__("openpyxl").MINE)
         """
@@ -77,7 +77,7 @@ def test_a_module_of_the_current_folder_keeps_its_place_before_an_installed_one(
 def test_a_worker_that_holds_the_gil_ends_with_its_parent_and_leaves_no_folder(forks, tmp_path):
     code = f"""
         import os, pathlib, time
-        from locbench.complexity.workers import Worker
+        from locbench.complexity.meters.workers import Worker
         def never_yield():
             pathlib.Path("stuck").touch()
             sum(range(10**15))

@@ -10,7 +10,7 @@ from functools import partial
 import pytest
 
 import locbench as lb
-from locbench.complexity.python_steps import TOOL_IDS, CannotCount, python_steps
+from locbench.complexity.meters.python_steps import TOOL_IDS, CannotCount, python_steps
 
 QUADRATIC = {
     "list": "[a + b for a in v for b in v]",

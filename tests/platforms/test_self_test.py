@@ -5,8 +5,8 @@ from functools import partial
 import pytest
 
 import locbench as lb
-from locbench.complexity import python_steps, self_test
-from locbench.complexity.workers import Worker
+from locbench.complexity.meters import python_steps, self_test
+from locbench.complexity.meters.workers import Worker
 
 
 @pytest.fixture(autouse=True)
@@ -16,7 +16,7 @@ def records(tmp_path, monkeypatch):
 
 
 def count_after(sabotage):
-    from locbench.complexity.steps import step_counter
+    from locbench.complexity.meters.steps import step_counter
 
     sabotage()
     return step_counter().count(lambda: int)
@@ -27,13 +27,13 @@ def deaf_to_python_loops():
 
 
 def deaf_to_compiled_loops():
-    from locbench.complexity import compiled_steps
+    from locbench.complexity.meters import compiled_steps
 
     compiled_steps.loops_of = lambda *_: []
 
 
 def deaf_to_array_expressions():
-    from locbench.complexity import compiled_steps
+    from locbench.complexity.meters import compiled_steps
 
     loops = compiled_steps.loops_of
     compiled_steps.loops_of = lambda code, origins: loops(code, origins) * ("for_statement" in code.name)
@@ -71,7 +71,7 @@ def test_a_pass_is_kept_for_its_versions_alone(records):
     def compiles(numba_version):
         import numba
 
-        from locbench.complexity.steps import step_counter
+        from locbench.complexity.meters.steps import step_counter
 
         numba.__version__ = numba_version
         return step_counter()._has_compiled

@@ -1,0 +1,158 @@
+"""The meters: what each reads off one call, and the kind of process that it needs."""
+
+import gc
+import pickle
+import sys
+import time
+import tracemalloc
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from locbench.complexity.meters.function_caches import memos
+from locbench.complexity.meters.instructions import count_instructions, under_valgrind
+from locbench.complexity.meters.self_test import tested_python_steps
+from locbench.complexity.meters.workers import COUNTING, ONE_THREAD, Kind
+
+LEAST_BYTES = 2048  # less is the interpreter's own coming and going
+SHORT_CALL, BATCH_SECONDS, MOST_REPEATS = 5e-5, 5e-4, 2000
+MOST_READINGS = 3  # of one instance: a reading that loads code or finds a cache is taken again
+
+
+class Call(NamedTuple):
+    """A call on a fresh instance."""
+
+    run: Callable[[], Any]
+    instance: Any
+
+
+class Reading(NamedTuple):
+    result: Any
+    cost: float
+    lines: Mapping[str, int] = {}
+
+
+def kind_of(meter: str) -> Kind:
+    if meter == "instructions":
+        return under_valgrind()
+    return COUNTING if meter in ("steps", "ticks") else Kind(environment=ONE_THREAD)
+
+
+def read(meter: str, prepare: Callable[[], Call]) -> Reading:
+    """Measure a call that has run before, with the caches that would hide its work emptied.
+
+    For "ticks" this gives its steps; the caller has the counter. "python" counts the steps of Python alone,
+    and so can run in the caller's own process.
+    """
+
+    def afresh() -> Call:
+        memos.after_call()
+        call = prepare()
+        memos.before_call()
+        return call
+
+    reader = {"instructions": _instructions, "memory": _peak_bytes, "seconds": _seconds}.get(meter)
+    for _ in range(MOST_READINGS):
+        with loading() as loaded:
+            reading = reader(afresh) if reader else _steps(meter, afresh)
+        # A cache that fills while code is compiled or imported most likely holds that code.
+        if not memos.adopt(was_set_up=bool(loaded)) and not (loaded and reader):
+            break
+    return reading
+
+
+def _steps(meter: str, prepare: Callable[[], Call]) -> Reading:
+    result, lines = _counter(meter).count(lambda: prepare().run)
+    return Reading(result, max(sum(lines.values()), 1), lines)
+
+
+def _counter(meter: str) -> Any:
+    if meter == "python":
+        return tested_python_steps()
+    from locbench.complexity.meters.steps import step_counter  # loads Numba
+
+    return step_counter()
+
+
+@contextmanager
+def loading() -> Iterator[list[Any]]:
+    """Afterwards the list is not empty if anything was imported, compiled or loaded from a cache."""
+    found: list[Any] = []
+    modules = len(sys.modules)
+    if "numba" in sys.modules:
+        from numba.core.event import install_recorder
+
+        with install_recorder("numba:compiler_lock") as compiling:
+            yield found
+        found += compiling.buffer[:1]
+    else:
+        yield found
+    found += list(sys.modules)[modules:]
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """A collection costs in proportion to all that is alive, not to the call."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
+def _instructions(prepare: Callable[[], Call]) -> Reading:
+    call = prepare()
+    with _no_collection():
+        return Reading(*count_instructions(call.run))
+
+
+def _peak_bytes(prepare: Callable[[], Call]) -> Reading:
+    """Beyond the instance, and with the result."""
+    call, was_tracing = prepare(), tracemalloc.is_tracing()
+    tracemalloc.start()
+    try:
+        tracemalloc.reset_peak()
+        before = tracemalloc.get_traced_memory()[0]
+        result = call.run()
+        return Reading(result, max(tracemalloc.get_traced_memory()[1] - before, LEAST_BYTES))
+    finally:
+        if not was_tracing:
+            tracemalloc.stop()
+
+
+def _seconds(prepare: Callable[[], Call]) -> Reading:
+    """One cache miss can multiply the time of a very short call, so such a call is repeated.
+
+    One that remembers its answers is not, since a repeat would only look them up.
+    """
+    with _no_collection():
+        call = prepare()
+        start = time.perf_counter()
+        result = call.run()
+        seconds = max(time.perf_counter() - start, 1e-9)
+        if seconds < SHORT_CALL and not memos.after_call():
+            repeats = min(int(BATCH_SECONDS / seconds), MOST_REPEATS)
+            seconds = min(seconds, _mean_seconds(_more_calls(call, prepare, repeats)))
+    return Reading(result, seconds)
+
+
+def _more_calls(used: Call, prepare: Callable[[], Call], count: int) -> list[Callable[[], Any]]:
+    """On the same instance if the call has left it as it was; else on as many as are quickly made."""
+    deadline, fresh = time.perf_counter() + 10 * BATCH_SECONDS, [prepare()]
+    try:
+        if pickle.dumps(used.instance, 5) == pickle.dumps(fresh[0].instance, 5):
+            return [used.run] * count
+    except Exception:  # so it cannot be compared
+        pass
+    while len(fresh) < count and time.perf_counter() < deadline:
+        fresh.append(prepare())
+    return [call.run for call in fresh]
+
+
+def _mean_seconds(calls: list[Callable[[], Any]]) -> float:
+    start = time.perf_counter()
+    for call in calls:
+        call()
+    return max((time.perf_counter() - start) / len(calls), 1e-9)

@@ -1,0 +1,170 @@
+"""Processes that run measurements, so that a crash, an exit or a hang costs only its own task."""
+
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+import traceback
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import IO, Any, Self
+
+import cloudpickle
+
+from locbench.common.processes import Child, parent_pipes
+
+ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
+REPEATABLE = {**ONE_THREAD, "PYTHONHASHSEED": "0"}
+
+
+class WorkerLost(Exception):
+    """A task ended its process, or outlasted its time."""
+
+
+class TimedOut(WorkerLost):
+    pass
+
+
+@dataclass(frozen=True)
+class Kind:
+    """How a worker starts. In one that `counts_steps`, everything compiled has counters."""
+
+    counts_steps: bool = False
+    environment: Mapping[str, str] = field(default_factory=dict)
+    launcher: Sequence[str] = ()
+
+
+PLAIN, COUNTING = Kind(), Kind(counts_steps=True, environment=REPEATABLE)
+
+
+class Worker:
+    """A new interpreter, which loads the code as it now is on disk. It starts again after it is lost."""
+
+    def __init__(self, kind: Kind = PLAIN) -> None:
+        self._kind = kind
+        self._child: Child | None = None
+
+    def call(self, function: Callable[..., Any], *arguments: Any, timeout: float | None = None) -> Any:
+        task = cloudpickle.dumps((function, arguments))
+        child, late = self._running_child(), threading.Event()
+
+        def give_up() -> None:
+            late.set()
+            child.kill()
+
+        alarm = threading.Timer(min(timeout or threading.TIMEOUT_MAX, threading.TIMEOUT_MAX), give_up)
+        alarm.daemon = True
+        alarm.start()
+        try:
+            _send(child.requests, task)
+            reply = _receive(child.replies)
+        except (OSError, EOFError, ValueError):
+            self.close()
+            if late.is_set():
+                raise TimedOut(f"no answer within {timeout:g} s") from None
+            raise WorkerLost(f"the process ended {_describe_status(child.process.wait())}") from None
+        finally:
+            alarm.cancel()
+        result, error = pickle.loads(reply)
+        if error is not None:
+            raise error
+        return result
+
+    def close(self) -> None:
+        child, self._child = self._child, None
+        if child:
+            child.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _running_child(self) -> Child:
+        child, kind = self._child, self._kind
+        if child is None or not child.is_running:
+            self.close()
+            mode = "steps" if kind.counts_steps else "plain"
+            child = self._child = Child(__name__, mode, environment=kind.environment, launcher=kind.launcher)
+        return child
+
+
+class WorkerPool(ThreadPoolExecutor):
+    """Up to `jobs` workers, each started when it is needed. `timeout` limits each task."""
+
+    def __init__(self, jobs: int, kind: Kind = PLAIN, timeout: float | None = None) -> None:
+        super().__init__(jobs)
+        self._timeout, self._workers = timeout, [Worker(kind) for _ in range(jobs)]
+        self._idle: queue.LifoQueue[Worker] = queue.LifoQueue()
+        for worker in self._workers:
+            self._idle.put(worker)
+
+    def submit(self, function: Any, /, *arguments: Any) -> Future[Any]:  # type: ignore[override]
+        return super().submit(self._call, function, arguments)
+
+    def _call(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+        worker = self._idle.get()
+        try:
+            return worker.call(function, *arguments, timeout=self._timeout)
+        finally:
+            self._idle.put(worker)
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = True) -> None:
+        """Stop at once, whatever is running."""
+        super().shutdown(wait=False, cancel_futures=True)
+        for worker in self._workers:
+            worker.close()
+
+
+def serve(mode: str) -> None:
+    """A worker's life. What a task prints goes to standard error."""
+    requests, replies = parent_pipes()
+    if mode == "steps":
+        from locbench.complexity.meters.steps import step_counter
+
+        step_counter()
+    with suppress(EOFError, BrokenPipeError):  # the parent has gone
+        while True:
+            reply = _perform(_receive(requests))
+            sys.stdout.flush()
+            _send(replies, reply)
+    os._exit(0)  # without waiting for any thread that a task left
+
+
+def _perform(task: bytes) -> bytes:
+    try:
+        function, arguments = pickle.loads(task)
+        return cloudpickle.dumps((function(*arguments), None))
+    except BaseException as error:
+        sent = (
+            WorkerLost(f"the code called sys.exit({error.code!r})")
+            if isinstance(error, SystemExit)
+            else error
+        )
+        sent.add_note("In the measuring process:\n" + "".join(traceback.format_tb(error.__traceback__)))
+        try:
+            pickle.loads(reply := pickle.dumps((None, sent)))
+        except Exception:
+            reply = pickle.dumps((None, RuntimeError(f"{type(error).__name__}: {error}")))
+        return reply
+
+
+def _send(stream: IO[bytes], message: bytes) -> None:
+    stream.write(len(message).to_bytes(8) + message)
+    stream.flush()
+
+
+def _receive(stream: IO[bytes]) -> bytes:
+    size = int.from_bytes(stream.read(8))
+    if not size or len(message := stream.read(size)) < size:
+        raise EOFError
+    return message
+
+
+def _describe_status(status: int) -> str:
+    return f"with status {status}" if status >= 0 else f"on a signal: {signal.strsignal(-status)}"

@@ -1,0 +1,178 @@
+"""What `measure` finds: readings by one meter or more, their order of growth, and verdicts on them."""
+
+import base64
+import html
+import io
+import math
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from locbench.complexity.judge.bounds import Astronomical, Bound
+from locbench.complexity.judge.samples import Line, Sample, judge_by_meter
+from locbench.complexity.judge.verdicts import BoundLike, Judgement, bound_function
+
+UNKNOWN = "unknown"
+POLYNOMIAL = (
+    *("1", "log n", "log^2 n", "n^0.5", "n", "n log n", "n log^2 n", "n^1.5"),
+    *("n^2", "n^2 log n", "n^3", "n^3 log n", "n^4", "n^5", "n^6"),
+)
+EXPLOSIVE = ("2^n", "n 2^n", "n^2 2^n", "3^n", "4^n", "n!", "n n!")
+BASES = {"ticks": "operations"}  # what a verification calls the meter
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verification(Judgement):
+    """A judgement with its evidence. `costs` are in `basis`: a meter, or "operations" for ticks."""
+
+    basis: str
+    sizes: list[int] = field(repr=False)
+    costs: list[float] = field(repr=False)
+    order: str = UNKNOWN
+    lines: list[Line] = field(default_factory=list, repr=False)
+
+    def __str__(self) -> str:
+        return f"{super().__str__()}, by {self.basis} at sizes {min(self.sizes)} to {max(self.sizes)}"
+
+
+class Evidence(NamedTuple):
+    meter: str
+    samples: list[Sample]
+
+    def judge(self, bound: BoundLike, *, in_size: bool = False) -> tuple[Judgement, list[Line]]:
+        """With `in_size`, n is the size even where the user's variables give it another value."""
+        function = bound_function(bound)
+        parsed = Bound(bound) if isinstance(bound, str) else None
+        named = parsed and not in_size and (len(parsed.variables) > 1 or len(self.samples[0].variables) > 1)
+        try:
+            terms = [
+                parsed.terms(**s.variables) if parsed and named else [function(s.size)] for s in self.samples
+            ]
+        except Astronomical:
+            return Judgement("holds", -math.inf, (-math.inf, -math.inf)), []
+        mixed = parsed is not None and len(parsed.variables) > 1
+        judgement, lines = judge_by_meter(self.meter, self.samples, terms, mixed=mixed)
+        if judgement.verdict == "holds" and self.meter != "seconds":
+            ratios = [
+                replace(s, cost=s.cost / sum(each)) for s, each in zip(self.samples, terms, strict=True)
+            ]
+            if _settles(*Evidence(self.meter, ratios).means()):
+                judgement = replace(judgement, verdict="tight", trend="levelling off")
+        return judgement, lines
+
+    def means(self) -> tuple[Any, Any]:
+        sizes, group = np.unique([sample.size for sample in self.samples], return_inverse=True)
+        return sizes, np.bincount(group, [sample.cost for sample in self.samples]) / np.bincount(group)
+
+
+@dataclass(frozen=True, repr=False)
+class Growth:
+    """How the cost of a function grows. `notes` say why a meter was chosen, and what it cannot see."""
+
+    name: str
+    evidence: Sequence[Evidence]  # the first decides, but a count in any can refute
+    notes: Sequence[str] = ()
+
+    @property
+    def meter(self) -> str:
+        return self.evidence[0].meter
+
+    @property
+    def sizes(self) -> list[int]:
+        return [sample.size for sample in self.evidence[0].samples]
+
+    @property
+    def costs(self) -> list[float]:
+        return [sample.cost for sample in self.evidence[0].samples]
+
+    @cached_property
+    def order(self) -> str:
+        """The least class that is not refuted, if it is tight, as a function of the size; or "unknown"."""
+        for bound in self._classes():
+            if (verdict := self._judge(bound, in_size=True).verdict) != "refuted":
+                if verdict == "tight":
+                    return bound
+                break
+        fitted = self._fitted() if verdict != "inconclusive" and self.meter != "seconds" else ()
+        return next((b for b in fitted if self._judge(b, in_size=True).verdict == "tight"), UNKNOWN)
+
+    def judge(self, bound: BoundLike) -> Verification:
+        """The verdict on a bound: text in n or in the `variables`, or a function of the size."""
+        return replace(self._judge(bound), order=self.order)
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
+        """Draw the costs and the largest lines. Returns the Matplotlib figure, and saves it to any `path`."""
+        from locbench.complexity.own.growth_plot import draw
+
+        return draw(self, path)
+
+    def __repr__(self) -> str:
+        sizes, means = self.evidence[0].means()
+        found = f"grows as {self.order}"
+        if self.order == UNKNOWN:
+            found = "has a growth that cannot be told"
+            found += f" (about n^{_top_slope(np.log(sizes), means):.1f})" if len(sizes) > 2 else ""
+        where = self._judge(self.order, in_size=True).where if self.order != UNKNOWN else None
+        summary = f"{self.name} {found}, by {self.meter} at sizes {sizes[0]} to {sizes[-1]}"
+        return "; ".join([summary + f", most of all at {where}" * bool(where), *self.notes])
+
+    def _repr_html_(self) -> str:
+        self.plot().savefig(picture := io.BytesIO(), format="png")
+        source = f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}"
+        return f'<p>{html.escape(repr(self))}</p><img src="{source}" alt="Cost against size">'
+
+    def _judge(self, bound: BoundLike, *, in_size: bool = False) -> Verification:
+        judged = [(each, *each.judge(bound, in_size=in_size)) for each in self.evidence]
+        refuting = [row for row in judged if row[1].verdict == "refuted"]
+        (meter, samples), judgement, lines = min(refuting, key=lambda row: not row[2], default=judged[0])
+        # Instructions and seconds have no lines, but work inside C is called from one.
+        where = judgement.where or next((row[1].where for row in judged if row[1].where), None)
+        return Verification(
+            **{**vars(judgement), "where": where},
+            basis=BASES.get(meter, meter),
+            sizes=[sample.size for sample in samples],
+            costs=[sample.cost for sample in samples],
+            lines=lines,
+        )
+
+    def _classes(self) -> tuple[str, ...]:
+        """Over a few small sizes an exponential is close to some power, so shapes are compared first."""
+        sizes, means = self.evidence[0].means()
+        return EXPLOSIVE if _is_exponential(sizes, means) else POLYNOMIAL
+
+    def _fitted(self) -> Iterator[str]:
+        sizes, means = self.evidence[0].means()
+        if _is_exponential(sizes, means):
+            yield f"{math.exp(_top_slope(sizes, means)):.2f}^n"
+        elif len(sizes) > 4 and (power := _top_slope(np.log(sizes), means)) > 0.1:
+            yield f"n^{round(power, 2):g}"
+
+
+def _settles(sizes: Any, ratios: Any) -> bool:
+    """Whether a falling ratio nears a positive limit as fast as a term of a lower power would let it.
+
+    The limit is Aitken's, from the last three sizes.
+    """
+    falls = -np.diff(ratios[-3:])
+    if len(falls) < 2 or falls.min() <= 0:
+        return False
+    decay = falls[1] / falls[0]
+    by_doubling = decay ** (2 / math.log2(sizes[-1] / sizes[-3]))
+    return bool(by_doubling < 0.65 and falls[1] * decay / (1 - decay) < ratios[-1] / 4)
+
+
+def _top_slope(x: Any, means: Any) -> float:
+    upper = slice(min(len(x) // 2, len(x) - 3), None)
+    return float(np.polyfit(x[upper], np.log(means[upper]), 1)[0])
+
+
+def _is_exponential(sizes: Any, means: Any) -> bool:
+    """Whether the cost is steep, and nearer to straight against n than against log n."""
+    if len(sizes) < 4 or _top_slope(np.log(sizes), means) < 3:
+        return False
+    misfits = [np.polyfit(x, np.log(means), 1, full=True)[1][0] for x in (sizes, np.log(sizes))]
+    return bool(misfits[0] < misfits[1])

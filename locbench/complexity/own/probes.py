@@ -1,0 +1,137 @@
+"""A user's function with its instances, and the process that takes its readings."""
+
+import pickle
+import sys
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache, partial
+from types import FrameType
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from locbench.common.errors import InputError
+from locbench.complexity.claim import MakeInput
+from locbench.complexity.judge.samples import Sample
+from locbench.complexity.meters import catalog
+from locbench.complexity.meters.function_caches import memos
+from locbench.complexity.meters.instructions import SETTLING_CALLS
+from locbench.complexity.meters.measured_call import complete, values_of
+from locbench.complexity.meters.one_measurement import instance_of
+from locbench.complexity.meters.workers import Worker
+from locbench.complexity.own.pickling import packed
+
+# Functions in C that may add just a log factor, which neither steps nor the clock would show.
+LOGARITHMIC = {
+    *("sorted", "sort", "argsort", "lexsort", "searchsorted", "bisect_left", "bisect_right"),
+    *("insort_left", "insort_right", "heappush", "heappop", "heappushpop", "heapreplace"),
+}
+PROBED_SIZE = 24
+
+
+class Taken(NamedTuple):
+    sample: Sample
+    seconds: float  # of all that the reading took, its instance included
+
+
+@dataclass(frozen=True)
+class Probe:
+    function: Callable[..., Any]
+    make_input: MakeInput
+    variables: Callable[..., Mapping[str, float]] | None
+    takes_ops: bool
+
+    def call(self, size: int, seed: int, ops: Any = None) -> catalog.Call:
+        instance = instance_of(self.make_input, size, seed)
+        counter = {"ops": np.zeros(1, np.int64) if ops is None else ops} if self.takes_ops else {}
+        return catalog.Call(partial(complete, self.function, instance, **counter), instance)
+
+    def warm_up(self, size: int, next_size: int | None) -> None:
+        memos.warm_up(self.call(size, 0).run, self.call(next_size, 0).run if next_size else None)
+        deadline = time.perf_counter() + 0.05
+        for _ in range(SETTLING_CALLS):
+            if time.perf_counter() < deadline:
+                self.call(size, 0).run()
+
+    def take(self, meter: str, size: int, seed: int) -> Taken:
+        ops, variables, start = np.zeros(1, np.int64), {"n": float(size)}, 0.0
+
+        def prepare() -> catalog.Call:
+            nonlocal start
+            start = time.perf_counter()  # a run that is repeated has compiled or imported
+            call = self.call(size, seed, ops)
+            if self.variables:
+                variables.update(values_of(self.variables, call.instance))
+            return call
+
+        if meter == "ticks":
+            prepare().run()
+            if ops[0] <= 0:
+                raise InputError(f"the function counted nothing at size {size}; add its work to ops[0]")
+            reading = catalog.Reading(None, int(ops[0]))
+        else:
+            reading = catalog.read(meter, prepare)
+        return Taken(Sample(size, reading.cost, variables, reading.lines), time.perf_counter() - start)
+
+    def logarithmic_calls(self, size: int) -> list[str]:
+        found = set()
+
+        def on_event(frame: FrameType, event: str, called: Any) -> None:
+            # heapq.merge keeps a heap of its few inputs.
+            if (
+                event == "c_call"
+                and called.__name__ in LOGARITHMIC
+                and frame.f_globals.get("__name__") != "heapq"
+            ):
+                found.add(called.__name__)
+
+        call, previous = self.call(size, 0), sys.getprofile()
+        memos.before_call()
+        sys.setprofile(on_event)
+        try:
+            call.run()
+        finally:
+            sys.setprofile(previous)
+        return sorted(found)
+
+
+class Bench:
+    """Runs a probe's methods in a worker that suits the meter. With no `parcel`, it runs them here."""
+
+    def __init__(self, probe: Probe, parcel: bytes | None, meter: str) -> None:
+        self._probe, self._parcel = probe, parcel
+        self._worker = Worker(catalog.kind_of(meter)) if parcel else None
+
+    def run(self, method: str, *arguments: Any, timeout: float | None = None) -> Any:
+        if self._worker is None:
+            return getattr(self._probe, method)(*arguments)
+        return self._worker.call(_run_parcel, self._parcel, method, arguments, timeout=timeout)
+
+    def take(self, meter: str, size: int, seed: int, timeout: float | None) -> Taken:
+        meter = "python" if meter == "steps" and self._worker is None else meter
+        return self.run("take", meter, size, seed, timeout=timeout)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._worker:
+            self._worker.close()
+
+
+def parcel_of(probe: Probe) -> bytes | None:
+    """None if it holds something, such as a lock or a connection, that cannot leave this process."""
+    try:
+        return packed(probe)
+    except (pickle.PicklingError, TypeError, ValueError, AttributeError, RecursionError):
+        return None
+
+
+def _run_parcel(parcel: bytes, method: str, arguments: tuple[Any, ...]) -> Any:
+    return getattr(_opened(parcel), method)(*arguments)
+
+
+@cache
+def _opened(parcel: bytes) -> Probe:
+    return pickle.loads(parcel)

@@ -1,0 +1,63 @@
+"""Measuring on a Dask cluster. Each task runs in a worker process that belongs to this run alone.
+
+A Dask worker lives on, with the modules and kernels that it once loaded, so it cannot measure by itself.
+"""
+
+import threading
+import uuid
+from collections import defaultdict
+from collections.abc import Callable
+from concurrent.futures import Executor, Future
+from contextlib import suppress
+from typing import Any
+
+from locbench.common.errors import InputError
+from locbench.complexity.meters.workers import Kind, Worker
+
+CONNECT_SECONDS = 10
+_idle: defaultdict[str, list[Worker]] = defaultdict(list)  # by run
+_lock = threading.Lock()
+
+
+class Cluster(Executor):
+    def __init__(self, address: str, kind: Kind, timeout: float | None) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError("--scheduler needs Dask: install locbench with its 'dask' extra") from None
+        try:
+            self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+            self._client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+        except (OSError, ValueError) as error:
+            raise InputError(f"--scheduler {address}: {error}") from None
+        self._executor = self._client.get_executor(pure=False)
+        self._run, self._kind, self._timeout = uuid.uuid4().hex, kind, timeout
+
+    def submit(self, function: Any, /, *arguments: Any) -> Future[Any]:  # type: ignore[override]
+        return self._executor.submit(_in_worker, self._run, self._kind, self._timeout, function, *arguments)
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = True) -> None:
+        with suppress(OSError):
+            self._client.run(_close_idle, on_error="ignore")
+        self._client.close()
+
+
+def _in_worker(
+    run: str, kind: Kind, timeout: float | None, function: Callable[..., Any], *arguments: Any
+) -> Any:
+    with _lock:
+        worker = _idle[run].pop() if _idle[run] else Worker(kind)
+    try:
+        return worker.call(function, *arguments, timeout=timeout)
+    finally:
+        with _lock:
+            _idle[run].append(worker)
+
+
+def _close_idle() -> None:
+    """Those of other runs too, which may have died; a live one only starts new workers."""
+    with _lock:
+        for workers in _idle.values():
+            for worker in workers:
+                worker.close()
+        _idle.clear()

@@ -1,0 +1,157 @@
+"""JSON records, JSON Lines, arrays of rows, objects of columns, and GeoJSON."""
+
+import json
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from locbench.files.formats.geometry_columns import axis_names, places_of
+from locbench.files.formats.heading import MAX_COLUMNS, find_heading
+from locbench.files.formats.source import MAX_NESTING, Source
+from locbench.files.formats.table import PREVIEW_ROWS, Row, Table
+from locbench.inputs import column_names as usual
+
+EXTENDED_TYPES = ("LineString", "MultiLineString", "Polygon", "MultiPolygon", "GeometryCollection")
+GEOJSON_TYPES = ("FeatureCollection", "Feature", "Point", "MultiPoint", *EXTENDED_TYPES)
+
+
+def read_json(source: Source) -> Table:
+    document = _parse(source)
+    if isinstance(document, list) and document and all(map(_is_geojson, document)):
+        document = {"type": "FeatureCollection", "features": document}
+    if _is_geojson(document):
+        return _geojson(source, document)
+    if isinstance(document, dict):
+        document = _unwrap(source, document)
+    if not isinstance(document, list) or not document:
+        raise source.error("has no data rows; expected a list of records or of rows, or GeoJSON")
+    if isinstance(document[0], dict):
+        return _records(source, list(enumerate(document, 1)), "record")
+    rows = [(k, row if isinstance(row, list) else [row]) for k, row in enumerate(document, 1)]
+    heading = find_heading(source, rows[:PREVIEW_ROWS])
+    return Table(source, heading.names, lambda: rows[heading.start :], heading.has_header, "record")
+
+
+def _parse(source: Source) -> Any:
+    _require_shallow(source)
+    text = source.utf8.decode()
+    try:
+        try:
+            return json.loads(text)
+        except json.JSONDecodeError as error:
+            if error.msg != "Extra data":
+                raise
+        decoder, space = json.JSONDecoder(), re.compile(r"\s*")
+        records, position = [], 0
+        while (position := space.match(text, position).end()) < len(text):  # type: ignore[union-attr]
+            record, position = decoder.raw_decode(text, position)
+            records.append(record)
+        return records
+    except ValueError as error:
+        raise source.error(f"is not valid JSON: {error}") from None
+
+
+def _require_shallow(source: Source) -> None:
+    unescaped = source.utf8.replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = np.frombuffer(unescaped.translate(None, bytes(set(range(256)) - set(b'"[]{}'))), np.uint8)
+    marks = marks[~np.logical_xor.accumulate(marks == ord('"'))]
+    steps = np.isin(marks, list(b"[{")).astype(np.int8) - np.isin(marks, list(b"]}"))
+    if steps.cumsum(dtype=np.int32).max(initial=0) > MAX_NESTING:
+        raise source.error(f"is nested deeper than the limit of {MAX_NESTING} levels")
+
+
+def _unwrap(source: Source, document: dict[str, Any]) -> Any:
+    """The rows inside an object: its columns, or its one list of records."""
+    values = list(document.values())
+    tables = [k for k, v in document.items() if isinstance(v, list) and v and isinstance(v[0], list | dict)]
+    if tables == ["data"] and isinstance(document.get("columns"), list):
+        return [document["columns"], *document["data"]]
+    if len(tables) == 1:
+        return document[tables[0]]
+    if not tables and values and all(isinstance(v, list) and len(v) == len(values[0]) for v in values):
+        return [dict(zip(document, row, strict=True)) for row in zip(*values, strict=True)]
+    if values and all(isinstance(v, dict) and v.keys() == values[0].keys() for v in values):
+        if all(key.isdecimal() for key in values[0]):  # what DataFrame.to_json writes by default
+            return [{name: column[key] for name, column in document.items()} for key in values[0]]
+        return [{"id": key} | record for key, record in document.items()]
+    raise source.error(f"cannot tell where the rows are among its keys: {', '.join(list(document)[:20])}")
+
+
+def _records(source: Source, records: list[tuple[int, Any]], row_word: str) -> Table:
+    flat = [(k, _flatten(record) if isinstance(record, dict) else {}) for k, record in records]
+    names = list(dict.fromkeys(name for _, record in flat for name in record))
+    if len(names) > MAX_COLUMNS:
+        raise source.error(f"has more than the limit of {MAX_COLUMNS:,} columns")
+
+    def rows() -> Iterator[Row]:
+        return ((k, [record.get(name) for name in names]) for k, record in flat)
+
+    return Table(source, names, rows, row_word=row_word)
+
+
+def _flatten(record: dict[str, Any]) -> dict[str, Any]:
+    """Lift the fields of nested objects, such as "location": {"lat": …}, where their names are free."""
+    flat = {name: value for name, value in record.items() if not isinstance(value, dict)}
+    for name, value in record.items():
+        if isinstance(value, dict):
+            flat |= {f"{name}.{key}" if key in flat else key: inner for key, inner in value.items()}
+    return flat
+
+
+def _is_geojson(document: Any) -> bool:
+    return isinstance(document, dict) and document.get("type") in GEOJSON_TYPES
+
+
+def _geojson(source: Source, document: dict[str, Any]) -> Table:
+    axes = axis_names(document.get("crs") or "CRS84")
+    shadowed = {*usual.X, *usual.Y, *usual.Z, *usual.LATITUDE, *usual.LONGITUDE}
+    features = document.get("features", document.get("geometries", [document]))
+    if not isinstance(features, list) or not features:
+        raise source.error("has no features")
+    records = []
+    features = [feature if isinstance(feature, dict) else {} for feature in features]
+    outlines = _extended_places(source, [feature.get("geometry", feature) for feature in features])
+    for number, feature in enumerate(features, 1):
+        given = feature.get("properties")
+        # The geometry wins over properties that repeat it, often rounded.
+        properties = {
+            f"properties.{name}" if usual.plain(name) in shadowed else name: value
+            for name, value in (_flatten(given) if isinstance(given, dict) else {}).items()
+        }
+        for position in outlines.get(number - 1) or _positions(feature.get("geometry", feature)):
+            records.append((number, dict(zip(axes, position, strict=False)) | properties))
+    table = _records(source, records, "feature")
+    table.map_axes, table.crs = [0, 1], document.get("crs")
+    return table
+
+
+def _extended_places(source: Source, geometries: list[Any]) -> dict[int, list[list[float]]]:
+    """The points that stand for each sound line and polygon, by its index."""
+    shapes = {}
+    for k, geometry in enumerate(geometries):
+        if isinstance(geometry, dict) and geometry.get("type") in EXTENDED_TYPES:
+            from shapely.geometry import shape
+
+            with suppress(Exception):  # a damaged one fails later, as a bad row
+                shapes[k] = shape(geometry)
+    shapes = {k: found for k, found in shapes.items() if not found.is_empty}
+    places: dict[int, list[list[float]]] = {}
+    if shapes:
+        points, owners = places_of(source, np.fromiter(shapes.values(), object, len(shapes)))
+        for point, k in zip(points.tolist(), np.array(list(shapes))[owners].tolist(), strict=True):
+            places.setdefault(k, []).append(point)
+    return places
+
+
+def _positions(geometry: Any) -> list[list[Any]]:
+    """A geometry's points. What has none becomes a cell that says so, and fails as a bad row."""
+    kind, given = (
+        (geometry.get("type"), geometry.get("coordinates")) if isinstance(geometry, dict) else (None, None)
+    )
+    if kind not in ("Point", "MultiPoint"):
+        return [[f"a {kind} with no usable coordinates" if kind else None] * 2]
+    positions = given if kind == "MultiPoint" and isinstance(given, list) and given else [given]
+    return [[*position, None, None] if isinstance(position, list) else [None, None] for position in positions]

@@ -1,0 +1,52 @@
+"""Excel workbooks (.xlsx). A formula counts as the value that was saved with it."""
+
+import io
+import warnings
+from itertools import islice
+from typing import Any
+
+from locbench.files.formats.heading import find_heading
+from locbench.files.formats.source import Source
+from locbench.files.formats.table import PREVIEW_ROWS, Row, Table, as_label
+from locbench.inputs.numerals import is_number
+
+
+def read_workbook(source: Source) -> Table:
+    import openpyxl
+
+    source.archive_names()
+    with source.reading_as("an .xlsx workbook"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
+        book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
+        rows = list(_filled_rows(_choose_sheet(source, book.worksheets)))
+    # A table need not start in column A.
+    margin = min((next(k for k, cell in enumerate(cells) if as_label(cell)) for _, cells in rows), default=0)
+    rows = [(line, cells[margin:]) for line, cells in rows]
+    heading = find_heading(source, rows[:PREVIEW_ROWS])
+    return Table(source, heading.names, lambda: rows[heading.start :], heading.has_header, "row")
+
+
+def _filled_rows(sheet: Any) -> Any:
+    sheet.reset_dimensions()  # some writers declare the wrong extent
+    rows = enumerate(sheet.iter_rows(values_only=True), 1)
+    return ((line, cells) for line, cells in rows if any(map(as_label, cells)))
+
+
+def _choose_sheet(source: Source, sheets: list[Any]) -> Any:
+    def holds_table(sheet: Any) -> bool:
+        rows: list[Row] = list(islice(_filled_rows(sheet), PREVIEW_ROWS))
+        return sum(any(map(is_number, cells)) for _, cells in rows) > 1
+
+    wanted = source.options.sheet
+    if wanted is not None:
+        chosen = [sheet for sheet in sheets if sheet.title.casefold() == wanted.casefold()]
+    else:
+        chosen = sheets if len(sheets) == 1 else [sheet for sheet in sheets if holds_table(sheet)]
+    if len(chosen) != 1:
+        problem = "cannot tell which sheet to read" if wanted is None else f"no sheet {wanted!r}"
+        raise source.error(
+            f"{problem}. The sheets are: {', '.join(s.title for s in sheets)}. Choose with --sheet"
+        )
+    if len(sheets) > 1:
+        source.notes.append(f"read the sheet {chosen[0].title!r}")
+    return chosen[0]

@@ -1,0 +1,286 @@
+"""A table from any format: finding its columns, and turning the chosen ones into arrays."""
+
+import json
+import math
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice, pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from locbench.common.errors import InputError
+from locbench.files.formats.source import Source
+from locbench.inputs import column_names as usual
+from locbench.inputs.degrees import is_angle
+from locbench.inputs.numerals import decimal_evidence, is_number, mixed_units, parse_number
+
+PREVIEW_ROWS = 200
+SAMPLED_CELLS = 10_000  # that decide which columns of a very wide table hold numbers
+TOTALS = re.compile(r"(grand |sub)?totals?:?|sum", re.I)
+
+Row = tuple[int, Sequence[Any]]  # its line in the file, and its cells
+ColumnName = str | int  # a name, or a position from 1
+
+
+class Field(NamedTuple):
+    """A column to read: as labels, or as numbers within [low, high]."""
+
+    column: int
+    text: bool = False
+    low: float = -math.inf
+    high: float = math.inf
+    rule: str = ""  # what to say of a number outside the range
+    optional: bool = False  # whether a bad number is only NaN, or an empty label only empty, and no fault
+    parse: Callable[[Any, str], float] = parse_number  # of a cell and the decimal mark
+    kind: str = "a finite number"
+
+
+@dataclass
+class Table:
+    """`rows` yields the data rows afresh on each call.
+
+    `read_clean` is a fast reader, which returns None on meeting anything unusual.
+    """
+
+    source: Source
+    names: list[str]
+    rows: Callable[[], Iterable[Row]]
+    has_header: bool = True
+    row_word: str = "line"
+    default_decimal: str = "."  # the marks under which a cell such as 1.234 or 1,234 is not in doubt
+    exact_width: bool = False  # whether a missing cell would shift the later ones
+    read_clean: Callable[[Sequence[Field], str], list[NDArray[Any]] | None] | None = None
+    skipped: int = 0
+    guessed: bool = False  # whether a column's role is only likely
+    refuses_totals: bool = True
+    geometry: int | None = None  # a GIS file's own column of shapes
+    map_axes: list[int] | None = None  # the columns that come from geometries
+    crs: Any = None  # theirs, as GeoJSON writes it
+    in_degrees: bool | None = None
+
+    @cached_property
+    def preview(self) -> list[Sequence[Any]]:
+        return [cells for _, cells in islice(self.rows(), PREVIEW_ROWS)]
+
+    @cached_property
+    def numeric(self) -> list[int]:
+        """The columns that hold mostly numbers."""
+        return numeric_columns(self.preview, len(self.names))
+
+    def named(self, choices: Iterable[str], flag: str = "--columns") -> int | None:
+        """The one column that has any of these usual names."""
+        found = [k for k, name in enumerate(self.names) if self.has_header and usual.plain(name) in choices]
+        if len(found) > 1:
+            raise self.ambiguous(f"{' and '.join(repr(self.names[k]) for k in found)} could be meant", flag)
+        return found[0] if found else None
+
+    def find(self, wanted: ColumnName, flag: str) -> int:
+        """The column that the user asked for."""
+        text = str(wanted).strip()
+        for spelling in (str, str.casefold, usual.plain) if isinstance(wanted, str) else ():
+            found = [k for k, name in enumerate(self.names) if spelling(name) == spelling(text)]
+            if len(found) == 1:
+                return found[0]
+            if found:
+                raise self.ambiguous(f"several columns are called {text!r}", f"{flag} and a position")
+        if text.isdecimal() and len(text) < 10 and 1 <= int(text) <= len(self.names):
+            return int(text) - 1
+        if self.opens_with(text):
+            raise self.source.error(f"{text!r} is in the first row, which was taken for data. Pass --header")
+        raise self.ambiguous(f"no column {text!r}", flag)
+
+    def opens_with(self, name: ColumnName | None) -> bool:
+        """Whether a name that is no position stands in a first row that was taken for data."""
+        positions = map(str, range(1, len(self.names) + 1))
+        if self.has_header or not self.preview or name is None or str(name).strip() in positions:
+            return False
+        return str(name).strip().casefold() in (as_label(cell).casefold() for cell in self.preview[0])
+
+    def opens_with_years(self) -> bool:
+        """Whether the numbers in a first row of data are years in order, above columns of other things."""
+
+        def is_year(cell: Any) -> bool:
+            return bool(re.fullmatch(r"(1[89]|20)\d\d", as_label(cell)))
+
+        if self.has_header or len(self.preview) < 2:
+            return False
+        first, *body = self.preview
+        columns = [k for k, cell in enumerate(first) if is_number(cell)]
+        years = [as_label(first[k]) for k in columns]
+        return (
+            (len(years) > 1 or len(self.numeric) > len(years) > 0)
+            and all(map(is_year, years))
+            and sorted(set(years)) in (years, years[::-1])
+            and all(2 * sum(is_year(cell_at(row, k)) for row in body) < len(body) for k in columns)
+        )
+
+    def find_all(self, wanted: str | Sequence[ColumnName], flag: str = "--columns") -> list[int]:
+        names = wanted.split(",") if isinstance(wanted, str) else wanted
+        return [self.find(name, flag) for name in names]
+
+    def is_identifier(self, column: int) -> bool:
+        """By its name; with no header, a first column that counts the rows."""
+        if self.has_header:
+            return usual.is_identifier(self.names[column])
+        values = [parse_number(cell_at(cells, 0), ".") for cells in self.preview]
+        gaps = {after - before for before, after in pairwise(values)}
+        return column == 0 and len(self.names) > 2 and gaps == {1}
+
+    def ambiguous(self, problem: str, flag: str) -> InputError:
+        first = self.preview[0] if self.preview else ()
+        listed = [
+            name if self.has_header else f"{k + 1} ({as_label(cell_at(first, k)):.20}, …)"
+            for k, name in enumerate(self.names[:40])
+        ]
+        more = ", …" if len(self.names) > 40 else ""
+        return self.source.error(f"{problem}. The columns are: {', '.join(listed)}{more}. Choose with {flag}")
+
+    def read(self, fields: Sequence[Field]) -> list[NDArray[Any]]:
+        """An array for each field. A bad row raises, or under `skip_bad_rows` is left out and counted."""
+        if not self.preview:
+            raise self.source.error("has no data rows")
+        numbers = [field.column for field in fields if not field.text]
+        if self.read_clean:
+            decimal = self._decimal((cell_at(row, k) for row in self.preview for k in numbers), certain=False)
+            columns = self.read_clean(fields, decimal) if decimal else None
+            if columns is not None and all(
+                field.text or _in_range(values, field).all()
+                for field, values in zip(fields, columns, strict=True)
+            ):
+                return columns
+        return self._read_carefully(fields)
+
+    def _read_carefully(self, fields: Sequence[Field]) -> list[NDArray[Any]]:
+        lines: list[int] = []
+        raw: list[list[Any]] = [[] for _ in fields]
+        faults: dict[int, str] = {}
+        width = len(self.names)
+        for line, cells in self.rows():
+            if len(cells) != width and (self.exact_width or any(map(as_label, cells[width:]))):
+                faults[len(lines)] = f" has {len(cells)} cells, but the table has {width} columns"
+            lines.append(line)
+            for field, column in zip(fields, raw, strict=True):
+                column.append(cell_at(cells, field.column))
+        if self.refuses_totals and is_total(cells):
+            faults[len(lines) - 1] = " looks like a row of totals"
+        numbers = (cell for field, cells in zip(fields, raw, strict=True) if not field.text for cell in cells)
+        decimal = self._decimal(numbers, certain=True) or "."
+        columns = [
+            self._convert(field, cells, decimal, faults) for field, cells in zip(fields, raw, strict=True)
+        ]
+        if not faults:
+            return columns
+        first = f"{self.row_word} {lines[min(faults)]}{faults[min(faults)]}"
+        if len(faults) == len(lines):
+            raise self.source.error(f"{first}. No row can be used")
+        count = f"{len(faults)} bad row{'s' * (len(faults) > 1)} of {len(lines)}"
+        if not self.source.options.skip_bad_rows:
+            advice = self._likely_cause(faults, len(lines), fields)
+            raise self.source.error(f"{first}. {advice or f'To go on without {count}, pass --skip-bad-rows'}")
+        self.skipped += len(faults)
+        self.source.notes.append(f"skipped {count}; the first: {first}")
+        return [np.delete(values, list(faults)) for values in columns]
+
+    def _likely_cause(self, faults: dict[int, str], rows: int, fields: Sequence[Field]) -> str | None:
+        """What to do if the table was misread, since skipping rows would then give nonsense."""
+        numbers = [as_label(cell_at(self.preview[0], field.column)) for field in fields if not field.text]
+        if 0 in faults and not self.has_header:
+            return "If that is the header, pass --header; if it is a title, remove it"
+        if 0 in faults and numbers and all(cell and not is_number(cell) for cell in numbers):
+            return "Correct it, or remove the row if it is a second header or holds units"
+        if len(faults) > 1 and len(faults) > rows / (20 if self.guessed else 4):
+            return (
+                f"{len(faults)} of {rows} rows are bad, so the table may be misread; "
+                "check --columns, --header, --delimiter and --decimal"
+            )
+        if any(field.parse is parse_cost for field in fields) and faults[min(faults)].startswith(", column"):
+            return "Correct it; an unreachable pair is written inf"
+        return None
+
+    def _convert(self, field: Field, cells: list[Any], decimal: str, faults: dict[int, str]) -> NDArray[Any]:
+        if field.text:
+            values = np.array([as_label(cell) for cell in cells], object)
+            bad = (values == "") & (not field.optional)
+        else:
+            values = np.array([field.parse(cell, decimal) for cell in cells])
+            for row in () if field.optional else mixed_units(cells):
+                problem = f"{as_label(cells[row])!r:.60} is not in the unit of the other rows"
+                faults.setdefault(row, f", column {self.names[field.column]!r}: {problem}")
+            bad = ~_in_range(values, field) & (not field.optional)
+        for row in np.flatnonzero(bad).tolist():
+            text = as_label(cells[row])
+            if not text:
+                problem = "the cell is empty"
+            elif math.isfinite(values[row]):
+                problem = f"{text!r:.60} {field.rule}"
+            else:
+                mark = f" with the decimal mark {decimal!r} (see --decimal)" if is_number(text) else ""
+                problem = f"{text!r:.60} is not {field.kind}{mark}"
+            faults.setdefault(row, f", column {self.names[field.column]!r}: {problem}")
+        return values
+
+    def _decimal(self, cells: Iterable[Any], *, certain: bool) -> str | None:
+        if self.source.options.decimal:
+            return self.source.options.decimal
+        mark, doubtful = decimal_evidence(cells)
+        if mark or not doubtful:
+            return mark or "."
+        if re.search(r"(?<!R)\$|[£¥₹]|USD|GBP", doubtful):  # written with a decimal point
+            return "."
+        if usual_marks := [mark for mark in self.default_decimal if mark in doubtful]:
+            return usual_marks[0]
+        if certain:
+            message = "could hold a decimal mark or a thousands separator. Pass --decimal . or --decimal ,"
+            raise self.source.error(f"{doubtful!r} {message}")
+        return None
+
+
+def _in_range(values: NDArray[Any], field: Field) -> NDArray[np.bool_]:
+    within = (values >= field.low) & (values <= field.high)
+    return within if field.parse is parse_cost else within & np.isfinite(values)
+
+
+def is_infinity(cell: Any) -> bool:
+    return str(cell).strip().casefold().removeprefix("+") in ("inf", "infinity", "∞")
+
+
+def parse_cost(cell: Any, decimal: str) -> float:
+    """A number, or inf for an unreachable pair."""
+    value = parse_number(cell, decimal)
+    return math.inf if value != value and is_infinity(cell) else value
+
+
+def is_quantity(cell: Any) -> bool:
+    return is_number(cell) or is_angle(cell)
+
+
+def cell_at(cells: Sequence[Any], column: int) -> Any:
+    return cells[column] if column < len(cells) else None
+
+
+def as_label(cell: Any) -> str:
+    if isinstance(cell, str):
+        return cell.strip()
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))  # spreadsheets and arrays store the label 7 as 7.0
+    if isinstance(cell, list | dict):
+        return json.dumps(cell)
+    return "" if cell is None or cell != cell else str(cell)
+
+
+def is_total(cells: Sequence[Any]) -> bool:
+    return bool(cells) and bool(TOTALS.fullmatch(as_label(cells[0])))
+
+
+def numeric_columns(rows: Sequence[Sequence[Any]], width: int) -> list[int]:
+    found = []
+    rows = rows[:: min(len(rows) * width // SAMPLED_CELLS, len(rows) // 5) or 1]
+    for column in range(width):
+        filled = [cells[column] for cells in rows if column < len(cells) and as_label(cells[column])]
+        if filled and 2 * sum(map(is_quantity, filled)) >= len(filled):
+            found.append(column)
+    return found
