@@ -54,7 +54,7 @@ peers: $(READY)
 	$(BIN)/python -m benchmarks.peers shapes --one-core --write
 	$(BIN)/python -m benchmarks.tails --write
 	$(BIN)/python -m benchmarks.startup --write
-	$(BIN)/python -m benchmarks.naming --write
+	$(BIN)/python -m benchmarks.audits.naming --write
 
 pictures: $(READY)
 	$(BIN)/python examples/pictures.py

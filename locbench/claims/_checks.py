@@ -9,8 +9,8 @@ from dataclasses import replace
 from functools import cache, partial
 from typing import Any, TypedDict
 
-from locbench.claims.checkers import check
-from locbench.claims.checkers.findings import require
+from locbench.checking import check
+from locbench.checking.findings import require
 from locbench.complexity.claim import MakeInput, Workload
 from locbench.complexity.meters.one_measurement import instance_of, require_agreement
 

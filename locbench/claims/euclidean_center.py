@@ -10,12 +10,12 @@ from locbench.algorithms.euclidean_center.line_search import center_on_line
 from locbench.algorithms.euclidean_center.megiddo_zemel import ParametricSearch
 from locbench.algorithms.euclidean_center.solve import euclidean_center
 from locbench.algorithms.primitives.randomness import new_stream
+from locbench.checking.optima import height_on_line
 from locbench.claims._checks import (
     with_witness,
     workloads,
 )
 from locbench.claims._weighted_points import Instance, point_kinds
-from locbench.claims.checkers.optima import height_on_line
 from locbench.common.arrays import Floats
 from locbench.complexity.claim import Claim, MakeInput, Race, doubling, spread
 

@@ -10,6 +10,8 @@ from numpy.random import Generator
 from locbench.algorithms.network.graph import Network
 from locbench.algorithms.ordered_median.each_node import one_way_table
 from locbench.algorithms.ordered_median.solve import discrete_ordered_median, ordered_median
+from locbench.checking import check
+from locbench.checking.ordered_median import require_least_on_edge
 from locbench.claims._checks import (
     CLOSED,
     DEFINITION,
@@ -24,8 +26,6 @@ from locbench.claims._checks import (
     with_naive,
 )
 from locbench.claims._networks import DIRECTED, NOT_TREES, TREES, MakeNetwork
-from locbench.claims.checkers import check
-from locbench.claims.checkers.ordered_median import require_least_on_edge
 from locbench.common.arrays import Floats
 from locbench.complexity.claim import Claim, MakeInput, Race, doubling, spread
 from locbench.complexity.meters.one_measurement import require_agreement

@@ -13,6 +13,7 @@ from locbench.algorithms.p_center.capacitated import CapacitatedCover
 from locbench.algorithms.p_center.on_cactus import NO_LIMIT
 from locbench.algorithms.p_center.problem import Problem
 from locbench.algorithms.p_center.solve import as_problem, cover, p_center
+from locbench.checking.findings import require
 from locbench.claims._checks import (
     CLOSED,
     Call,
@@ -29,7 +30,6 @@ from locbench.claims._checks import (
 )
 from locbench.claims._networks import CACTI, CHORDED, CYCLES, DIRECTED, GENERAL, TREES, MakeNetwork
 from locbench.claims._sources import CENTER_THESIS
-from locbench.claims.checkers.findings import require
 from locbench.complexity.claim import Claim, MakeInput, Race, doubling, spread
 from locbench.complexity.meters.one_measurement import require_agreement
 from locbench.generators import networks as generate

@@ -8,6 +8,8 @@ import numpy as np
 from numpy.random import Generator
 
 from locbench.algorithms.rectilinear.solve import rectilinear_ordered_median
+from locbench.checking import check
+from locbench.checking.rectilinear import require_convex_optimum
 from locbench.claims._checks import (
     DEFINITION,
     Kinds,
@@ -17,8 +19,6 @@ from locbench.claims._checks import (
     with_naive,
 )
 from locbench.claims._weighted_points import shapes
-from locbench.claims.checkers import check
-from locbench.claims.checkers.rectilinear import require_convex_optimum
 from locbench.claims.ordered_median import PAPER, MakeVector, concave, convex, farthest_tenth, free
 from locbench.common.arrays import Floats
 from locbench.complexity.claim import Claim, MakeInput, Race, doubling, spread

@@ -12,7 +12,7 @@ from locbench.algorithms.network.graph import Network
 from locbench.algorithms.ordered_median.solve import ordered_median
 from locbench.algorithms.sphere_center.solve import sphere_center
 from locbench.algorithms.sum_of_norms.solve import geometric_median, steiner_network
-from locbench.claims.checkers import check
+from locbench.checking import check
 from locbench.complexity.claim import Claim, Workload, doubling, spread
 from locbench.generators import networks, points, regression, sphere
 

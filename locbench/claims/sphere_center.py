@@ -9,6 +9,9 @@ import numpy as np
 from numpy.random import Generator
 
 from locbench.algorithms.sphere_center.solve import in_hemisphere, sphere_center
+from locbench.checking.findings import require
+from locbench.checking.optima import cap_radius
+from locbench.checking.sphere_center import MOST_ROWS, can_do_better
 from locbench.claims._checks import (
     DEFINITION,
     Kinds,
@@ -20,9 +23,6 @@ from locbench.claims._checks import (
     workloads,
 )
 from locbench.claims._sources import CENTER_THESIS
-from locbench.claims.checkers.findings import require
-from locbench.claims.checkers.optima import cap_radius
-from locbench.claims.checkers.sphere_center import MOST_ROWS, can_do_better
 from locbench.common.arrays import Floats
 from locbench.complexity.claim import Claim, Race, doubling, spread
 from locbench.generators import sphere as generate

@@ -9,11 +9,11 @@ import pytest
 import locbench as lb
 from benchmarks.mutants.faults import FAULTS
 from locbench.algorithms.euclidean_center import megiddo_zemel
+from locbench.checking import CheckFailed
+from locbench.checking.optima import cap_radius
+from locbench.checking.rectilinear import require_convex_optimum
 from locbench.claims._checks import proved, unaided
 from locbench.claims.catalog import ClaimCatalog
-from locbench.claims.checkers import CheckFailed
-from locbench.claims.checkers.optima import cap_radius
-from locbench.claims.checkers.rectilinear import require_convex_optimum
 
 CLAIMS = {claim.id: claim for claim in ClaimCatalog().claims}
 ALGORITHMS = Path(lb.__file__).parent / "algorithms"

@@ -10,7 +10,7 @@ import pytest
 from scipy import sparse
 
 import locbench as lb
-from locbench.claims.checkers import CHECKERS, CheckFailed, check
+from locbench.checking import CHECKERS, CheckFailed, check
 
 every_method = pytest.mark.parametrize("method", ["auto", "paper", "naive"])
 SQUARE = [[1, 1], [2, 1], [1, 2], [2, 2]]

@@ -12,7 +12,7 @@ import pytest
 from scipy import sparse
 
 import locbench as lb
-from locbench.claims.checkers import check
+from locbench.checking import check
 from locbench.generators import norms
 from locbench.generators.networks import NETWORKS
 

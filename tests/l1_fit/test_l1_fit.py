@@ -14,7 +14,7 @@ from locbench.algorithms.l1_fit.simplex import simplex_fit
 from locbench.algorithms.l1_fit.solve import METHODS
 from locbench.algorithms.l1_fit.table import Table
 from locbench.algorithms.primitives.accurate import residuals
-from locbench.claims.checkers.residuals import precise_residuals
+from locbench.checking.residuals import precise_residuals
 from locbench.common.arrays import NO_WEIGHTS
 from locbench.generators.regression import REGRESSIONS
 

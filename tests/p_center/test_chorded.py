@@ -6,7 +6,7 @@ import pytest
 
 import locbench as lb
 from locbench.algorithms.p_center.blocks import chorded_blocks
-from locbench.claims.checkers import check
+from locbench.checking import check
 from locbench.generators.networks import chorded_cycles, chorded_ring
 
 both_forms = pytest.mark.parametrize("absolute", [True, False])

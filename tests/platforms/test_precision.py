@@ -9,7 +9,7 @@ from scipy import sparse
 
 import locbench as lb
 from locbench.algorithms.sum_of_norms.general import _residuals
-from locbench.claims.checkers.residuals import RESIDUAL_ERROR, precise_residuals
+from locbench.checking.residuals import RESIDUAL_ERROR, precise_residuals
 
 
 @pytest.mark.parametrize("scale", [1e-200, 1, 1e290])

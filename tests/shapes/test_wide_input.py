@@ -13,7 +13,7 @@ from scipy.spatial import ConvexHull
 import locbench as lb
 from locbench.algorithms.chebyshev_median import sampling
 from locbench.algorithms.runtime import threads
-from locbench.claims.checkers import check
+from locbench.checking import check
 from locbench.generators import networks, points, regression, sphere
 
 rng = np.random.default_rng

@@ -11,7 +11,7 @@ import locbench as lb
 from locbench.algorithms.steiner.concatenation import Concatenation
 from locbench.algorithms.steiner.full_trees import FullTrees
 from locbench.algorithms.steiner.subtours import broken_subtours, support_of
-from locbench.claims.checkers.sum_of_norms import steiner_network as findings_of
+from locbench.checking.sum_of_norms import steiner_network as findings_of
 from locbench.generators.points import POINT_SETS
 
 ROOT_3 = math.sqrt(3)

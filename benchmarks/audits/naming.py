@@ -1,6 +1,6 @@
 """How often `measure` names the growth of an unmodified function, beside the big_O package.
 
-Run: python -m benchmarks.naming [--write] [TEXT...]
+Run: python -m benchmarks.audits.naming [--write] [TEXT...]
 """
 
 import sys
@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 import locbench as lb
-from benchmarks.judge import named_by_big_o
+from benchmarks.audits.judge import named_by_big_o
+from benchmarks.audits.zoo import ZOO
 from benchmarks.page import PAGE, line, replace_section, table
-from benchmarks.zoo import ZOO
 from locbench.complexity.meters.measured_call import complete
 
 BUDGET = 20

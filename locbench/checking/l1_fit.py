@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from locbench.claims.checkers.findings import (
+from locbench.checking.findings import (
     FEASIBLE,
     Findings,
     floats,
     require,
     weights_or_ones,
 )
-from locbench.claims.checkers.residuals import RESIDUAL_ERROR, precise_residuals
+from locbench.checking.residuals import RESIDUAL_ERROR, precise_residuals
 
 
 def l1_fit(

@@ -1,6 +1,6 @@
 """How often the judge names the growth of a known kernel, beside the big_O package.
 
-Run: python -m benchmarks.judge
+Run: python -m benchmarks.audits.judge
 """
 
 import math

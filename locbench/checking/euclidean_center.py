@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from locbench.claims.checkers.findings import (
+from locbench.checking.findings import (
     Findings,
     floats,
     lengths,

@@ -5,7 +5,7 @@ from typing import Any
 
 from locbench.algorithms.network.graph import NetworkPoint
 from locbench.algorithms.network.inputs import node_values
-from locbench.claims.checkers.findings import (
+from locbench.checking.findings import (
     Findings,
     floats,
     ordered_sum,
@@ -13,7 +13,7 @@ from locbench.claims.checkers.findings import (
     some_rows,
     weights_or_ones,
 )
-from locbench.claims.checkers.networks import Roads
+from locbench.checking.networks import Roads
 
 
 def ordered_median(

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from locbench.claims.checkers.findings import (
+from locbench.checking.findings import (
     Findings,
     floats,
     ordered_sum,
@@ -12,7 +12,7 @@ from locbench.claims.checkers.findings import (
     some_rows,
     weights_or_ones,
 )
-from locbench.claims.checkers.optima import require_least
+from locbench.checking.optima import require_least
 from locbench.common.arrays import Floats
 
 

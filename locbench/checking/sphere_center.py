@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from locbench.claims.checkers.findings import (
+from locbench.checking.findings import (
     EPSILON,
     Findings,
     floats,

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from locbench.claims.checkers.findings import (
+from locbench.checking.findings import (
     FEASIBLE,
     Findings,
     floats,
@@ -12,7 +12,7 @@ from locbench.claims.checkers.findings import (
     require,
     weights_or_ones,
 )
-from locbench.claims.checkers.residuals import RESIDUAL_ERROR, precise_residuals
+from locbench.checking.residuals import RESIDUAL_ERROR, precise_residuals
 from locbench.common.arrays import Floats, Ints
 
 BALANCED = 1e-10

@@ -6,8 +6,8 @@ import numpy as np
 
 from locbench.algorithms.network.graph import NetworkPoint
 from locbench.algorithms.network.inputs import node_values
-from locbench.claims.checkers.findings import Findings, require
-from locbench.claims.checkers.networks import Roads
+from locbench.checking.findings import Findings, require
+from locbench.checking.networks import Roads
 
 MOST_SWAPS = 100  # of the nodes tried in place of each site
 

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from locbench.algorithms.network.inputs import node_values
-from locbench.claims.checkers.findings import (
+from locbench.checking.findings import (
     FEASIBLE,
     Findings,
     floats,
     require,
 )
-from locbench.claims.checkers.networks import Roads
+from locbench.checking.networks import Roads
 from locbench.common.arrays import Floats
 
 WITHIN = 1e-10  # of a radius

@@ -1,4 +1,4 @@
-"""Audit each `charge` against machine instructions. Run: python -m benchmarks.charges [--write]
+"""Audit each `charge` against machine instructions. Run: python -m benchmarks.audits.charges [--write]
 
 A charge is audited on the workload where it has the largest share of the steps. If it grew too slowly, or
 a library call beside it had none, the instructions for each step would rise with the size.

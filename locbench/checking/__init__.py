@@ -8,7 +8,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from locbench.claims.checkers import (
+from locbench.checking import (
     chebyshev_median,
     euclidean_center,
     l1_fit,
@@ -19,7 +19,7 @@ from locbench.claims.checkers import (
     sphere_center,
     sum_of_norms,
 )
-from locbench.claims.checkers.findings import AGREEMENT, CheckFailed, Findings, require
+from locbench.checking.findings import AGREEMENT, CheckFailed, Findings, require
 
 __all__ = ["CHECKERS", "CheckFailed", "Findings", "check"]
 
