@@ -16,9 +16,9 @@ from .algorithms.sphere_center.coordinates import lat_lon as lat_lon
 from .algorithms.sphere_center.coordinates import unit_vectors as unit_vectors
 from .algorithms.sphere_center.solve import in_hemisphere as in_hemisphere
 from .algorithms.sphere_center.solve import sphere_center as sphere_center
+from .algorithms.steiner.solve import steiner_network as steiner_network
 from .algorithms.sum_of_norms.solve import geometric_median as geometric_median
 from .algorithms.sum_of_norms.solve import multifacility as multifacility
-from .algorithms.sum_of_norms.solve import steiner_network as steiner_network
 from .algorithms.sum_of_norms.solve import sum_of_norms as sum_of_norms
 from .common.errors import Infeasible as Infeasible
 from .common.errors import InputError as InputError

@@ -10,15 +10,13 @@ from functools import cache, partial
 from typing import Any, TypedDict
 
 from locbench.checking import check
-from locbench.checking.findings import require
+from locbench.checking.findings import CheckFailed, require
 from locbench.complexity.claim import MakeInput, Workload
 from locbench.complexity.meters.one_measurement import instance_of, require_agreement
 
 Call = Callable[[str, Any], "partial[Any]"]
 Kinds = Mapping[str, MakeInput]
 
-# What `Solution.method` says when another method had to give the answer.
-RESCUES = ("finished by", "cut short", "after boxes", "failed", "beyond a hemisphere")
 CLOSED = 1e-8  # the relative gap that a witness may leave
 SMALL_SEEDS = 2
 WITNESS = "a witness, verified from the definition"
@@ -44,9 +42,8 @@ def capped(measured: Measured, largest: Mapping[str, float]) -> Measured:
 
 
 def unaided(solution: Any) -> Any:
-    for words in RESCUES:
-        if words in solution.method:
-            require(False, f"another method had to finish the answer: {solution.method}")
+    if solution.fallback is not None or solution.status == "limit":
+        raise CheckFailed(f"the method did not finish the answer: {solution.fallback or solution.status}")
     return solution
 
 

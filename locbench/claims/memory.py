@@ -14,12 +14,8 @@ from locbench.algorithms.ordered_median.solve import discrete_ordered_median, or
 from locbench.algorithms.p_center.solve import cover, p_center
 from locbench.algorithms.rectilinear.solve import rectilinear_ordered_median
 from locbench.algorithms.sphere_center.solve import sphere_center
-from locbench.algorithms.sum_of_norms.solve import (
-    geometric_median,
-    multifacility,
-    steiner_network,
-    sum_of_norms,
-)
+from locbench.algorithms.steiner.solve import steiner_network
+from locbench.algorithms.sum_of_norms.solve import geometric_median, multifacility, sum_of_norms
 from locbench.claims._checks import (
     Kinds,
     with_naive,

@@ -11,8 +11,10 @@ from locbench.algorithms.l1_fit.solve import l1_fit
 from locbench.algorithms.network.graph import Network
 from locbench.algorithms.ordered_median.solve import ordered_median
 from locbench.algorithms.sphere_center.solve import sphere_center
-from locbench.algorithms.sum_of_norms.solve import geometric_median, steiner_network
+from locbench.algorithms.steiner.solve import steiner_network
+from locbench.algorithms.sum_of_norms.solve import geometric_median
 from locbench.checking import check
+from locbench.claims._checks import unaided
 from locbench.complexity.claim import Claim, Workload, doubling, spread
 from locbench.generators import networks, points, regression, sphere
 
@@ -20,45 +22,41 @@ BY_DEFINITION = "the objective and the witness, from the problem's definition"
 
 
 class Instance(NamedTuple):
-    """A public call, the words that name its path in `Solution.method`, and the values that bounds name."""
+    """A public call, and the values that bounds name."""
 
     call: "partial[Any]"
-    path: str
     sizes: dict[str, float]
 
 
 def solved(instance: Instance) -> float:
-    solution = instance.call()
-    if instance.path not in solution.method:
-        raise ArithmeticError(f"another method gave the answer: {solution.method}")
-    return solution.objective
+    return unaided(instance.call()).objective
 
 
 def ball(make: Callable[..., Any], n: int, rng: Generator, d: int) -> Instance:
-    return Instance(partial(euclidean_center, make(n, rng, d)), "working set", {"n": n, "d": d})
+    return Instance(partial(euclidean_center, make(n, rng, d)), {"n": n, "d": d})
 
 
 def median(make: Callable[..., Any], n: int, rng: Generator, d: int) -> Instance:
-    return Instance(partial(geometric_median, make(n, rng, d)), "with L-BFGS", {"n": n, "d": d})
+    return Instance(partial(geometric_median, make(n, rng, d)), {"n": n, "d": d})
 
 
 def fit(make: Callable[..., Any], n: int, rng: Generator, d: int) -> Instance:
-    return Instance(partial(l1_fit, *make(n, rng, d)), "interior-point", {"n": n, "d": d})
+    return Instance(partial(l1_fit, *make(n, rng, d)), {"n": n, "d": d})
 
 
 def small_world(n: int, rng: Generator, *, lengths: bool) -> Instance:
     graph = networks.small_world(n, rng)
     graph = graph if lengths else Network.from_edges(graph.tails, graph.heads)
-    return Instance(partial(ordered_median, graph, "median"), "cut off", {"n": n})
+    return Instance(partial(ordered_median, graph, "median"), {"n": n})
 
 
 def whole_sphere(n: int, rng: Generator, spread_of_weights: float) -> Instance:
     vectors, weights = sphere.whole_sphere(n, rng), 1 + spread_of_weights * rng.random(n)
-    return Instance(partial(sphere_center, vectors, weights), "cells", {"n": n})
+    return Instance(partial(sphere_center, vectors, weights), {"n": n})
 
 
 def terminals(n: int, rng: Generator, d: int) -> Instance:
-    return Instance(partial(steiner_network, points.uniform(n, rng, d), exact=False), "", {"n": n})
+    return Instance(partial(steiner_network, points.uniform(n, rng, d), exact=False), {"n": n})
 
 
 def estimate(

@@ -14,6 +14,7 @@ TABLE_SUFFIXES, PICTURE_SUFFIXES = (".csv", ".geojson", ".json"), (".png", ".svg
 ASSIGNMENT_SUFFIXES = (".csv", ".geojson")
 MAX_PRINTED_ROWS = 60
 MAX_PANELS = 12
+HOW_GOOD = ("lower_bound", "method", "status", "gap", "fallback", "message")
 
 
 class Served(NamedTuple):
@@ -43,8 +44,11 @@ class Answer:
     @property
     def summary(self) -> dict[str, Any]:
         solution = self.solution
-        bound = {} if solution.lower_bound is None else {"lower_bound": solution.lower_bound}
-        return {"objective": solution.objective, **self.facts, **bound, "method": solution.method}
+        return {
+            "objective": solution.objective,
+            **self.facts,
+            **{name: getattr(solution, name) for name in HOW_GOOD},
+        }
 
     @property
     def document(self) -> dict[str, Any]:

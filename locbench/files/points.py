@@ -16,7 +16,7 @@ from locbench.files.formats.table import ColumnName, Field, Table, cell_at
 from locbench.files.roles.coordinates import guess_axes, named_axes, with_geometry
 from locbench.inputs import column_names as usual
 from locbench.inputs.degrees import hemisphere, parse_degrees
-from locbench.inputs.doubts import warn_of_doubt
+from locbench.inputs.doubts import warn_caller
 from locbench.inputs.geometries import may_be_degrees_and_height
 from locbench.inputs.numerals import parse_number
 
@@ -84,7 +84,7 @@ def read_points(
     if (placed := with_geometry(table, chosen)) is not table:
         table, chosen, columns = placed, None, None
     if vertices is None and source.has_extended_shapes:
-        warn_of_doubt(
+        warn_caller(
             f"{source.name}: lines and polygons count by their centroids; a center needs vertices=True"
         )
     selection = Selection(table, by)

@@ -10,7 +10,7 @@ from locbench.common import checks
 from locbench.common.errors import InputError
 from locbench.inputs import column_names as usual
 from locbench.inputs import geometries
-from locbench.inputs.doubts import index_of, warn_if_misaligned, warn_of_doubt
+from locbench.inputs.doubts import index_of, warn_caller, warn_if_misaligned
 from locbench.inputs.frames import column_labels
 
 
@@ -30,14 +30,14 @@ def planar_input(
         return points, weights
     found = located(points, weights, vertices=vertices, name=name)
     if found.geographic and hasattr(points, "total_bounds"):
-        warn_of_doubt(
+        warn_caller(
             f"{name} are in degrees, but this solver treats them as a flat plane. "
             "Project them with to_crs, or use sphere_center"
         )
     labels = [str(label) for label in column_labels(found.points) or ()]
     strays = [label for label in labels if usual.is_amount(label) or (label and usual.is_identifier(label))]
     if strays and len(labels) > 2:
-        warn_of_doubt(f"{name}: the column {strays[0]!r} is taken for a coordinate, as every column is")
+        warn_caller(f"{name}: the column {strays[0]!r} is taken for a coordinate, as every column is")
     return found.points, found.weights
 
 
@@ -54,9 +54,9 @@ def located(points: Any, weights: Any, *, vertices: bool, name: str = "points") 
     if shapes is None:
         return Located(points, weights, geographic)
     if not vertices and (count := geometries.is_extended(shapes).sum()):
-        warn_of_doubt(f"{name}: lines and polygons ({count}) count by their centroids")
+        warn_caller(f"{name}: lines and polygons ({count}) count by their centroids")
     if geometries.heights_differ(shapes):
-        warn_of_doubt(f"{name}: heights are left out; pass an (n, 3) array to use them")
+        warn_caller(f"{name}: heights are left out; pass an (n, 3) array to use them")
     places, rows = (geometries.vertices_of if vertices else geometries.centroids_of)(shapes)
     if weights is not None:
         weights = checks.as_vector(weights, len(shapes), "weights")[rows]

@@ -9,8 +9,9 @@ from scipy import optimize, sparse
 
 import locbench as lb
 from locbench.algorithms.runtime import highs
+from locbench.algorithms.runtime.causes import Undecided
 from locbench.algorithms.runtime.integer_programs import Program, Rows, minimise
-from locbench.algorithms.runtime.stopping import SLICE_STEPS, Undecided, interruptibly, slices
+from locbench.algorithms.runtime.stopping import SLICE_STEPS, interruptibly, slices
 
 PROGRAM = Program(np.ones(2), np.ones(2, bool), [Rows(sparse.csr_array([[2.0, 3]]), 7, math.inf, exact=True)])
 

@@ -19,7 +19,7 @@ from locbench.algorithms.runtime.progress import listener
 from locbench.algorithms.set_cover.packing_bound import packing_bound
 from locbench.algorithms.set_cover.reduction import reduced
 from locbench.algorithms.set_cover.solve import by_program, cover_with, exactly
-from locbench.algorithms.sites import median, median_branching
+from locbench.algorithms.sites import median
 
 pytestmark = pytest.mark.filterwarnings("error::locbench.NotConverged")
 
@@ -100,11 +100,13 @@ def test_every_way_to_a_median_agrees_with_the_textbook(seed, way, monkeypatch):
     rng = np.random.default_rng(seed)
     matrix = rng.random((22, 40))  # no metric, so the bound leaves a gap
     if way == "HiGHS":
-        monkeypatch.setattr(median_tree, "NODES_BEFORE_HIGHS", 0)
-        monkeypatch.setattr(median_tree, "FEW_SITES", 0)
+        monkeypatch.setattr(median_branching, "NODES_BEFORE_HIGHS", 0)
+        monkeypatch.setattr(median_branching, "FEW_SITES", 0)
     if way == "short lists":
         monkeypatch.setattr(median, "ALL_PAIRS", 1)
-    monkeypatch.setattr(median_tree, "best_swap", lambda *_: False)  # so that a false bound loses the optimum
+    monkeypatch.setattr(
+        median_branching, "best_swap", lambda *_: False
+    )  # so that a false bound loses the optimum
     assert outcome(lb.p_median, lb.Costs.from_matrix(matrix), 4) == pytest.approx(textbook_median(matrix, 4))
 
 

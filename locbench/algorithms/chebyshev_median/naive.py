@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from locbench.algorithms.runtime.causes import Undecided, highs_failure
 from locbench.algorithms.runtime.highs import run_highs
-from locbench.algorithms.runtime.stopping import Undecided
 from locbench.common.arrays import Floats
 
 FEASIBILITY = 1e-10
@@ -32,4 +32,4 @@ def median_by_linear_program(points: Floats, weights: Floats) -> Floats:
         result = run_highs("linprog", {**keywords, "options": {**options, "presolve": presolve}}, matrix.nnz)
         if result.status == 0:
             return result.x[:dimension]
-    raise Undecided(f"HiGHS failed, with and without presolve: {result.message}")
+    raise Undecided(highs_failure(f"with and without presolve: {result.message}"))

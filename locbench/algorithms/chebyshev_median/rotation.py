@@ -5,8 +5,8 @@ max(|a|, |b|) = (|a + b| + |a − b|) / 2, so the problem splits into a weighted
 
 import numpy as np
 
-from locbench.algorithms.primitives.accurate import EPSILON
 from locbench.algorithms.primitives.selection import weighted_select
+from locbench.algorithms.primitives.tolerances import EPSILON
 from locbench.algorithms.runtime.jit import kernel, step
 from locbench.common.arrays import Floats
 

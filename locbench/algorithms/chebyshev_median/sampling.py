@@ -13,9 +13,9 @@ import numpy as np
 
 from locbench.algorithms.chebyshev_median.hub_flow import Items, Limits, balance
 from locbench.algorithms.chebyshev_median.matching import Matching, merged, pair_off
-from locbench.algorithms.primitives.accurate import EPSILON
 from locbench.algorithms.primitives.randomness import Stream, random_below
 from locbench.algorithms.primitives.selection import select, weighted_select
+from locbench.algorithms.primitives.tolerances import EPSILON
 from locbench.algorithms.runtime.jit import kernel, step
 from locbench.common.arrays import Bools, Floats, Ints
 from locbench.common.charges import charge

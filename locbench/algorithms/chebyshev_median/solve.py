@@ -14,13 +14,14 @@ from locbench.algorithms.chebyshev_median.naive import median_by_linear_program
 from locbench.algorithms.chebyshev_median.orlin import median_by_flow
 from locbench.algorithms.chebyshev_median.rotation import planar_median
 from locbench.algorithms.chebyshev_median.sampling import hub_bound, hub_matching, solve_hubs
-from locbench.algorithms.primitives.accurate import EPSILON
+from locbench.algorithms.primitives.finishing import finish
 from locbench.algorithms.primitives.frame import binary_unit, central_row
-from locbench.algorithms.primitives.proofs import warn_if_unproved
 from locbench.algorithms.primitives.randomness import Stream, new_stream
 from locbench.algorithms.primitives.solution import Deferred, Solution
+from locbench.algorithms.primitives.tolerances import EPSILON
+from locbench.algorithms.runtime.causes import Cause, Undecided
 from locbench.algorithms.runtime.jit import kernel
-from locbench.algorithms.runtime.stopping import Undecided, interruptibly
+from locbench.algorithms.runtime.stopping import interruptibly
 from locbench.common import checks
 from locbench.common.arrays import Floats, Ints
 from locbench.common.errors import InputError
@@ -44,10 +45,13 @@ class Problem(NamedTuple):
 
 
 class Found(NamedTuple):
+    """`failure` is set where the method gave no answer, so that x is only an input point."""
+
     x: Floats
     name: str
-    bound: float | None = None
+    bound: float
     matching: Callable[[], Matching] | None = None
+    failure: Cause | None = None
 
 
 def chebyshev_median(
@@ -91,24 +95,20 @@ def chebyshev_median(
     problem = Problem(points, weights, origin, cost, total)
     _require_affordable(problem, method, max_work)
     if resting >= DOMINANT * total:
-        found = Found(origin, f"{method}: the place with most of the weight")
-        if method != "naive":
-            found = found._replace(
-                bound=cost * (1 - _rounding(len(points))), matching=partial(star, points, weights, origin)
-            )
+        name, bound = f"{method}: the place with most of the weight", cost * (1 - _rounding(len(points)))
+        found = Found(
+            origin, name, bound, None if method == "naive" else partial(star, points, weights, origin)
+        )
     else:
         found = _run(problem, method, stream)
     x, objective = found.x, _survey(points, weights, found.x)[0]
     if cost <= objective:
         x, objective = origin, cost  # a very heavy point magnifies any rounding in x
-    if found.bound is None:
-        return Solution(x, objective, found.name)
-    bound = min(max(found.bound, 0.0), objective)
-    if found.matching is None:
-        return Solution(x, objective, found.name, lower_bound=bound)
-    warn_if_unproved(objective, bound)
-    proof = Deferred(partial(_witness, found.matching, points, weights, rows))
-    return Solution(x, objective, found.name, lower_bound=bound, proof=proof)
+    proof = Deferred(partial(_witness, found.matching, points, weights, rows)) if found.matching else None
+    draft = Solution(x, objective, found.name, lower_bound=max(found.bound, 0.0), proof=proof)
+    return finish(
+        draft, "chebyshev_median", found.failure, fallback="an input point" if found.failure else None
+    )
 
 
 def _require_affordable(problem: Problem, method: str, max_work: float) -> None:
@@ -137,12 +137,15 @@ def _run(problem: Problem, method: str, stream: Stream) -> Found:
     if method == "naive":
         try:
             # HiGHS's tolerance on the costs is absolute, so they are made large.
-            x = frame.to_world(median_by_linear_program(local, weights / binary_unit(weights.max()) * 1024))
-        except Undecided as failure:
-            warn_if_unproved(cost, 0.0, str(failure))
-            return Found(origin, "naive: an input point, as the linear program failed", 0.0)
+            offset = median_by_linear_program(local, weights / binary_unit(weights.max()) * 1024)
+        except Undecided as stop:
+            return Found(
+                origin, "naive: an input point, as the linear program failed", 0.0, failure=stop.cause
+            )
+        x = frame.to_world(offset)
         x = np.round(2 * x) / 2 if (points % 1 == 0).all() else x  # its vertices are, but for rounding
-        return Found(x, "naive: linear program")
+        # The optimum is measured from the origin, before x is rounded to the caller's coordinates.
+        return Found(x, "naive: linear program", _survey(points - origin, weights, offset * frame.unit)[0])
     offset, flow = median_by_flow(local, weights)
     bound = length_of(flow := made_feasible(flow, points, weights), points) * (1 - _rounding(size))
     name = "paper: transportation problem, Orlin's scaling"

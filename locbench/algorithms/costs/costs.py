@@ -46,6 +46,13 @@ class Costs:
         snap = "" if self.largest_snap is None else f", largest snap {self.largest_snap:.6g}"
         return f"Costs({len(self.sites)} sites, {len(self.customers)} customers{snap})"
 
+    def matrix(self) -> Floats:
+        """All the costs, before weighting: a row for each site and a column for each customer."""
+        checks.require_affordable(
+            "the whole matrix", 0, checks.MAX_WORK, 16 * len(self.sites) * len(self.customers)
+        )
+        return self.source.of_sites(np.arange(len(self.sites)))
+
     @classmethod
     def from_matrix(cls, costs: Any, weights: Any = None) -> "Costs":
         """A row for each site and a column for each customer; inf is unreachable. Labels are kept."""

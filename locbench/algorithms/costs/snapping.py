@@ -11,7 +11,7 @@ from locbench.common import checks
 from locbench.common.arrays import Floats, Ints
 from locbench.common.errors import InputError
 from locbench.inputs import column_names as usual
-from locbench.inputs.doubts import warn_of_doubt
+from locbench.inputs.doubts import warn_caller
 
 EARTH_RADIUS_KM = 6371.0088  # the mean radius
 FAR = 2.0  # times the straight length that 95% of the edges stay under
@@ -64,7 +64,7 @@ def _snapped(graph: Any, network: Network, given: Any, weights: Any, name: str) 
     moves, nearest = KDTree(nodes).query(places)
     spans = np.linalg.norm(nodes[network.tails] - nodes[network.heads], axis=1)
     if len(spans) and (far := moves > FAR * np.quantile(spans, 0.95)).any():
-        warn_of_doubt(
+        warn_caller(
             f"{name}: {far.sum()} of {len(far)} lie far from every node, such as {labels[moves.argmax()]!r} "
             f"at {moves.max():.6g}{unit}. Costs leave that out; check the coordinates' order and system"
         )

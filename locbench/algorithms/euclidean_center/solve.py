@@ -12,15 +12,15 @@ from locbench.algorithms.euclidean_center.clarkson import sampled_center
 from locbench.algorithms.euclidean_center.megiddo_zemel import ParametricSearch
 from locbench.algorithms.euclidean_center.naive import enumerate_triples
 from locbench.algorithms.euclidean_center.working_set import LEAST_DIMENSION, wide_center
-from locbench.algorithms.primitives.accurate import EPSILON
+from locbench.algorithms.primitives.finishing import finish
 from locbench.algorithms.primitives.frame import (
     ORDINARY_SCALE,
     localize,
     weights_that_matter,
 )
-from locbench.algorithms.primitives.proofs import warn_if_unproved
 from locbench.algorithms.primitives.randomness import Stream, new_stream
 from locbench.algorithms.primitives.solution import Solution
+from locbench.algorithms.primitives.tolerances import CLOSED_GAP, EPSILON
 from locbench.algorithms.runtime.jit import kernel
 from locbench.algorithms.runtime.stopping import interruptibly
 from locbench.algorithms.runtime.views import kernel_view
@@ -31,7 +31,6 @@ from locbench.inputs.points import planar_input
 
 METHODS = {"auto": "auto: Clarkson sampling", "paper": "paper: Megiddo–Zemel", "naive": "naive: all triples"}
 WORKING_SET = "auto: active set on a growing working set"
-ACCEPTED_GAP = 1 + 1e-10
 
 
 class Support(NamedTuple):
@@ -73,26 +72,29 @@ def euclidean_center(
     stream = new_stream(seed)
     points, weights = planar_input(points, weights, vertices=True)
     points = checks.as_points(points, check_values=False)
+    fallback = None
     if method == "auto":
         # The kernel reads the caller's arrays in place, and notices bad values and extreme scales.
         given = NO_WEIGHTS if weights is None else checks.as_vector(weights, len(points), "weights")
-        if points.shape[1] >= LEAST_DIMENSION and (solution := _in_many_dimensions(points, given)):
-            return solution
+        if points.shape[1] >= LEAST_DIMENSION:
+            if draft := _in_many_dimensions(points, given):
+                return finish(draft, "euclidean_center")
+            fallback = "Clarkson sampling"
         x, objective, rows, multipliers = interruptibly(
             points.size * points.shape[1], sampled_center, points, given, stream
         )
         heaviest = given[rows[0]] if len(given) else 1.0
         if min(objective, heaviest) > 1 / ORDINARY_SCALE and max(objective, heaviest) < ORDINARY_SCALE:
             bound = _proved_radius(points, given, rows, multipliers)
-            if objective <= bound * ACCEPTED_GAP:
+            if objective <= bound * (1 + CLOSED_GAP):
                 witness = Support(rows, multipliers)
-                return Solution(
-                    x, objective, METHODS[method], lower_bound=min(bound, objective), proof=witness
-                )
+                draft = Solution(x, objective, METHODS[method], lower_bound=bound, proof=witness)
+                return finish(draft, "euclidean_center", fallback=fallback)
     checks.require_finite(points, "points")
     if method == "naive":
         checks.require_affordable(f"naive on {len(points)} points", 10 * len(points) ** 3 / 6, max_work)
-    return _rescaled(points, checks.as_weights(weights, len(points)), method, stream)
+    draft, pivoted = _rescaled(points, checks.as_weights(weights, len(points)), method, stream)
+    return finish(draft, "euclidean_center", fallback="pivoting" if pivoted else fallback)
 
 
 def _in_many_dimensions(points: Floats, weights: Floats) -> Solution[Floats] | None:
@@ -101,19 +103,17 @@ def _in_many_dimensions(points: Floats, weights: Floats) -> Solution[Floats] | N
     x, objective, rows, multipliers, bound = found
     heaviest = weights.max() if len(weights) else 1.0
     ordinary = min(objective, heaviest) > 1 / ORDINARY_SCALE and max(objective, heaviest) < ORDINARY_SCALE
-    if not (ordinary and objective <= bound * ACCEPTED_GAP):
+    if not (ordinary and objective <= bound * (1 + CLOSED_GAP)):
         return None
-    return Solution(
-        x, objective, WORKING_SET, lower_bound=min(bound, objective), proof=Support(rows, multipliers)
-    )
+    return Solution(x, objective, WORKING_SET, lower_bound=bound, proof=Support(rows, multipliers))
 
 
-def _rescaled(points: Floats, weights: Floats, method: str, stream: Stream) -> Solution[Floats]:
-    """Run a method on a copy of checked input, moved to the origin and brought to unit size."""
+def _rescaled(points: Floats, weights: Floats, method: str, stream: Stream) -> tuple[Solution[Floats], bool]:
+    """Run a method on a copy of checked input, at the origin and at unit size. True if pivoting ended it."""
     dimension = points.shape[1]
     kept, local_weights, weight_unit = weights_that_matter(weights)
     local, frame = localize(points[kept], points[weights.argmax()])
-    name = METHODS[method]
+    pivoted = False
     if method == "auto":
         center, _, rows, multipliers = interruptibly(
             local.size * dimension, sampled_center, local, local_weights, stream
@@ -125,29 +125,26 @@ def _rescaled(points: Floats, weights: Floats, method: str, stream: Stream) -> S
         if method == "naive":
             center, rows, multipliers = enumerate_triples(local, local_weights)
         else:
-            center, rows, multipliers, name = _parametric_search(local, local_weights, stream)
+            center, rows, multipliers, pivoted = _parametric_search(local, local_weights, stream)
     rows, multipliers = rows[multipliers > 0], multipliers[multipliers > 0]
     bound = _proved_radius(local, local_weights, rows, multipliers) * frame.unit * weight_unit
     measure = partial(_objective, points[weights > 0], weights[weights > 0])
     x, objective = frame.best_float(center[:dimension], measure, bound * (1 + 1e-13))
     if objective == math.inf:
         raise InputError("points and weights: the weighted distances overflow float64; scale them down")
-    warn_if_unproved(objective, bound)
-    return Solution(
-        x, objective, name, lower_bound=min(bound, objective), proof=Support(kept[rows], multipliers)
-    )
+    name = METHODS[method] + ", finished by pivoting after a rounding error" * pivoted
+    return Solution(x, objective, name, lower_bound=bound, proof=Support(kept[rows], multipliers)), pivoted
 
 
-def _parametric_search(points: Floats, weights: Floats, stream: Stream) -> tuple[Floats, Ints, Floats, str]:
-    """The paper's answer, checked against every point, since rounding can drop one that binds."""
+def _parametric_search(points: Floats, weights: Floats, stream: Stream) -> tuple[Floats, Ints, Floats, bool]:
+    """The paper's answer; or, with True, that of pivoting, where rounding has dropped a point that binds."""
     rows = ParametricSearch(points, weights, stream).run()
     ball = solve_core(points[rows], weights[rows])
     center = points[rows[ball.support[0]]] + ball.offset
-    if len(rows) <= 3 and _objective(points, weights, center) <= ball.radius * ACCEPTED_GAP:
-        return center, rows[ball.support], ball.multipliers, METHODS["paper"]
+    if len(rows) <= 3 and _objective(points, weights, center) <= ball.radius * (1 + CLOSED_GAP):
+        return center, rows[ball.support], ball.multipliers, False
     ball = solve_core(points, weights)
-    name = METHODS["paper"] + ", finished by pivoting after a rounding error"
-    return points[ball.support[0]] + ball.offset, ball.support, ball.multipliers, name
+    return points[ball.support[0]] + ball.offset, ball.support, ball.multipliers, True
 
 
 def _objective(points: Floats, weights: Floats, x: Floats) -> float:

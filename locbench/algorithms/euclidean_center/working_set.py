@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.primitives.accurate import EPSILON
+from locbench.algorithms.primitives.tolerances import EPSILON
 from locbench.algorithms.primitives.vectors import add_multiple, dot
 from locbench.algorithms.runtime.jit import REORDER_SUMS, kernel, step
 from locbench.algorithms.runtime.stopping import interruptibly

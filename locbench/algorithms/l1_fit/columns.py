@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from locbench.algorithms.primitives.accurate import EPSILON
+from locbench.algorithms.primitives.tolerances import EPSILON
 from locbench.algorithms.primitives.vectors import add_multiple, dot, scale
 from locbench.algorithms.runtime.jit import kernel, step
 from locbench.common.arrays import Floats, Ints

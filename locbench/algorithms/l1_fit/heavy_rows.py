@@ -8,8 +8,9 @@ import numpy as np
 
 from locbench.algorithms.l1_fit.portnoy_koenker import banded_fit
 from locbench.algorithms.l1_fit.table import Fit, Table, loss
-from locbench.algorithms.primitives.accurate import EPSILON, residuals
+from locbench.algorithms.primitives.accurate import residuals
 from locbench.algorithms.primitives.randomness import Stream
+from locbench.algorithms.primitives.tolerances import EPSILON
 from locbench.common.arrays import Bools, Floats
 from locbench.common.charges import charge
 

@@ -45,10 +45,15 @@ class Band(NamedTuple):
 
 
 def banded_fit(table: Table, stream: Stream) -> Fit:
-    """The optimal vertex, by way of a band where that pays."""
+    """The optimal vertex: by the interior-point method if there are many columns, and else by pivoting."""
+    if not is_wide(table):
+        return _by_pivoting(table, stream)
+    return interior_fit(table) or _by_pivoting(table, stream)._replace(fallback="pivoting")
+
+
+def _by_pivoting(table: Table, stream: Stream) -> Fit:
+    """On a band of rows, where that pays."""
     size, width = len(table.y), table.lead + table.X.shape[1]
-    if is_wide(table) and (fit := interior_fit(table)):
-        return fit
     if size * width > FEW_ENTRIES:
         tail = min(table.quantile, 1 - table.quantile)
         sample_size = int(2 * math.sqrt(size * width) + width * (16 + 4 / tail))

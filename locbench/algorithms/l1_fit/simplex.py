@@ -15,8 +15,9 @@ import numpy as np
 
 from locbench.algorithms.l1_fit.columns import orthonormal_columns
 from locbench.algorithms.l1_fit.table import Fit, Table, loss
-from locbench.algorithms.primitives.accurate import EPSILON, residuals
+from locbench.algorithms.primitives.accurate import residuals
 from locbench.algorithms.primitives.selection import weighted_select
+from locbench.algorithms.primitives.tolerances import EPSILON
 from locbench.algorithms.primitives.vectors import add_multiple, dot, scale
 from locbench.algorithms.runtime.jit import kernel, step
 from locbench.common.arrays import Floats, Ints

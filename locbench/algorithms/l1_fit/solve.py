@@ -17,10 +17,12 @@ from locbench.algorithms.l1_fit.heavy_rows import (
 )
 from locbench.algorithms.l1_fit.result import FitSolution, FitWitness
 from locbench.algorithms.l1_fit.table import Fit, Table, all_finite, loss
-from locbench.algorithms.primitives.accurate import EPSILON, residuals
+from locbench.algorithms.primitives.accurate import residuals
+from locbench.algorithms.primitives.finishing import finish, is_proved
 from locbench.algorithms.primitives.frame import binary_unit, weights_that_matter
-from locbench.algorithms.primitives.proofs import TOLERANCE, is_proved, warn_caller
 from locbench.algorithms.primitives.randomness import new_stream
+from locbench.algorithms.primitives.tolerances import CLOSED_GAP, EPSILON, OPTIMAL_GAP
+from locbench.algorithms.runtime.causes import Cause
 from locbench.algorithms.runtime.stopping import interruptibly
 from locbench.algorithms.runtime.views import kernel_view
 from locbench.common import checks
@@ -35,8 +37,13 @@ METHODS = {
     "paper": "paper: Megiddo–Dyer prune and search",
     "naive": "naive: every hyperplane through d rows",
 }
-ACCEPTED_GAP = 1 + 1e-10
 ROUNDING = 4 * EPSILON  # of a residual, relative to its terms
+UNPROVED = Cause("rounding", "rounding errors kept the fit from being proved optimal; rescale the columns")
+COARSE_COEFFICIENTS = Cause(
+    "rounding",
+    "float64 has too few digits for the coefficients, since a row is very heavy, or the columns are nearly "
+    "dependent or far from zero. Subtract a typical value from each",
+)
 
 
 def l1_fit(
@@ -92,8 +99,9 @@ def l1_fit(
     else:
         own, optimal = _certified(lightened, (paper_fit if method == "paper" else _naive_fit)(lightened), fit)
         if optimal or method == "naive":  # a reference must not borrow the answer that it is to check
-            fit = own
+            fit = own._replace(fallback=None)
         else:
+            fit = fit._replace(fallback="pivoting")
             name += ", finished by pivoting after a rounding error"
     if factors is not None:
         fit = fit._replace(duals=fit.duals * factors)
@@ -104,7 +112,9 @@ def l1_fit(
     objective, rows, duals = fit.objective * weight_unit, fit.rows, fit.duals
     if not objective < math.inf:
         raise InputError("X, y and weights: the coefficients or the loss overflow float64; rescale them")
-    _warn_if_unproved(table, fit)
+    bound = max(fit.bound * weight_unit, 0.0) if fit.optimal else 0.0
+    # A fit through every row needs no proof: its loss is nothing but rounding.
+    is_exact = fit.optimal and not is_proved(objective, bound) and not off_plane(table, fit.x).any()
     if weights is not None:
         duals *= weight_unit
     if kept is not None:
@@ -112,17 +122,19 @@ def l1_fit(
         duals[kept] = fit.duals
     rows.sort()
     charge(sort_cost(len(rows)))
-    return FitSolution(
+    draft = FitSolution(
         fit.x,
         objective,
         name,
-        lower_bound=min(max(fit.bound * weight_unit, 0.0), objective) if fit.optimal else 0.0,
+        lower_bound=bound,
         proof=FitWitness(rows, duals) if fit.optimal else None,
         intercept=bool(intercept),
         quantile=table.quantile,
         columns=labels_of(X),
         terms=terms,
     )
+    cause = COARSE_COEFFICIENTS if fit.optimal else UNPROVED
+    return finish(draft, "l1_fit", cause, noise=objective * is_exact, fallback=fit.fallback)
 
 
 def paper_fit(table: Table) -> Floats:
@@ -180,23 +192,11 @@ def _certified(table: Table, x: Floats, best: Fit) -> tuple[Fit, bool]:
         np.abs(table.design(np.zeros(table.X.shape[1]))) @ np.abs(best.x) + np.abs(table.y)
     )
     slack = float(table.all_weights() @ rounding)
-    if slack > TOLERANCE / 2 * best.objective and off_plane(table, best.x).any():
-        slack = TOLERANCE / 2 * best.objective
-    optimal = bool(objective <= best.objective * ACCEPTED_GAP + slack)
+    if slack > OPTIMAL_GAP / 2 * best.objective and off_plane(table, best.x).any():
+        slack = OPTIMAL_GAP / 2 * best.objective
+    optimal = bool(objective <= best.objective * (1 + CLOSED_GAP) + slack)
     on_plane = np.flatnonzero(np.abs(residual) <= 256 * rounding)
     return best._replace(x=x, rows=on_plane, objective=objective), optimal
-
-
-def _warn_if_unproved(table: Table, fit: Fit) -> None:
-    """A fit through every row needs no proof: its loss is nothing but rounding."""
-    if not fit.optimal:
-        warn_caller("rounding errors kept the fit from being proved optimal")
-    elif not is_proved(fit.objective, fit.bound) and off_plane(table, fit.x).any():
-        warn_caller(
-            f"rounding the coefficients to float64 may cost {1 - fit.bound / fit.objective:.1e} of the "
-            "objective: a row is very heavy, or the columns are nearly dependent or far from zero. "
-            "Subtract a typical value from each"
-        )
 
 
 def _as_table(X: Any, y: Any, weights: ArrayLike | None, intercept: bool, quantile: float) -> Table:

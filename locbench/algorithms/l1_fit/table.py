@@ -41,6 +41,7 @@ class Fit(NamedTuple):
     bound: float
     optimal: bool
     algorithm: str = "simplex on a band of rows"
+    fallback: str | None = None
 
 
 @kernel

@@ -14,7 +14,7 @@ from locbench.algorithms.network.adjacency import Adjacency, build_adjacency
 from locbench.common import checks
 from locbench.common.arrays import Floats, Ints
 from locbench.common.errors import InputError
-from locbench.inputs.doubts import index_of, warn_if_misaligned, warn_of_doubt
+from locbench.inputs.doubts import index_of, warn_caller, warn_if_misaligned
 
 LENGTH_ATTRIBUTES = ("length", "weight")
 
@@ -111,7 +111,7 @@ class Network:
         rows.sum_duplicates()
         entries = rows.tocoo()
         if matrix.format in ("coo", "csr", "csc") and matrix.nnz > rows.nnz:
-            warn_of_doubt(
+            warn_caller(
                 "graph: entries at one position are taken for parallel edges, of which the shortest counts. "
                 "To add them up, call sum_duplicates() first"
             )
@@ -218,7 +218,7 @@ def _warn_of_other_lengths(edges: list[Any]) -> None:
     values = {key: value for edge in edges for key, value in edge[2].items()}
     numeric = [key for key, value in values.items() if not isinstance(value, bool) and _is_number(value)]
     if numeric:
-        warn_of_doubt(
+        warn_caller(
             "graph: no edge has a 'length' or a 'weight', so every length is 1. "
             f"To use {' or '.join(map(repr, numeric[:5]))}, name it with length="
         )

@@ -13,10 +13,10 @@ import numpy as np
 
 from locbench.algorithms.network.places import Place
 from locbench.algorithms.network.shortest_paths import distances_from, one_way
-from locbench.algorithms.ordered.gaps import CLOSED_GAP
 from locbench.algorithms.ordered_median.edge_bounds import improve_on_edge
 from locbench.algorithms.ordered_median.landmarks import KEPT, Landmarks
 from locbench.algorithms.ordered_median.problem import NO_CANDIDATE, Candidate, Edge, Problem, better
+from locbench.algorithms.primitives.tolerances import PRUNING_GAP
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge, sort_cost
 
@@ -71,7 +71,7 @@ class BoundedSearch:
     def _open(self, bound: Floats | float) -> Any:
         """Whether a place with this bound, or with each of these, could be better than the best."""
         value = self.best.value
-        return (bound < value - CLOSED_GAP * abs(value) + self.rounding) & (
+        return (bound < value - PRUNING_GAP * abs(value) + self.rounding) & (
             value > 0 or not self.landmarks.attractive
         )
 

@@ -15,8 +15,8 @@ import numpy as np
 from locbench.algorithms.network.adjacency import Adjacency
 from locbench.algorithms.network.places import Place
 from locbench.algorithms.network.shortest_paths import one_way, refill_root, sift_up
-from locbench.algorithms.ordered.gaps import CLOSED_GAP
 from locbench.algorithms.ordered_median.problem import Candidate, Problem
+from locbench.algorithms.primitives.tolerances import PRUNING_GAP
 from locbench.algorithms.runtime.jit import kernel, step
 from locbench.algorithms.runtime.stopping import SLICE_STEPS
 from locbench.algorithms.runtime.threads import side_by_side
@@ -103,7 +103,7 @@ def _search_from(world: World, nodes: Ints, least: float) -> tuple[float, int, i
     for done in range(len(nodes)):
         if work > SLICE_STEPS:
             return least, best, done, work
-        limit, label[nodes[done]], touched[0] = least * (1 - CLOSED_GAP), 0.0, nodes[done]
+        limit, label[nodes[done]], touched[0] = least * (1 - PRUNING_GAP), 0.0, nodes[done]
         if world.uniform:
             value, count = _by_levels(world, label, touched, total, limit)
         else:

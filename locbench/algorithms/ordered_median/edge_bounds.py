@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from locbench.algorithms.network.places import Place
-from locbench.algorithms.ordered.gaps import CLOSED_GAP
 from locbench.algorithms.ordered.lambdas import OrderedSum, inner
 from locbench.algorithms.ordered_median.problem import Candidate, Edge, better
+from locbench.algorithms.primitives.tolerances import PRUNING_GAP
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge, sort_cost
 
@@ -39,7 +39,7 @@ def improve_on_edge(edge: Edge, total: OrderedSum, best: Candidate) -> Candidate
     pending = [(*_bound(edge, total, dips, *ends), *ends)]
     while pending:
         bound, offset, left, right = pending.pop()
-        if bound >= best.value - CLOSED_GAP * abs(best.value):
+        if bound >= best.value - PRUNING_GAP * abs(best.value):
             continue
         if not left.offset < offset < right.offset:
             offset = (left.offset + right.offset) / 2

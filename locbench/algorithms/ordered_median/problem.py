@@ -7,8 +7,8 @@ import numpy as np
 
 from locbench.algorithms.network.graph import Network
 from locbench.algorithms.network.places import Place
-from locbench.algorithms.ordered.gaps import CLOSED_GAP
 from locbench.algorithms.ordered.lambdas import OrderedSum
+from locbench.algorithms.primitives.tolerances import PRUNING_GAP
 from locbench.common.arrays import Floats, Ints
 
 
@@ -67,6 +67,6 @@ class Edge(NamedTuple):
         best = NO_CANDIDATE
         for trial in (offset, offset * (1 - 1e-15), min(offset * (1 + 1e-15), self.length)):
             value = total(self.values_at(trial))
-            if value + CLOSED_GAP * abs(value) < best.value:
+            if value + PRUNING_GAP * abs(value) < best.value:
                 best = Candidate(value, Place(self.node, self.number, trial))
         return best

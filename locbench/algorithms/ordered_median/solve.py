@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from locbench.algorithms.costs.costs import Costs
 from locbench.algorithms.network.cactus import ROOT, Forest, spanning_forest
 from locbench.algorithms.network.graph import NetworkPoint
 from locbench.algorithms.network.inputs import (
@@ -17,7 +18,6 @@ from locbench.algorithms.network.inputs import (
 )
 from locbench.algorithms.network.places import to_point
 from locbench.algorithms.network.shortest_paths import one_way
-from locbench.algorithms.ordered.gaps import warn_of_gap
 from locbench.algorithms.ordered.inputs import METHODS, as_signed_weights, largest_factor
 from locbench.algorithms.ordered.lambdas import OrderedSum, as_lambdas
 from locbench.algorithms.ordered_median import centroid_search
@@ -28,8 +28,10 @@ from locbench.algorithms.ordered_median.each_node import best_of_rows
 from locbench.algorithms.ordered_median.naive import try_every_point, try_every_row
 from locbench.algorithms.ordered_median.problem import Problem
 from locbench.algorithms.ordered_median.unreachable import finite_sites
+from locbench.algorithms.primitives.finishing import finish
 from locbench.algorithms.primitives.randomness import new_stream
 from locbench.algorithms.primitives.solution import Solution
+from locbench.algorithms.runtime.causes import OUT_OF_WORK
 from locbench.common import checks
 from locbench.common.errors import InputError
 from locbench.inputs.doubts import index_of, warn_if_misaligned
@@ -93,29 +95,34 @@ def ordered_median(
     else:
         search = BoundedSearch(problem, checks.as_positive(max_work, "max_work"))
         name, best, bound = "branch and bound with landmarks", search.run(), search.lower_bound
-    if bound is not None:
-        warn_of_gap(best.value, bound, stacklevel=2)
-    return Solution(
-        to_point(network, best.place), float(best.value) + 0.0, f"{method}: {name}", lower_bound=bound
+    value = float(best.value) + 0.0
+    draft = Solution(
+        to_point(network, best.place),
+        value,
+        f"{method}: {name}",
+        lower_bound=value if bound is None else bound,
     )
+    return finish(draft, "ordered_median", OUT_OF_WORK)
 
 
 def discrete_ordered_median(
-    distances: ArrayLike, lambdas: str | ArrayLike, weights: ArrayLike | None = None, *, method: str = "auto"
+    distances: Any, lambdas: str | ArrayLike, weights: ArrayLike | None = None, *, method: str = "auto"
 ) -> Solution[int]:
     """The row of a matrix of sites by customers that minimises Σ λ_i · (i-th smallest weighted distance).
 
     Args:
         distances: Non-negative numbers, with a row for each site and a column for each customer.
-            inf marks a pair that is unreachable.
+            inf marks a pair that is unreachable. Or `Costs`; `x` is a position among its `sites`.
         lambdas: As for `ordered_median`, with a rank for each customer.
-        weights: One for each customer, of either sign. The default is all ones.
+        weights: One for each customer, of either sign. The default is those of `Costs`, or else all ones.
         method: "auto", "paper" or "naive". Each looks at every row; "auto" sorts only if λ needs it.
 
     >>> discrete_ordered_median([[0, 1, 9], [4, 4, 4]], "center").x
     1
     """
     checks.require_choice(method, METHODS)
+    if isinstance(distances, Costs):
+        distances, weights = distances.matrix(), distances.weights if weights is None else weights
     table = checks.as_floats(distances, "distances")
     if table.ndim != 2 or not table.size:
         raise InputError(
@@ -135,7 +142,8 @@ def discrete_ordered_median(
         value, site = float(sums.min()), int(sums.argmin())
     else:
         value, site = (best_of_rows if method == "paper" else try_every_row)(table, signed, total.lambdas)
-    return Solution(int(sites[site]), value + 0.0, f"{method}: each site")
+    draft = Solution(int(sites[site]), value + 0.0, f"{method}: each site", lower_bound=value)
+    return finish(draft, "discrete_ordered_median")
 
 
 def _as_tree(problem: Problem) -> Forest | None:

@@ -25,15 +25,9 @@ from locbench.algorithms.p_center.problem import (
     ample_radius,
     weighted,
 )
-from locbench.algorithms.primitives.proofs import ROUNDING_LIMIT
+from locbench.algorithms.runtime.causes import OUT_OF_MEMORY, OUT_OF_TIME, ROUNDING_LIMIT, Undecided
 from locbench.algorithms.runtime.progress import silenced
-from locbench.algorithms.runtime.stopping import (
-    GRACE_SECONDS,
-    OUT_OF_MEMORY,
-    OUT_OF_TIME,
-    Undecided,
-    require_time,
-)
+from locbench.algorithms.runtime.stopping import GRACE_SECONDS, require_time
 from locbench.algorithms.sites.capacitated import flow_within, open_centers
 from locbench.algorithms.sites.max_flow import NOBODY
 from locbench.common import checks
@@ -79,14 +73,14 @@ class CapacitatedMilp(Narrowing):
             if solved and unlimited.high < self.high:
                 self.attempt(unlimited.high * (1 + RADIUS_SLACK), p)
         except Undecided as stop:
-            return self.best_so_far(str(stop))
+            return self.best_so_far(stop.cause)
         return self.narrow(p)
 
     def fewest_centers(self, radius: float) -> Plan:
         radius *= 1 + RADIUS_SLACK
         assert isinstance(self.problem.capacity, float)
         needed = math.ceil(self.demand.sum() / self.problem.capacity * (1 - LOAD_SLACK))
-        self.fewest, cause = max(needed - len(self.fixed), 0), ""
+        self.fewest, cause = max(needed - len(self.fixed), 0), None
         self.best = self.greedy_plan(radius, None)
         assert self.best is not None
         try:
@@ -99,7 +93,7 @@ class CapacitatedMilp(Narrowing):
                     self.fewest = len(places.node)
                 cause = ROUNDING_LIMIT if finished else OUT_OF_TIME
         except Undecided as stop:
-            cause = str(stop)
+            cause = stop.cause
         return self.best._replace(lower_bound=self.fewest, cause=cause)
 
     def greedy_plan(self, radius: float, p: int | None) -> Plan | None:

@@ -24,7 +24,8 @@ from locbench.algorithms.p_center.problem import (
     weighted,
     worst_served,
 )
-from locbench.algorithms.runtime.stopping import OUT_OF_MEMORY, Undecided, require_time
+from locbench.algorithms.runtime.causes import OUT_OF_MEMORY, Undecided
+from locbench.algorithms.runtime.stopping import require_time
 from locbench.algorithms.set_cover.solve import cover_with, smallest_cover
 from locbench.algorithms.sites.center_search import FewestSites, SmallestRadius
 from locbench.algorithms.sites.problem import NoPlan
@@ -86,7 +87,7 @@ class GrowingCore(Narrowing):
                 min(best, completed, key=lambda places: len(places.node)),
                 METHOD,
                 lower_bound=at_least,
-                cause=str(stop),
+                cause=stop.cause,
             )
         return Plan(best, METHOD, lower_bound=at_least)
 

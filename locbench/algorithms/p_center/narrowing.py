@@ -4,9 +4,9 @@ import math
 from abc import ABC, abstractmethod
 
 from locbench.algorithms.p_center.problem import Plan
+from locbench.algorithms.primitives.tolerances import CLOSED_GAP
+from locbench.algorithms.runtime.causes import Cause, Undecided
 from locbench.algorithms.runtime.progress import report
-from locbench.algorithms.runtime.stopping import Undecided
-from locbench.algorithms.sites.tolerances import CLOSED_GAP
 
 WIDE_GAP = 0.04
 
@@ -26,7 +26,7 @@ class Narrowing(ABC):
         if radius < self.high:
             self.best, self.high = plan, radius
 
-    def best_so_far(self, cause: str) -> Plan:
+    def best_so_far(self, cause: Cause | None) -> Plan:
         assert self.best is not None
         return self.best._replace(lower_bound=self.low, cause=cause)
 
@@ -41,5 +41,5 @@ class Narrowing(ABC):
                 radius = (self.low + reached) / 2 if halve else reached * (1 - CLOSED_GAP)
                 reached = min(radius if self.attempt(radius, p) else reached, self.high)
         except Undecided as stop:
-            return self.best_so_far(str(stop))
-        return self.best_so_far("")
+            return self.best_so_far(stop.cause)
+        return self.best_so_far(None)

@@ -10,8 +10,9 @@ from locbench.algorithms.p_center.capacitated import CapacitatedCover, count_ord
 from locbench.algorithms.p_center.covering import SHORT_RING, CactusCover
 from locbench.algorithms.p_center.problem import RADIUS_SLACK, Plan, Problem, ample_radius
 from locbench.algorithms.p_center.radii import bisect_floats, candidate_radii, median_search, nudged
-from locbench.algorithms.primitives.accurate import EPSILON
-from locbench.algorithms.runtime.stopping import GRACE_SECONDS, Undecided, require_time
+from locbench.algorithms.primitives.tolerances import EPSILON
+from locbench.algorithms.runtime.causes import Cause, Undecided
+from locbench.algorithms.runtime.stopping import GRACE_SECONDS, require_time
 from locbench.common import checks
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge
@@ -89,7 +90,7 @@ class CactusSolver:
         rings = self.cactus.rings
         return np.add.reduceat(rings.length, rings.start[:-1])[np.diff(rings.start) > SHORT_RING + 1]
 
-    def _search(self, passes: Callable[[float], bool]) -> tuple[float, float, str]:
+    def _search(self, passes: Callable[[float], bool]) -> tuple[float, float, Cause | None]:
         """The least radius found to pass, a lower bound, and why the search stopped early, if it did."""
         failing, passing, ample = 0.0, math.inf, ample_radius(self.problem)
 
@@ -112,10 +113,10 @@ class CactusSolver:
             else:
                 radius = bisect_floats(in_time, ample)
         except Undecided as stop:
-            return passing if passing < math.inf or not passes(ample) else ample, failing, str(stop)
+            return passing if passing < math.inf or not passes(ample) else ample, failing, stop.cause
         finally:
             self._limit_orders(math.inf)
-        return radius, radius, ""
+        return radius, radius, None
 
     def _limit_orders(self, deadline: float) -> None:
         if isinstance(self.test, CapacitatedCover):

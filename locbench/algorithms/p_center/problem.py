@@ -8,6 +8,7 @@ import numpy as np
 from locbench.algorithms.network.graph import Network
 from locbench.algorithms.network.places import Places
 from locbench.algorithms.network.shortest_paths import nearest_places
+from locbench.algorithms.runtime.causes import Cause
 from locbench.algorithms.runtime.jit import step
 from locbench.algorithms.sites.problem import weighted as weighted
 from locbench.algorithms.sites.problem import worst_served as worst_served
@@ -52,8 +53,9 @@ class Plan(NamedTuple):
     shares: Shares | None = None
     apart: Ints | None = None
     lower_bound: float = 0.0
-    cause: str = ""
+    cause: Cause | None = None
     distances: Floats | None = None
+    fallback: str | None = None
 
 
 def settled_from(problem: Problem) -> Floats:

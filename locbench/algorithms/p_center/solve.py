@@ -22,12 +22,10 @@ from locbench.algorithms.p_center.naive import NaiveSolver
 from locbench.algorithms.p_center.on_cactus import CactusSolver
 from locbench.algorithms.p_center.problem import LOAD_SLACK, RADIUS_SLACK, Plan, Problem, ample_radius
 from locbench.algorithms.p_center.result import Assignment, Centers, assign, radius_of, with_spares
-from locbench.algorithms.primitives.proofs import ROUNDING_LIMIT, is_proved, warn_caller, warn_if_unproved
-from locbench.algorithms.runtime.stopping import (
-    GRACE_SECONDS,
-    Undecided,
-    require_time,
-)
+from locbench.algorithms.primitives.finishing import finish, is_proved
+from locbench.algorithms.primitives.tolerances import CLOSED_GAP
+from locbench.algorithms.runtime.causes import ROUNDING_LIMIT, Cause, Undecided
+from locbench.algorithms.runtime.stopping import GRACE_SECONDS, require_time
 from locbench.algorithms.sites.request import as_capacity
 from locbench.algorithms.sites.result import Siting
 from locbench.algorithms.sites.solve import (
@@ -44,7 +42,6 @@ from locbench.common.errors import Infeasible, InputError, TooLarge
 
 FEW_ORDERS = 720  # with more orders of the capacities than this, the integer program is faster
 BYTES_PER_CENTER = 400
-CLOSED_GAP = 2e-10  # a finished search proves its radius to this share
 
 P = TypeVar("P", bound=Plan | None)
 
@@ -115,7 +112,8 @@ def p_center(
     if problem.capacity is None and len(plan.places.node) < p:
         plan = with_spares(problem, plan, assignment, p)
         assignment = assign(problem, cactus, plan)
-    return _result(problem, plan, assignment, radius_of(problem, assignment))
+    draft = _draft(problem, plan, assignment, radius_of(problem, assignment))
+    return finish(draft, "p_center", plan.cause, fallback=plan.fallback)
 
 
 def cover(
@@ -159,12 +157,11 @@ def cover(
     else:
         _require_room_for_centers(problem, max_work)
         plan = _ask(lambda solver: solver.fewest_centers(radius), problem, cactus, options)
-    centers = _result(problem, plan, assign(problem, cactus, plan), len(plan.places.node))
-    if not is_proved(centers.radius, radius):
-        warn_caller(
-            f"the centers need a radius of {centers.radius:.12g}, not {radius:.12g}: {ROUNDING_LIMIT}"
-        )
-    return centers
+    draft, flaw = _draft(problem, plan, assign(problem, cactus, plan), len(plan.places.node)), None
+    if not is_proved(draft.radius, radius):
+        needed = f"the centers need a radius of {draft.radius:.12g}, not {radius:.12g}"
+        flaw = Cause("rounding", f"{needed}: {ROUNDING_LIMIT.advice}")
+    return finish(draft, "cover", plan.cause, flaw=flaw, fallback=plan.fallback)
 
 
 def as_problem(
@@ -222,7 +219,9 @@ def _ask(question: Callable[[Solver], P], problem: Problem, cactus: Cactus | Non
             raise
         plan: Any = question(_solver(problem, None, options._replace(method="auto")))
         return plan and plan._replace(
-            method="naive: cut short; centers by a greedy heuristic", cause=str(stop)
+            method="naive: cut short; centers by a greedy heuristic",
+            cause=stop.cause,
+            fallback="a greedy heuristic",
         )
 
 
@@ -297,7 +296,7 @@ def _fewest_on_offer(
         quick = quick or Filling(problem, loose, None, math.inf).plan(offered)
         if quick is None:
             raise TooLarge(f"no way to serve all the demand within the radius was found: {stop}") from None
-        return taking(len(quick.places.node)), quick._replace(lower_bound=count, cause=str(stop))
+        return taking(len(quick.places.node)), quick._replace(lower_bound=count, cause=stop.cause)
     needed = f"at least {plan.lower_bound:g}" if plan.cause else f"{reached:g}"
     raise Infeasible(f"all {offered} centers on offer need a radius of {needed}, which is above {radius:g}")
 
@@ -347,10 +346,9 @@ def _require_room_for_centers(problem: Problem, max_work: float) -> None:
         )
 
 
-def _result(problem: Problem, plan: Plan, assignment: Assignment, objective: float) -> Centers:
+def _draft(problem: Problem, plan: Plan, assignment: Assignment, objective: float) -> Centers:
     network = problem.network
-    lower_bound = objective if is_proved(objective, plan.lower_bound, CLOSED_GAP) else plan.lower_bound
-    warn_if_unproved(objective, lower_bound, plan.cause or ROUNDING_LIMIT)
+    lower_bound = objective if is_proved(objective, plan.lower_bound, 2 * CLOSED_GAP) else plan.lower_bound
     count = len(plan.places.node) + len(problem.existing.node)
     return Centers(
         [to_point(network, place) for place in each(plan.places)],

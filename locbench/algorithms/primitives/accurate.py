@@ -6,7 +6,6 @@ from locbench.algorithms.primitives.bits import from_bits, to_bits
 from locbench.algorithms.runtime.jit import kernel, step
 from locbench.common.arrays import Floats, Ints
 
-EPSILON = 2.0**-52
 BLOCK = 256
 
 

@@ -8,6 +8,8 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
+from locbench.algorithms.runtime.causes import Status
+
 X = TypeVar("X")
 
 
@@ -20,10 +22,22 @@ class Deferred:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution(Generic[X]):
-    """An answer `x`, the `objective` evaluated at it, and the `method` that ran.
+    """An answer to a minimisation, and how good it is. `lb.check` confirms it.
 
-    Where the problem has a short proof of optimality, `witness` holds it and `lower_bound` is what it
-    proves; otherwise both are None.
+    Attributes:
+        x: The answer.
+        objective: The objective, evaluated at `x`.
+        method: The algorithm that ran, in words for a person.
+        status: "optimal" (proved, or an exact method ran to its end), "limit" (stopped by time, work,
+            memory or iterations), "rounding" (float64 could not close the gap) or "heuristic" (no proof
+            was tried).
+        lower_bound: No answer has a smaller objective. None only where nothing is proved.
+        gap: (objective − lower_bound) / |objective|, or None with the bound. It is 0 where the two differ
+            by no more than the objective's own rounding error, as in an exact fit.
+        fallback: The method that had to finish the answer, or None.
+        message: One sentence for a person. Unless the status is "optimal", it says what to do next.
+        problem: The name of the solver that was called, such as "p_center".
+        witness: A short proof of the lower bound, where the problem and the method have one; else None.
     """
 
     x: X
@@ -31,6 +45,11 @@ class Solution(Generic[X]):
     method: str
     lower_bound: float | None = field(default=None, kw_only=True)
     proof: Any = field(default=None, kw_only=True)
+    status: Status = field(default="heuristic", kw_only=True)
+    gap: float | None = field(default=None, kw_only=True)
+    fallback: str | None = field(default=None, kw_only=True)
+    message: str = field(default="no solver has vouched for this answer; lb.check tests it", kw_only=True)
+    problem: str | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         if isinstance(self.x, np.ndarray):
@@ -48,4 +67,5 @@ class Solution(Generic[X]):
             shorten.maxother = 120
             x = shorten.repr(self.x)
         bound = "" if self.lower_bound is None else f", lower_bound={self.lower_bound:.12g}"
-        return f"{type(self).__name__}(x={x}, objective={self.objective:.12g}{bound}, method={self.method!r})"
+        how = f"status={self.status!r}, method={self.method!r}"
+        return f"{type(self).__name__}(x={x}, objective={self.objective:.12g}{bound}, {how})"

@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.ordered.gaps import CLOSED_GAP
 from locbench.algorithms.ordered.lambdas import inner
 from locbench.algorithms.primitives.frame import binary_unit
+from locbench.algorithms.primitives.tolerances import PRUNING_GAP
 from locbench.algorithms.rectilinear.cutting_planes import Optimum
 from locbench.algorithms.rectilinear.norms import CHEBYSHEV, as_norm
 from locbench.algorithms.rectilinear.problem import Problem
@@ -96,7 +96,7 @@ class BoxSearch:
         return Optimum(self.x, self.value, self.value)
 
     def _open(self, bound: float) -> bool:
-        return bound < self.value - CLOSED_GAP * abs(self.value)
+        return bound < self.value - PRUNING_GAP * abs(self.value)
 
     def _examine(self, middle: Floats, half: Floats, depth: int) -> None:
         """Rule the box out, settle it, or queue it with the axis along which to split it."""

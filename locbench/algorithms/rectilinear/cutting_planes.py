@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.ordered.gaps import CLOSED_GAP
 from locbench.algorithms.ordered.lambdas import OrderedSum, inner
+from locbench.algorithms.primitives.tolerances import PRUNING_GAP
 from locbench.algorithms.rectilinear.cuts import cold_basis, cut_through, lowest_point
 from locbench.algorithms.rectilinear.norms import clearances, subgradient
 from locbench.algorithms.rectilinear.problem import Problem
@@ -70,7 +70,7 @@ def convex_optimum(problem: Problem, max_work: float) -> Optimum:
     size, dimension = problem.points.shape
     planes = CuttingPlanes(dimension, max_work / (20 * size * dimension + 10**4 * dimension**2))
     if size < SAMPLE_FROM or len(problem.total.steps) > 1:
-        found = planes.minimise(lambda x: problem.tangent(x), np.zeros(dimension), low, high, CLOSED_GAP)
+        found = planes.minimise(lambda x: problem.tangent(x), np.zeros(dimension), low, high, PRUNING_GAP)
     else:
         found = _by_small_boxes(problem, planes, low, high)
     return Optimum(found.x * unit, found.value * height, found.lower_bound * height)
@@ -92,9 +92,9 @@ def _by_small_boxes(problem: Problem, planes: CuttingPlanes, low: Floats, high: 
     radius = max(3 * spread / math.sqrt(count), 1e-9)
     while True:
         near_low, near_high = np.maximum(low, x - radius), np.minimum(high, x + radius)
-        x, value, _ = planes.minimise(_reduced(problem, x, radius), x, near_low, near_high, CLOSED_GAP)
+        x, value, _ = planes.minimise(_reduced(problem, x, radius), x, near_low, near_high, PRUNING_GAP)
         bound = planes.lowest(low, high)[1]
-        if value - bound <= 2 * CLOSED_GAP * value or radius >= 2 or planes.evaluations < 0:
+        if value - bound <= 2 * PRUNING_GAP * value or radius >= 2 or planes.evaluations < 0:
             return Optimum(x, value, min(bound, value))
         radius *= 3
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from locbench.algorithms.ordered.gaps import CLOSED_GAP
 from locbench.algorithms.ordered.sorted_rows import best_row
+from locbench.algorithms.primitives.tolerances import PRUNING_GAP
 from locbench.algorithms.rectilinear.norms import L1, OTHER, distances_to
 from locbench.algorithms.rectilinear.problem import Problem
 from locbench.common.charges import charge
@@ -52,7 +52,7 @@ def bounded_points(problem: Problem, max_work: float) -> tuple[int, float | None
         bounds = np.maximum(bounds, value - falls - rounding)
         bounds[np.abs(offsets) @ np.ones(points.shape[1]) == 0] = math.inf
         charge(3 * offsets.size)
-        still_open = bounds < least - CLOSED_GAP * abs(least)
+        still_open = bounds < least - PRUNING_GAP * abs(least)
         waiting, bounds = waiting[still_open], bounds[still_open]
     return best, None
 

@@ -19,8 +19,8 @@ from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
-from locbench.algorithms.ordered.gaps import CLOSED_GAP
 from locbench.algorithms.primitives.multidimensional_search import CANCELLED, UNKNOWN, locate
+from locbench.algorithms.primitives.tolerances import PRUNING_GAP
 from locbench.algorithms.rectilinear.cuts import cold_basis, cut_through, lowest_point
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge
@@ -64,7 +64,7 @@ class Best:
     @property
     def level(self) -> float:
         """What a place must be below to count as better."""
-        return self.value * (1 - CLOSED_GAP)
+        return self.value * (1 - PRUNING_GAP)
 
 
 class NothingBetter(Exception):
@@ -109,7 +109,7 @@ class FlatSearch:
         z = self.flat.origin + self.flat.basis @ y
         value, slope = self.function.tangent(z)
         if value < self.best.value and (self.cuts[:, :-1] @ z + self.cuts[:, -1]).max() < self.best.value * (
-            1 - CLOSED_GAP / 2
+            1 - PRUNING_GAP / 2
         ):
             self.best.z, self.best.value = z, value
         self.add(cut_through(z, value, slope))

@@ -8,14 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from locbench.algorithms.network.inputs import LARGEST_TOTAL
-from locbench.algorithms.ordered.gaps import CLOSED_GAP
 from locbench.algorithms.ordered.inputs import METHODS, as_signed_weights, largest_factor
 from locbench.algorithms.ordered.lambdas import OrderedSum, as_lambdas, inner
-from locbench.algorithms.primitives.accurate import EPSILON
+from locbench.algorithms.primitives.finishing import finish
 from locbench.algorithms.primitives.frame import Frame, binary_unit, exact_origin, localize
-from locbench.algorithms.primitives.proofs import warn_if_unproved
 from locbench.algorithms.primitives.randomness import Stream, new_stream
 from locbench.algorithms.primitives.solution import Solution
+from locbench.algorithms.primitives.tolerances import EPSILON, OPTIMAL_GAP, PRUNING_GAP
 from locbench.algorithms.rectilinear import discrete as at_points
 from locbench.algorithms.rectilinear import naive
 from locbench.algorithms.rectilinear.arrangement import best_vertex
@@ -26,13 +25,13 @@ from locbench.algorithms.rectilinear.norms import L1, as_norm
 from locbench.algorithms.rectilinear.ogryczak_tamir import pruned_optimum
 from locbench.algorithms.rectilinear.parametric_sort import sorted_optimum
 from locbench.algorithms.rectilinear.problem import Problem
+from locbench.algorithms.runtime.causes import OUT_OF_WORK, ROUNDING_LIMIT, Cause
 from locbench.algorithms.runtime.stopping import interruptibly
 from locbench.common import checks
 from locbench.common.arrays import Floats
 from locbench.common.errors import InputError, Unbounded
 from locbench.inputs.points import planar_input
 
-ACCEPTED_GAP = 1e-9
 STEPS_PER_DIMENSION = 10  # about the factor by which each level of the recursion multiplies the work
 ORIGINS_TRIED = 128
 FAR_FROM_ORIGIN = 100  # times the distances that matter at the answer
@@ -45,6 +44,8 @@ class Found(NamedTuple):
     name: str
     site: Floats | int
     gap: float = 0.0
+    fallback: str | None = None
+    cause: Cause = OUT_OF_WORK  # of the gap
 
 
 def rectilinear_ordered_median(
@@ -111,12 +112,12 @@ def _rescaled(
     points, weights, total, _ = problem
     heaviest = int(np.abs(weights).argmax())
     if not total.lambdas.any() or not weights.any():
-        return Solution(points[heaviest].copy(), 0.0, f"{method}: every point is optimal")
+        return _solution(points[heaviest].copy(), 0.0, 0.0, method, Found("every point is optimal", heaviest))
     if discrete:
         local, _, height = _local(problem, exact_origin(points))
         found = _at_points(local, method, stream, max_work)
         x = points[int(found.site)].copy()
-        return _solution(x, problem.objective(x), f"{method}: {found.name}", found.gap * height)
+        return _solution(x, problem.objective(x), found.gap * height, method, found)
     # A point of no weight only takes up a rank, wherever it is.
     if not weights.all():
         problem = problem._replace(points=np.where(weights[:, None] == 0, points[heaviest], points))
@@ -127,7 +128,7 @@ def _rescaled(
             f"{problem.far_slope():.6g}. With discrete=True, x is one of the points"
         )
     if not local.points.any():
-        return Solution(frame.origin.copy(), 0.0, f"{method}: every point is optimal")
+        return _solution(frame.origin.copy(), 0.0, 0.0, method, Found("every point is optimal", heaviest))
     if local.convex:
         return _in_world(problem, local, frame, height, _anywhere(local, method, stream, max_work), method)
     origin, tried = _best_of_some(problem, heaviest), []
@@ -170,12 +171,12 @@ def _in_world(
     problem: Problem, local: Problem, frame: Frame, height: float, found: Found, method: str
 ) -> Solution[Floats]:
     """The answer in the caller's coordinates, with a warning if rounding it to them costs too much."""
-    site, name = np.asarray(found.site), f"{method}: {found.name}"
+    site = np.asarray(found.site)
     x = frame.to_world(site) + 0.0
     objective = problem.objective(x)
     steepest = largest_factor(problem.weights, problem.total.lambdas) * problem.norm.of_cube()
-    if local.convex and EPSILON * np.abs(x).max() * steepest <= ACCEPTED_GAP * objective:
-        return _solution(x, objective, name, found.gap * height)
+    if local.convex and EPSILON * np.abs(x).max() * steepest <= OPTIMAL_GAP * objective:
+        return _solution(x, objective, found.gap * height, method, found)
     reached = local.objective(site) * height
     x, objective = frame.best_float(site, problem.objective, reached + 1e-13 * abs(reached))
     # An optimum of zero is at an input point, and rounding must not move it off.
@@ -183,21 +184,21 @@ def _in_world(
     if (value := problem.objective(nearest)) <= objective:
         x, objective = nearest, value
     values = problem.values(x[None])[0]
-    closed = found.gap * height <= ACCEPTED_GAP / 2 * abs(reached)
-    if closed and objective - reached > ACCEPTED_GAP * inner(problem.total.ranked(values), np.abs(values)):
-        warn_if_unproved(objective, reached)
-        return Solution(
-            x, objective + 0.0, name, lower_bound=reached - found.gap * height - CLOSED_GAP * abs(reached)
-        )
-    return _solution(x, objective, name, 0.0 if closed else objective - reached + found.gap * height)
+    gap = objective - reached + found.gap * height
+    if found.gap * height > OPTIMAL_GAP / 2 * abs(reached):
+        return _solution(x, objective, gap, method, found)
+    # Where terms of either sign cancel, the objective is only as exact as they are.
+    noise = OPTIMAL_GAP * inner(problem.total.ranked(values), np.abs(values)) + found.gap * height
+    gap += PRUNING_GAP * abs(reached) * (gap > noise)
+    return _solution(x, objective, gap, method, found._replace(cause=ROUNDING_LIMIT), noise)
 
 
-def _solution(x: Floats, objective: float, name: str, gap: float) -> Solution[Floats]:
-    bound = None
-    if gap > ACCEPTED_GAP * abs(objective):
-        bound = objective - gap
-        warn_if_unproved(objective, bound, "lift the limit with max_work=math.inf (--max-work inf)")
-    return Solution(x, objective + 0.0, name, lower_bound=bound)
+def _solution(
+    x: Floats, objective: float, gap: float, method: str, found: Found, noise: float = 0.0
+) -> Solution[Floats]:
+    """`gap` is by how much the objective may miss the optimum, in the caller's units."""
+    draft = Solution(x, objective + 0.0, f"{method}: {found.name}", lower_bound=objective - gap)
+    return finish(draft, "rectilinear_ordered_median", found.cause, noise=noise, fallback=found.fallback)
 
 
 def _anywhere(problem: Problem, method: str, stream: Stream, max_work: float) -> Found:
@@ -232,7 +233,8 @@ def _anywhere(problem: Problem, method: str, stream: Stream, max_work: float) ->
         has_rival = method == "auto" and share + work(*arrangement) <= max_work
         x, value, bound = best_in_boxes(problem, share if has_rival else max_work)
         if has_rival and bound < value:
-            return Found("vertices of the arrangement, after boxes were slower", best_vertex(problem))
+            name = "vertices of the arrangement"
+            return Found(f"{name}, after boxes were slower", best_vertex(problem), fallback=name)
         return Found(name, x, value - bound)
     if not problem.values(np.zeros((1, dimension))).any():
         return Found("the heaviest point", np.zeros(dimension))
@@ -250,7 +252,11 @@ def _anywhere(problem: Problem, method: str, stream: Stream, max_work: float) ->
             30 * size * log**2 + 10**7,
         )
         x, rescued = sorted_optimum(problem, stream)
-    return Found(name + ", finished by cutting planes after a rounding error" * rescued, x)
+    if rescued:
+        return Found(
+            f"{name}, finished by cutting planes after a rounding error", x, fallback="cutting planes"
+        )
+    return Found(name, x)
 
 
 def _at_points(problem: Problem, method: str, stream: Stream, max_work: float) -> Found:

@@ -15,9 +15,9 @@ import sys
 from typing import Any
 
 from locbench.algorithms.runtime import highs_server
+from locbench.algorithms.runtime.causes import Cause, Undecided
 from locbench.algorithms.runtime.stopping import (
     GRACE_SECONDS,
-    Undecided,
     expired,
     interruptibly,
     require_time,
@@ -28,6 +28,7 @@ from locbench.common.processes import Child
 LIMIT_REACHED = 1  # SciPy's status
 QUICK_SECONDS = 0.5
 TINY, SMALL = 2_000, 50_000  # entries of the matrix
+SERVER_LOST = Cause("limit", "the process that ran HiGHS ended, perhaps for want of memory; free some")
 
 
 class _Server(Child):
@@ -105,7 +106,7 @@ def _elsewhere(solver: str, keywords: dict[str, Any], deadline: float) -> Any:
         return result
     except (OSError, EOFError, pickle.UnpicklingError):
         if server and server.ready:
-            raise Undecided("the process that ran HiGHS ended, perhaps for want of memory") from None
+            raise Undecided(SERVER_LOST) from None
     finally:
         if server:
             server.close()

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from locbench.algorithms.runtime.causes import OUT_OF_TIME, Cause, Undecided, highs_failure
 from locbench.algorithms.runtime.highs import run_highs
-from locbench.algorithms.runtime.stopping import OUT_OF_TIME, Undecided
 from locbench.common.arrays import Bools, Floats
 
 OPTIMAL, LIMIT_REACHED, INFEASIBLE, UNBOUNDED, FAILED = range(5)
@@ -57,7 +57,11 @@ def minimise(program: Program, deadline: float, gap: float = 0.0) -> Answer | No
         if status == INFEASIBLE and "model error" not in fault.lower():  # SciPy gives both one status
             return None
         if status == LIMIT_REACHED and result.x is None:
-            raise Undecided(f"HiGHS stopped: {fault}" if "iteration" in fault.lower() else OUT_OF_TIME)
+            raise Undecided(
+                Cause("limit", f"HiGHS stopped ({fault}); try another seed")
+                if "iteration" in fault.lower()
+                else OUT_OF_TIME
+            )
         if status in (OPTIMAL, LIMIT_REACHED) and result.x is not None:
             x = np.where(program.whole, np.rint(result.x), result.x)
             if all(_holds(rows, x) for rows in program.rows if rows.exact):
@@ -65,7 +69,7 @@ def minimise(program: Program, deadline: float, gap: float = 0.0) -> Answer | No
             fault = "its answer breaks a constraint"
         elif status == UNBOUNDED:
             fault = "it took a bounded program for an unbounded one"
-    raise Undecided(f"HiGHS failed, with and without presolve: {fault}")
+    raise Undecided(highs_failure(f"with and without presolve: {fault}"))
 
 
 def _holds(rows: Rows, x: Floats) -> bool:

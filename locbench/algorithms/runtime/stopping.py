@@ -13,6 +13,7 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
+from locbench.algorithms.runtime.causes import OUT_OF_TIME, Undecided
 from locbench.common import checks
 
 T = TypeVar("T")
@@ -20,12 +21,6 @@ T = TypeVar("T")
 SLICE_STEPS = 30_000_000  # about a tenth of a second
 POLL_SECONDS = 0.05
 GRACE_SECONDS = 0.3  # past a deadline, for a first plan or for handing back the last one
-OUT_OF_TIME = "the time limit was reached; raise time_limit"
-OUT_OF_MEMORY = "the search needs more memory than is free"
-
-
-class Undecided(Exception):
-    """A search cannot go on. The message says why, in words for the user."""
 
 
 def deadline_after(time_limit: float | None) -> float:

@@ -8,7 +8,8 @@ import os
 
 import numpy as np
 
-from locbench.algorithms.runtime.stopping import OUT_OF_TIME, Undecided, interruptibly, seconds_left
+from locbench.algorithms.runtime.causes import OUT_OF_TIME, Undecided
+from locbench.algorithms.runtime.stopping import interruptibly, seconds_left
 from locbench.algorithms.set_cover.reduction import Reduced
 from locbench.common import checks
 from locbench.common.arrays import Ints

@@ -6,8 +6,8 @@ import numpy as np
 
 from locbench.algorithms.primitives.compressed_rows import lists_of
 from locbench.algorithms.primitives.randomness import new_stream
+from locbench.algorithms.runtime.causes import OUT_OF_TIME, Undecided, highs_failure
 from locbench.algorithms.runtime.integer_programs import Program, Rows, minimise
-from locbench.algorithms.runtime.stopping import OUT_OF_TIME, Undecided
 from locbench.algorithms.set_cover import cp_sat
 from locbench.algorithms.set_cover.depth_first import GAVE_UP, NO_COVER, branch
 from locbench.algorithms.set_cover.packing_bound import packing_bound
@@ -46,7 +46,7 @@ def smallest_cover(sets: Bools, at_least: int, deadline: float) -> Ints:
     if found is None:
         found = by_program(cover, None, deadline)
     if found is None:
-        raise Undecided("HiGHS found no cover, though all the sets together are one")
+        raise Undecided(highs_failure("it found no cover, though all the sets together are one"))
     return found
 
 

@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from locbench.algorithms.costs.sources import FARTHEST
+from locbench.algorithms.runtime.causes import ROUNDING_LIMIT, Undecided
 from locbench.algorithms.runtime.integer_programs import minimise
 from locbench.algorithms.runtime.progress import report
-from locbench.algorithms.runtime.stopping import GRACE_SECONDS, Undecided, interruptibly, require_time
+from locbench.algorithms.runtime.stopping import GRACE_SECONDS, interruptibly, require_time
 from locbench.algorithms.sites.capacity_program import CapacityProgram
 from locbench.algorithms.sites.max_flow import NOBODY, first_unserved, rivals_of
 from locbench.algorithms.sites.problem import NoPlan, Plan
@@ -105,7 +106,7 @@ class Capacitated:
         radii = np.unique(np.vstack(self.loads[:2]))
         radii = radii[: np.searchsorted(radii, math.inf)]
         best = self.any_plan(new)
-        first, cause = int(np.searchsorted(radii, low * (1 - 1e-10))), ""
+        first, cause = int(np.searchsorted(radii, low * (1 - 1e-10))), None
         try:
             best, last = self._tightened(best, new, radii)
             failed = first
@@ -124,13 +125,13 @@ class Capacitated:
                     first = middle + 1
                 middle = (first + last) // 2
         except Undecided as stop:
-            cause = str(stop)
+            cause = stop.cause
         return best._replace(lower_bound=float(radii[first]), cause=cause)
 
     def fewest(self, radius: float, offered: Floats) -> Plan:
         """The fewest of the offered capacities, which come largest first."""
         short = self.loads.demand.sum() * (1 - 2 * LOAD_SLACK) - self.loads.fixed_capacity.sum()
-        low, cause = int(np.searchsorted(np.append(0, np.cumsum(offered)), short)), ""
+        low, cause = int(np.searchsorted(np.append(0, np.cumsum(offered)), short)), None
         best = self._greedy(radius, offered, spares=False) or self._exactly(radius, offered)
         if best is None:
             raise NoPlan
@@ -145,7 +146,7 @@ class Capacitated:
             radii = np.unique(self._costs(best.sites))
             best = self._tightened(best, offered[: len(best.sites)], radii[radii <= radius])[0]
         except Undecided as stop:
-            cause = str(stop)
+            cause = stop.cause
         return best._replace(lower_bound=min(low, len(best.sites)), cause=cause)
 
     def _costs(self, sites: Ints) -> Floats:
@@ -175,7 +176,7 @@ class Capacitated:
             return None
         if plan := self._within(useful[rows], new, radius):
             return plan
-        raise Undecided("the loads differ from the capacities only by rounding")
+        raise Undecided(ROUNDING_LIMIT)
 
     def _greedy(self, radius: float, new: Floats, spares: bool = True) -> Plan | None:
         """Fill centers in turn, largest first, each near whoever has the fewest sites left to choose from."""

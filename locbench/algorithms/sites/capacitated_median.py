@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from locbench.algorithms.primitives.proofs import ROUNDING_LIMIT
+from locbench.algorithms.runtime.causes import OUT_OF_TIME, ROUNDING_LIMIT, Undecided
 from locbench.algorithms.runtime.highs import run_highs
 from locbench.algorithms.runtime.integer_programs import Program, Rows, minimise
-from locbench.algorithms.runtime.stopping import OUT_OF_TIME, Undecided
 from locbench.algorithms.sites.capacitated import Loads
 from locbench.algorithms.sites.problem import Plan
 from locbench.common.arrays import Floats
@@ -38,7 +37,7 @@ def capacitated_median(loads: Loads, new: Floats, start: Plan, deadline: float) 
         else:
             bound = _total(loads, best)
     except Undecided as stop:
-        cause = str(stop)
+        cause = stop.cause
     return best._replace(method=METHOD, lower_bound=min(bound, _total(loads, best)), cause=cause)
 
 

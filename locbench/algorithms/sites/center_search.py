@@ -16,20 +16,15 @@ import numpy as np
 
 from locbench.algorithms.costs.sources import FARTHEST
 from locbench.algorithms.primitives.compressed_rows import transposed
+from locbench.algorithms.primitives.tolerances import CLOSED_GAP
+from locbench.algorithms.runtime.causes import OUT_OF_TIME, Undecided
 from locbench.algorithms.runtime.progress import report
-from locbench.algorithms.runtime.stopping import (
-    OUT_OF_TIME,
-    SLICE_STEPS,
-    Undecided,
-    require_time,
-    seconds_left,
-)
+from locbench.algorithms.runtime.stopping import SLICE_STEPS, require_time, seconds_left
 from locbench.algorithms.set_cover.packing_bound import packing_bound
 from locbench.algorithms.set_cover.reduction import Reduced
 from locbench.algorithms.set_cover.solve import exactly
 from locbench.algorithms.sites.core_cover import Covering, slots_for
 from locbench.algorithms.sites.problem import NoPlan, Plan, Problem
-from locbench.algorithms.sites.tolerances import CLOSED_GAP
 from locbench.common.arrays import Floats, Ints
 
 METHOD = "auto: weighting local search, and set cover on a growing core"
@@ -101,7 +96,7 @@ class Search(Covering, ABC):
             try:
                 return True, exactly(cover, count, min(time.monotonic() + self.seconds, self.deadline))
             except Undecided as stop:
-                if str(stop) != OUT_OF_TIME:
+                if stop.cause != OUT_OF_TIME:
                     raise
         require_time(self.deadline)
         self.seconds *= 2
@@ -147,7 +142,7 @@ class SmallestRadius(Search):
 
     def solve(self, p: int, enough: float = 0.0) -> Plan:
         """Stops at a gap of `enough`. Raises `NoPlan`, or `Undecided` if no plan reaches everyone in time."""
-        self.p, self.enough, self.timid, cause = min(p, self.problem.source.sites), enough, False, ""
+        self.p, self.enough, self.timid, cause = min(p, self.problem.source.sites), enough, False, None
         self.best, values, served = self.farthest_first(self.p, 0.0)
         self.consider(self.best, values)
         if len(self.best) < self.p or self.p in (0, self.problem.source.sites):
@@ -162,7 +157,7 @@ class SmallestRadius(Search):
         except Undecided as stop:
             if self.high == math.inf:
                 raise
-            cause = str(stop)
+            cause = stop.cause
         if self.high == math.inf:
             raise NoPlan(self.best)
         return Plan(self.best, METHOD, min(self.low, self.high), cause)
@@ -230,7 +225,7 @@ class FewestSites(Search):
         """Every customer must have a site within the radius."""
         self.radius = self.limit = self.stored_limit = radius
         self.best, _, served = self.farthest_first(self.problem.source.sites, radius)
-        self.high, self.low, cause = len(self.best), min(len(self.best), 1), ""
+        self.high, self.low, cause = len(self.best), min(len(self.best), 1), None
         try:
             if self.is_open():
                 self.start_core(len(self.best), served, radius)
@@ -238,7 +233,7 @@ class FewestSites(Search):
                     self.keep_improving()
                 self.rounds()
         except Undecided as stop:
-            cause = str(stop)
+            cause = stop.cause
         return Plan(self.best, METHOD, self.low, cause)
 
     def is_open(self) -> bool:

@@ -11,7 +11,8 @@ import numpy as np
 from locbench.algorithms.costs.sources import FARTHEST, NOBODY
 from locbench.algorithms.primitives.compressed_rows import Lists, Pairs, joined, owners_of, transposed, up_to
 from locbench.algorithms.primitives.randomness import new_stream
-from locbench.algorithms.runtime.stopping import OUT_OF_MEMORY, Undecided, expired, require_time
+from locbench.algorithms.runtime.causes import OUT_OF_MEMORY, Undecided
+from locbench.algorithms.runtime.stopping import expired, require_time
 from locbench.algorithms.set_cover.reduction import Reduced, reduced
 from locbench.algorithms.set_cover.weighted_local_search import EMPTY, swap_until_covered
 from locbench.algorithms.sites.problem import Problem, worst_served

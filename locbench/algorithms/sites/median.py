@@ -10,9 +10,10 @@ import numpy as np
 
 from locbench.algorithms.costs.sources import FARTHEST
 from locbench.algorithms.primitives.compressed_rows import Pairs
-from locbench.algorithms.primitives.proofs import ROUNDING_LIMIT, is_proved
+from locbench.algorithms.primitives.finishing import is_proved
+from locbench.algorithms.runtime.causes import OUT_OF_MEMORY, ROUNDING_LIMIT, Undecided
 from locbench.algorithms.runtime.progress import report, silenced
-from locbench.algorithms.runtime.stopping import OUT_OF_MEMORY, Undecided, slices
+from locbench.algorithms.runtime.stopping import slices
 from locbench.algorithms.sites.center_search import SmallestRadius
 from locbench.algorithms.sites.core_cover import with_spares
 from locbench.algorithms.sites.median_branching import MedianTree
@@ -35,7 +36,7 @@ class Median:
 
     def solve(self, p: int) -> Plan:
         """Raises `NoPlan`, or `Undecided` if time runs out before any plan reaches everyone."""
-        source, cause = self.problem.source, ""
+        source, cause = self.problem.source, None
         most = source.sites - len(np.unique(self.existing))
         p = min(p, most)
         self._consider(self._first_plan(p), 0.0)
@@ -61,7 +62,7 @@ class Median:
                     break
                 reach = np.minimum(np.where(beyond, values / weights, reach) + margin, FARTHEST)
         except Undecided as stop:
-            cause = str(stop)
+            cause = stop.cause
         return Plan(self.best, METHOD, min(self.low, self.high), cause)
 
     def _first_plan(self, p: int) -> Ints:

@@ -9,14 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from locbench.algorithms.primitives.compressed_rows import Pairs, owners_of
+from locbench.algorithms.primitives.tolerances import CLOSED_GAP
+from locbench.algorithms.runtime.causes import OUT_OF_MEMORY, OUT_OF_TIME, Undecided
 from locbench.algorithms.runtime.integer_programs import Program, Rows, minimise
-from locbench.algorithms.runtime.stopping import (
-    OUT_OF_MEMORY,
-    OUT_OF_TIME,
-    Undecided,
-    per_slice,
-    require_time,
-)
+from locbench.algorithms.runtime.stopping import per_slice, require_time
 from locbench.algorithms.sites.median_kernels import (
     BOUND,
     STEP,
@@ -27,7 +23,6 @@ from locbench.algorithms.sites.median_kernels import (
     paid,
     restrict,
 )
-from locbench.algorithms.sites.tolerances import CLOSED_GAP
 from locbench.common.arrays import Bools, Floats, Ints
 from locbench.common.charges import charge, sort_cost
 

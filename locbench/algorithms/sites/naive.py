@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from locbench.algorithms.runtime.stopping import OUT_OF_TIME, Undecided, expired, require_time
+from locbench.algorithms.runtime.causes import OUT_OF_TIME, Undecided
+from locbench.algorithms.runtime.stopping import expired, require_time
 from locbench.algorithms.sites.capacitated import Loads
 from locbench.algorithms.sites.max_flow import NOBODY, first_unserved
 from locbench.algorithms.sites.problem import NoPlan, Plan, Problem, weighted

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from locbench.algorithms.costs.sources import FARTHEST, Source
+from locbench.algorithms.runtime.causes import Cause
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge, sort_cost
 
@@ -38,7 +39,7 @@ class Plan(NamedTuple):
     sites: Ints
     method: str
     lower_bound: float
-    cause: str = ""
+    cause: Cause | None = None
     flow: Floats | None = None
 
 

@@ -10,12 +10,13 @@ import numpy as np
 from locbench.algorithms.costs import arguments
 from locbench.algorithms.costs.costs import Costs
 from locbench.algorithms.costs.sources import NOBODY
-from locbench.algorithms.primitives.proofs import ROUNDING_LIMIT, is_proved, warn_if_unproved
-from locbench.algorithms.runtime.stopping import Undecided
+from locbench.algorithms.primitives.finishing import finish, is_proved
+from locbench.algorithms.primitives.tolerances import CLOSED_GAP
+from locbench.algorithms.runtime.causes import Undecided
 from locbench.algorithms.sites.capacitated import Loads
 from locbench.algorithms.sites.problem import NoPlan, Plan, Problem, weighted
 from locbench.algorithms.sites.result import Assignment, Siting
-from locbench.algorithms.sites.tolerances import CLOSED_GAP, LOAD_SLACK
+from locbench.algorithms.sites.tolerances import LOAD_SLACK
 from locbench.common import checks
 from locbench.common.arrays import Floats, Ints
 from locbench.common.errors import Infeasible, InputError, TooLarge
@@ -112,9 +113,9 @@ class Request:
             raise TooLarge(f"no way to serve every customer was found: {stop}") from None
 
     def result(
-        self, plan: Plan, objective: str, new: Floats | None = None, amounts: Floats | None = None
+        self, plan: Plan, problem: str, new: Floats | None = None, amounts: Floats | None = None
     ) -> Siting:
-        """`objective` is "radius", "count" or "sum". `new` are the capacities of the plan's centers."""
+        """`problem` is the solver's name. `new` are the capacities of the plan's centers."""
         costs, sites = self.costs, np.sort(plan.sites) if plan.flow is None else plan.sites
         if plan.flow is None:
             cost, owner = costs.source.nearest(np.append(self.existing, sites))  # ties go to the existing
@@ -141,10 +142,9 @@ class Request:
             shares = rows.amount / self.demand[rows.customer]
         values = costs.weights[rows.customer] * rows.cost
         radius = float(values.max(initial=0.0))
-        value = {"radius": radius, "count": len(sites), "sum": float((values * shares).sum())}[objective]
+        value = {"p_center": radius, "cover": len(sites), "p_median": float((values * shares).sum())}[problem]
         bound = value if is_proved(value, plan.lower_bound, 2 * CLOSED_GAP) else plan.lower_bound
-        warn_if_unproved(value, bound, plan.cause or ROUNDING_LIMIT)
-        return Siting(
+        draft = Siting(
             [costs.sites[site] for site in sites.tolist()],
             value,
             plan.method,
@@ -155,6 +155,7 @@ class Request:
             capacities=None if new is None else np.append(new, self._old_capacities()),
             labels=costs.customers,
         )
+        return finish(draft, problem, plan.cause)
 
     def _old_capacities(self) -> Floats:
         if isinstance(self.capacity, np.ndarray):

@@ -95,7 +95,7 @@ def p_median(
         else:
             plan = Median(request.problem, options.deadline, request.existing).solve(p)
     return request.result(
-        plan._replace(sites=np.setdiff1d(plan.sites, request.existing)), "sum", amounts=amounts
+        plan._replace(sites=np.setdiff1d(plan.sites, request.existing)), "p_median", amounts=amounts
     )
 
 
@@ -111,13 +111,13 @@ def center_of(costs: Costs, p: int, existing: Any, capacity: Any, demand: Any, o
             new, loads = request.new_capacities(p, max_work), request.loads(max_work)
             if method == "naive":
                 return request.result(
-                    naive.best_with_capacities(loads, new, deadline, max_work), "radius", new
+                    naive.best_with_capacities(loads, new, deadline, max_work), "p_center", new
                 )
             with silenced():  # capacities only raise the radius
                 low = SmallestRadius(problem, _partway(deadline)).solve(p).lower_bound
-            return request.result(Capacitated(loads, deadline).smallest_radius(new, low), "radius", new)
+            return request.result(Capacitated(loads, deadline).smallest_radius(new, low), "p_center", new)
     return request.result(
-        plan._replace(sites=with_spares(problem, plan.sites, request.existing, p)), "radius"
+        plan._replace(sites=with_spares(problem, plan.sites, request.existing, p)), "p_center"
     )
 
 
@@ -139,7 +139,7 @@ def cover_of(
                 )
             else:
                 plan = FewestSites(problem, deadline).solve(loose)
-        return request.result(plan, "count")
+        return request.result(plan, "cover")
     most = (
         len(request.capacity) - len(request.existing) if isinstance(request.capacity, np.ndarray) else 2**62
     )
@@ -155,7 +155,7 @@ def cover_of(
             )
         else:
             plan = Capacitated(loads, deadline).fewest(loose, new)
-    return request.result(plan, "count", new[: len(plan.sites)])
+    return request.result(plan, "cover", new[: len(plan.sites)])
 
 
 def refuse_graph_options(length: Any, node_weight: Any) -> None:
@@ -184,5 +184,7 @@ def _median_with_capacities(request: Request, p: int, options: Options) -> Sitin
         free = Median(request.problem, _partway(deadline), request.existing).solve(p)
     start = Capacitated(loads, deadline + GRACE_SECONDS).any_plan(new, free.sites)
     return request.result(
-        capacitated_median(loads, new, start._replace(lower_bound=free.lower_bound), deadline), "sum", new
+        capacitated_median(loads, new, start._replace(lower_bound=free.lower_bound), deadline),
+        "p_median",
+        new,
     )

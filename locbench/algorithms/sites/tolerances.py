@@ -2,4 +2,3 @@
 
 RADIUS_SLACK = 1e-11  # a distance within this share of a radius counts as inside it
 LOAD_SLACK = 1e-12  # a center may take this share more than its capacity, so that 0.1 + 0.2 fits in 0.3
-CLOSED_GAP = 1e-10  # a search ends when its bound is within this share of its best value

@@ -6,17 +6,10 @@ are centered exactly; this either improves the best answer or shows which points
 
 import numpy as np
 
-from locbench.algorithms.primitives.proofs import ROUNDING_LIMIT
 from locbench.algorithms.primitives.randomness import Stream
+from locbench.algorithms.runtime.causes import ROUNDING_LIMIT, Undecided
 from locbench.algorithms.runtime.progress import report
-from locbench.algorithms.runtime.stopping import (
-    GRACE_SECONDS,
-    Undecided,
-    expired,
-    interruptibly,
-    require_time,
-    slices,
-)
+from locbench.algorithms.runtime.stopping import GRACE_SECONDS, expired, interruptibly, require_time, slices
 from locbench.algorithms.set_cover.solve import cover_with
 from locbench.algorithms.sphere_center.coordinates import nearest_centers
 from locbench.algorithms.sphere_center.one_center import Found, one_center
@@ -71,7 +64,7 @@ class CoreCover:
                 bisect = not bisect
                 report(self.high, self.low)
         except Undecided as stop:
-            cause = str(stop)
+            cause = stop.cause
         return Found(self.centers, "set cover on a core of points", self.low, np.unique(proof), cause)
 
     def _learn_from(self, groups: list[Ints], radius: float) -> bool:

@@ -8,7 +8,7 @@ from locbench.algorithms.sphere_center.coordinates import unit_vectors
 from locbench.common import checks
 from locbench.common.errors import InputError
 from locbench.inputs import column_names as usual
-from locbench.inputs.doubts import warn_of_doubt
+from locbench.inputs.doubts import warn_caller
 from locbench.inputs.frames import column_at, column_labels
 from locbench.inputs.geometries import may_be_degrees_and_height
 from locbench.inputs.points import located
@@ -35,5 +35,5 @@ def sphere_input(given: Any, weights: Any = None) -> tuple[Any, Any]:
         lat, lon = (column_at(points, labels, k) for k in pairs[0])
         return unit_vectors(lat=lat, lon=lon), weights
     if len(names) == 3 and may_be_degrees_and_height(checks.as_points(points, check_values=False)):
-        warn_of_doubt(f"points: {', '.join(names)} are taken for vectors. If they are degrees, use {ADVICE}")
+        warn_caller(f"points: {', '.join(names)} are taken for vectors. If they are degrees, use {ADVICE}")
     return points, weights

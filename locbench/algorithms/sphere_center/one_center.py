@@ -5,15 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.primitives.proofs import ROUNDING_LIMIT
 from locbench.algorithms.primitives.randomness import Stream
-from locbench.algorithms.runtime.stopping import (
-    GRACE_SECONDS,
-    OUT_OF_TIME,
-    Undecided,
-    expired,
-    interruptibly,
-)
+from locbench.algorithms.runtime.causes import OUT_OF_TIME, ROUNDING_LIMIT, Cause, Undecided
+from locbench.algorithms.runtime.stopping import GRACE_SECONDS, expired, interruptibly
 from locbench.algorithms.sphere_center.cells import center_by_cells
 from locbench.algorithms.sphere_center.coordinates import nearest_centers
 from locbench.algorithms.sphere_center.hemisphere import hemisphere_pole
@@ -30,11 +24,14 @@ OPPOSITE = 2.2  # radians
 
 
 class Found(NamedTuple):
+    """An exact method that ran to its end gives no `lower_bound`, since that is its objective."""
+
     centers: Floats
     algorithm: str
     lower_bound: float | None = None
     rows: Ints | None = None  # of points that alone need the lower bound
-    cause: str = ROUNDING_LIMIT  # of any gap
+    cause: Cause = ROUNDING_LIMIT  # of any gap
+    fallback: str | None = None
 
 
 def one_center(points: Floats, weights: Floats, tol: float, deadline: float, stream: Stream) -> Found:
@@ -64,7 +61,8 @@ def one_center(points: Floats, weights: Floats, tol: float, deadline: float, str
         rows = np.linspace(0, len(points) - 1, SAMPLE).astype(np.int64)
         center = one_center(points[rows], weights[rows], tol, math.inf, stream).centers
         bound = (nearest_centers(points[rows], center)[1].max() - 16 * ANGLE_ERROR) * weights[0]
-        return Found(center, "the center of a sample", max(bound, 0.0), rows, OUT_OF_TIME)
+        name = "the center of a sample"
+        return Found(center, name, max(bound, 0.0), rows, OUT_OF_TIME, fallback=name)
     return Found(center, "nearest facet of the convex hull")
 
 

@@ -5,11 +5,12 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from locbench.algorithms.primitives.finishing import finish
 from locbench.algorithms.primitives.frame import weights_that_matter
-from locbench.algorithms.primitives.proofs import warn_if_unproved
 from locbench.algorithms.primitives.randomness import Stream, new_stream
 from locbench.algorithms.primitives.solution import Solution
-from locbench.algorithms.runtime.stopping import OUT_OF_TIME, deadline_after, interruptibly
+from locbench.algorithms.runtime.causes import OUT_OF_TIME
+from locbench.algorithms.runtime.stopping import deadline_after, interruptibly
 from locbench.algorithms.sphere_center.coordinates import as_directions, as_vectors, nearest_centers
 from locbench.algorithms.sphere_center.core_cover import CoreCover, farthest_first
 from locbench.algorithms.sphere_center.hemisphere import hemisphere_pole
@@ -76,11 +77,10 @@ def sphere_center(
     vectors = as_vectors(points)
     if method == "auto" and p == 1 and weights is None and (cap := sampled_cap(vectors, stream)):
         center, radius, rows, proved = cap
-        if radius - proved > RESOLUTION:
-            warn_if_unproved(radius, proved, tol=tol)
-        return Solution(
+        draft = Solution(
             np.array([center]), radius, f"auto: {IN_A_HEMISPHERE}", lower_bound=proved, proof=rows
         )
+        return finish(draft, "sphere_center", tol=tol, noise=RESOLUTION)
     directions, all_weights = as_directions(vectors), checks.as_weights(weights, len(vectors))
     kept, scaled, unit = weights_that_matter(all_weights, 1e-300)
     directions = directions[kept]
@@ -93,11 +93,11 @@ def sphere_center(
     centers = np.resize(found.centers, (p, 3))  # spare centers repeat the others
     angles = interruptibly(len(kept) * len(found.centers), nearest_centers, directions, found.centers)[1]
     objective = float((scaled * angles).max() * unit)
-    bound = None if found.lower_bound is None else min(float(found.lower_bound * unit), objective)
-    if bound is not None and objective - bound > RESOLUTION * unit * scaled[found.rows].min():
-        warn_if_unproved(objective, bound, found.cause, tol)
+    bound = objective if found.lower_bound is None else found.lower_bound * unit
     witness = None if found.rows is None else kept[found.rows]
-    return Solution(centers, objective, f"{method}: {found.algorithm}", lower_bound=bound, proof=witness)
+    noise = 0.0 if found.rows is None else RESOLUTION * unit * float(scaled[found.rows].min())
+    draft = Solution(centers, objective, f"{method}: {found.algorithm}", lower_bound=bound, proof=witness)
+    return finish(draft, "sphere_center", found.cause, tol=tol, noise=noise, fallback=found.fallback)
 
 
 def _automatic(points: Floats, weights: Floats, p: int, tol: float, deadline: float, stream: Stream) -> Found:
@@ -123,7 +123,8 @@ def _by_the_thesis(points: Floats, p: int, stream: Stream, max_work: float) -> F
     pole = hemisphere_pole(points, stream)
     if pole.any():
         return Found(pole[None], "hemisphere test, exactly 90°")
-    return Found(_by_enumeration(points, 1, stream, max_work).centers, "enumeration, beyond a hemisphere")
+    centers = _by_enumeration(points, 1, stream, max_work).centers
+    return Found(centers, "enumeration, beyond a hemisphere", fallback="enumeration")
 
 
 def _by_enumeration(points: Floats, p: int, stream: Stream, max_work: float) -> Found:

@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from locbench.algorithms.runtime.causes import Undecided
 from locbench.algorithms.runtime.jit import kernel, step
-from locbench.algorithms.runtime.stopping import SLICE_STEPS, Undecided, require_time
+from locbench.algorithms.runtime.stopping import SLICE_STEPS, require_time
 from locbench.algorithms.sphere_center.coordinates import nearest_centers
 from locbench.algorithms.sphere_center.rims import ABSOLUTE_SLACK, reach2, rim_crossings, rim_point
 from locbench.algorithms.sphere_center.vectors import chord2, put, row

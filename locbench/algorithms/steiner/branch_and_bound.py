@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.runtime.stopping import OUT_OF_TIME, expired
-from locbench.algorithms.steiner.full_trees import OUT_OF_WORK
+from locbench.algorithms.runtime.causes import OUT_OF_TIME, OUT_OF_WORK, Cause
+from locbench.algorithms.runtime.stopping import expired
 from locbench.algorithms.sum_of_norms.certificate import lengths
 from locbench.algorithms.sum_of_norms.link_system import pulls
 from locbench.algorithms.sum_of_norms.predictor_corrector import predictor_corrector
@@ -29,7 +29,7 @@ class Found(NamedTuple):
 
     edges: Ints | None
     bound: float
-    fault: str
+    cause: Cause | None
 
 
 def best_topology(terminals: Floats, length: float, tol: float, max_work: float, deadline: float) -> Found:
@@ -67,7 +67,7 @@ def best_topology(terminals: Floats, length: float, tol: float, max_work: float,
     least = min([least, *(bounds.min() for _, bounds in pending)])
     edges = None if best is None else np.append(order, np.arange(size, 2 * size - 2))[best]
     ended = not pending or least >= length * (1 - tol)
-    return Found(edges, float(least), "" if ended else OUT_OF_TIME if work < max_work else OUT_OF_WORK)
+    return Found(edges, float(least), None if ended else OUT_OF_TIME if work < max_work else OUT_OF_WORK)
 
 
 def _farthest_first(points: Floats) -> Ints:

@@ -11,10 +11,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from locbench.algorithms.runtime.causes import OUT_OF_TIME, OUT_OF_WORK, Cause, Undecided, highs_failure
 from locbench.algorithms.runtime.highs import run_highs
 from locbench.algorithms.runtime.integer_programs import OPTIMAL, Program, Rows, minimise
-from locbench.algorithms.runtime.stopping import OUT_OF_TIME, Undecided, require_time, slices
-from locbench.algorithms.steiner.full_trees import OUT_OF_WORK, FullTrees
+from locbench.algorithms.runtime.stopping import require_time, slices
+from locbench.algorithms.steiner.full_trees import FullTrees
 from locbench.algorithms.steiner.subtours import BROKEN, broken_subtours, support_of
 from locbench.common.arrays import Bools, Floats, Ints
 from locbench.common.charges import charge, sort_cost
@@ -24,12 +25,12 @@ STEPS_PER_ENTRY = 3000  # of a program's matrix, to solve it
 
 
 class Choice(NamedTuple):
-    """The trees chosen, their length, and a bound on every choice. `fault` says why these differ."""
+    """The trees chosen, their length, and a bound on every choice. `cause` says why these differ."""
 
     trees: Ints
     length: float
     bound: float
-    fault: str = ""
+    cause: Cause | None = None
 
 
 class Concatenation:
@@ -45,12 +46,12 @@ class Concatenation:
         self.best, self.bound = self._greedy(np.zeros(len(self.links))), 0.0
 
     def solve(self, deadline: float, max_work: float) -> Choice:
-        fault = ""
+        cause = None
         try:
             self._search(deadline, max_work)
         except Undecided as stop:
-            fault = str(stop)
-        return Choice(self.best, self.length, min(self.bound, self.length), fault)
+            cause = stop.cause
+        return Choice(self.best, self.length, min(self.bound, self.length), cause)
 
     @property
     def length(self) -> float:
@@ -94,7 +95,7 @@ class Concatenation:
         result = run_highs("linprog", keywords | options, rows.nnz, deadline)
         if result.status != OPTIMAL:
             require_time(deadline)
-            raise Undecided(f"HiGHS stopped: {result.message}")
+            raise Undecided(highs_failure(result.message))
         duals, price = np.minimum(result.ineqlin.marginals, 0), result.eqlin.marginals[0]
         reduced = costs - rows.T @ duals - price * self.links
         self.bound = max(
@@ -110,7 +111,7 @@ class Concatenation:
             self.trees.lengths / self.unit, self.links > 0, [Rows(rows, -math.inf, limits, True), spanning]
         )
         if (answer := minimise(program, deadline)) is None:
-            raise Undecided("HiGHS found no spanning tree, although there is one")
+            raise Undecided(highs_failure("it found no spanning tree, although there is one"))
         self.bound = max(self.bound, self.unit * answer.bound)
         if not answer.finished:
             self._offer(answer.x)

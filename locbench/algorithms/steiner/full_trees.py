@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from locbench.algorithms.runtime.causes import OUT_OF_MEMORY, OUT_OF_TIME, OUT_OF_WORK, Cause
 from locbench.algorithms.runtime.jit import kernel, step
-from locbench.algorithms.runtime.stopping import OUT_OF_MEMORY, OUT_OF_TIME, SLICE_STEPS, expired
+from locbench.algorithms.runtime.stopping import SLICE_STEPS, expired
 from locbench.algorithms.steiner.branches import (
     APEX,
     CHORD,
@@ -30,7 +31,6 @@ from locbench.algorithms.steiner.direction_ranges import SIXTY, along, norm
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge, sort_cost
 
-OUT_OF_WORK = "the search used up max_work"
 MOST_BRANCHES = 2**22  # about a gigabyte
 
 
@@ -61,7 +61,9 @@ class FullTrees(NamedTuple):
         return np.array(edges, np.int64)
 
 
-def full_trees(places: Floats, spanning: Ints, deadline: float, max_work: float) -> tuple[FullTrees, str]:
+def full_trees(
+    places: Floats, spanning: Ints, deadline: float, max_work: float
+) -> tuple[FullTrees, Cause | None]:
     """For distinct planar points by ascending x, with their spanning tree. Also why any are missing."""
     points = places[:, 0] + 1j * places[:, 1]
     lengths = np.abs(points[spanning[:, 0]] - points[spanning[:, 1]])
@@ -69,15 +71,15 @@ def full_trees(places: Floats, spanning: Ints, deadline: float, max_work: float)
     charge(sort_cost(len(order)))
     terminals = Terminals(points, _bottlenecks(spanning[order], lengths[order]))
     branches, found, done = Branches.of(points).with_room(128), [], len(points)
-    fault = ""
+    cause = None
     while branches.counts[0] < branches.counts[1]:
-        if fault := OUT_OF_WORK if max_work <= 0 else OUT_OF_TIME if expired(deadline) else "":
+        if cause := OUT_OF_WORK if max_work <= 0 else OUT_OF_TIME if expired(deadline) else None:
             break
         work, is_full = pair_off(terminals, branches, int(min(SLICE_STEPS, max_work) + 1))
         found.append(_rooted(terminals, branches, done))
         max_work, done = max_work - work, int(branches.counts[1])
         if is_full and len(branches.shape) >= MOST_BRANCHES:
-            fault = OUT_OF_MEMORY
+            cause = OUT_OF_MEMORY
             break
         if is_full:
             branches = branches.with_room(2)
@@ -87,7 +89,7 @@ def full_trees(places: Floats, spanning: Ints, deadline: float, max_work: float)
     kept, start, members = _shortest_of_each_set(branches, pairs, lengths)
     branch, root, lengths = pairs[kept, 0], pairs[kept, 1], lengths[kept]
     ratios = lengths / _spanning_costs(terminals.bottleneck, start, members)
-    return FullTrees(branch, root, lengths, ratios, start, members, branches.links), fault
+    return FullTrees(branch, root, lengths, ratios, start, members, branches.links), cause
 
 
 @kernel

@@ -1,27 +1,71 @@
 """`steiner_network`: the shortest tree with a given topology, or with one that is searched for."""
 
 import math
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from locbench.algorithms.primitives.frame import localize_if_far
+from locbench.algorithms.primitives.finishing import finish
+from locbench.algorithms.primitives.frame import Frame, localize_if_far
+from locbench.algorithms.runtime.stopping import deadline_after
 from locbench.algorithms.steiner.placed_tree import SteinerTree
 from locbench.algorithms.steiner.topology import Topology, search
 from locbench.algorithms.sum_of_norms.certificate import lengths
 from locbench.algorithms.sum_of_norms.methods import Options, require_finite_cost, run
-from locbench.algorithms.sum_of_norms.result import SteinerSolution
+from locbench.algorithms.sum_of_norms.result import NormsSolution
 from locbench.algorithms.sum_of_norms.tree_system import TreeSystem
 from locbench.common import checks
-from locbench.common.arrays import Ints
+from locbench.common.arrays import Floats, Ints
+from locbench.common.checks import MAX_WORK
 from locbench.common.errors import InputError
+from locbench.inputs.points import planar_input
 
 
-def solve_steiner(
-    given_terminals: ArrayLike, edges: Any, exact: bool | None, options: Options, deadline: float
+@dataclass(frozen=True, eq=False, repr=False)
+class SteinerSolution(NormsSolution):
+    """`x` holds the Steiner points. In `edges`, the terminals are 0..N−1 and the rows of `x` follow."""
+
+    edges: Ints = field(kw_only=True)
+
+
+def steiner_network(
+    terminals: ArrayLike,
+    edges: ArrayLike | None = None,
+    *,
+    exact: bool | None = None,
+    time_limit: float | None = 300.0,
+    method: str = "auto",
+    tol: float = 1e-9,
+    scaling: str = "dual",
+    steps: str = "long",
+    max_iterations: int | None = None,
+    max_work: float = MAX_WORK,
 ) -> SteinerSolution:
-    terminals = checks.as_points(given_terminals, "terminals")
+    """The shortest tree that connects the terminals, with junctions (Steiner points) anywhere.
+
+    Args:
+        terminals: An (N, d) array.
+        edges: The topology, as the (m, 2) edges of any tree. The terminals are 0..N−1 and the Steiner
+            points follow. If it is left out, one is searched for.
+        exact: True finds the shortest tree: in the plane for hundreds of terminals, and otherwise for about
+            a dozen. False takes a heuristic. The default is exact up to 12 distinct terminals, and in the
+            plane wherever that takes about a second. `status` in the result says which it was.
+        time_limit: Seconds after which the search stops. An exact one then warns, and returns its best tree
+            with a `lower_bound`, as it does at `max_work`. None is no limit.
+            For the remaining arguments, see `sum_of_norms`.
+
+    Returns:
+        A `SteinerSolution` whose `x` holds the Steiner points, with its `edges`. Its `witness` has a vector
+        of length at most 1 along each edge, and they balance at each Steiner point.
+
+    >>> round(steiner_network([[0, 0], [1, 0], [0, 1], [1, 1]]).objective, 6)  # 1 + √3
+    2.732051
+    """
+    options = Options(method, tol, scaling, steps, max_iterations, max_work).checked()
+    deadline = deadline_after(time_limit)
+    terminals = checks.as_points(planar_input(terminals, name="terminals")[0], "terminals")
     if exact not in (None, True, False) or (exact is not None and edges is not None):
         raise InputError(f"exact must be None, or else True or False with edges left out, not {exact!r}")
     local, frame = localize_if_far(terminals)
@@ -30,25 +74,39 @@ def solve_steiner(
         if edges is None
         else Topology(_as_tree(edges, len(local)), math.inf, "")
     )
+    return _placed(terminals, local, frame, topology, options)
+
+
+def _placed(
+    terminals: Floats, local: Floats, frame: Frame, topology: Topology, options: Options
+) -> SteinerSolution:
+    """Place the Steiner points of a topology. `local` are the terminals in the frame."""
     edges, dimension = topology.edges, terminals.shape[1]
     # A lone terminal has no edge; a Steiner point that hangs from it gives the methods a term.
     system = TreeSystem(local, edges if len(edges) else np.array([[0, 1]]))
     options.require_affordable(
         system.c.shape, 2 * system.c.size * dimension**2, 2 * system.unknowns * dimension
     )
-    searched = topology.is_best and options.method == "auto"  # that has used half of the tolerance
+    searched = bool(topology.origin) and not topology.cause  # that has used half of the tolerance
     outcome, result = run(system, options._replace(tol=options.tol / (1 + searched)), frame.unit)
     x = frame.to_world(system.places(outcome.u))[: len(edges)]
     spans = SteinerTree(np.concatenate([terminals, x]), edges).spans()
     objective = require_finite_cost(float(lengths(spans / frame.unit).sum()) * frame.unit)
-    result.warn_if_unproved(objective, options)
-    fields = result.fields(objective)
-    fields["lower_bound"] = min(fields["lower_bound"], topology.bound * frame.unit)
     name = options.name("dense system" if options.method == "naive" else "elimination on leaves")
     name += f"; {topology.origin}" * bool(topology.origin)
     duals = system.along_edges(outcome.duals)[: len(edges)]
     edges.setflags(write=False)
-    return SteinerSolution(x, objective, name, proof=duals, edges=edges, **fields)
+    bound, unplaced = min(result.bound, topology.bound * frame.unit), result.cause(objective, options)
+    return finish(
+        SteinerSolution(
+            x, objective, name, lower_bound=bound, proof=duals, history=result.history, edges=edges
+        ),
+        "steiner_network",
+        unplaced or topology.cause,
+        tol=options.tol,
+        fallback=topology.fallback,
+        warn=topology.required or bool(unplaced),
+    )
 
 
 def _as_tree(given: Any, terminals: int) -> Ints:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.primitives.proofs import warn_caller
+from locbench.algorithms.runtime.causes import OUT_OF_WORK, Cause
 from locbench.algorithms.steiner.branch_and_bound import best_topology
 from locbench.algorithms.steiner.concatenation import Concatenation
 from locbench.algorithms.steiner.edge_exchange import improved_tree
@@ -26,22 +26,27 @@ PLANAR_RATIO, ANY_RATIO = 0.824, 1 / math.sqrt(3)
 BY_FULL_TREES, BY_BRANCHING = "best topology from full Steiner trees", "best topology by branch and bound"
 HEURISTIC = "heuristic topology from the minimum spanning tree"
 CUT_SHORT = "heuristic topology, from an exact search that was cut short"
+NO_PROOF_TRIED = Cause(
+    "heuristic", "a shorter tree may exist; exact=True (--exact) searches for the shortest"
+)
+NOT_QUICK = Cause("limit", "an exact search would take over a second; exact=True (--exact) goes on with it")
 
 
 class Topology(NamedTuple):
     """Edges, a bound on the length under any other topology that may be chosen, and how they were found.
 
-    `fault` says why an exact search ended early.
+    `cause` says why a better topology may exist. `required` says whether the caller counts on the best.
     """
 
     edges: Ints
     bound: float
     origin: str
-    fault: str = ""
+    cause: Cause | None = None
+    required: bool = True
 
     @property
-    def is_best(self) -> bool:
-        return self.origin in (BY_FULL_TREES, BY_BRANCHING)
+    def fallback(self) -> str | None:
+        return "a heuristic topology" if self.cause not in (None, NO_PROOF_TRIED) else None
 
 
 def search(terminals: Floats, exact: bool | None, options: Options, deadline: float) -> Topology:
@@ -49,8 +54,6 @@ def search(terminals: Floats, exact: bool | None, options: Options, deadline: fl
     points, first, copies = np.unique(terminals + 0.0, axis=0, return_index=True, return_inverse=True)
     charge(sort_cost(len(terminals)))
     found = _among_distinct(points, exact, options, deadline)
-    if found.fault and (exact or len(points) <= ALWAYS_EXACT):
-        warn_caller(f"a shorter tree may exist: {found.fault}")
     numbers = np.append(first, len(terminals) + np.arange(len(found.edges) + 1 - len(points)))
     originals = first[copies.ravel()]
     repeats = np.flatnonzero(originals != np.arange(len(terminals)))
@@ -67,18 +70,19 @@ def _among_distinct(points: Floats, exact: bool | None, options: Options, deadli
         return Topology(spanning, math.inf, BY_FULL_TREES if planar else BY_BRANCHING)
     ratio = {1: 1 - 1e-12, 2: PLANAR_RATIO}.get(dimension, ANY_RATIO)
     least = ratio * SteinerTree(points, spanning).length()
-    required = exact or (exact is None and size <= ALWAYS_EXACT)
+    required = size <= ALWAYS_EXACT if exact is None else bool(exact)
     if planar and (required or (exact is None and size <= TRIED_EXACTLY)):
         checks.require_affordable(f"an exact search on {size} terminals", 0, max_work, 8 * size**2)
         work = max_work if required else min(max_work, QUICK_WORK)
         found = _from_full_trees(points, spanning, tol, deadline, work)
-        return found._replace(bound=max(found.bound, least))
+        cause = NOT_QUICK if found.cause == OUT_OF_WORK and work < max_work else found.cause
+        return found._replace(bound=max(found.bound, least), cause=cause, required=required)
     tree = _heuristic(points, spanning, deadline)
     if not required:
-        return Topology(tree.edges, least, HEURISTIC)
-    better, bound, fault = best_topology(points, tree.length(), tol, max_work, deadline)
+        return Topology(tree.edges, least, HEURISTIC, NO_PROOF_TRIED, required)
+    better, bound, cause = best_topology(points, tree.length(), tol, max_work, deadline)
     edges = tree.edges if better is None else relax(points, better).edges
-    return Topology(edges, max(least, bound), CUT_SHORT if fault else BY_BRANCHING, fault)
+    return Topology(edges, max(least, bound), CUT_SHORT if cause else BY_BRANCHING, cause)
 
 
 def _heuristic(points: Floats, spanning: Ints, deadline: float) -> SteinerTree:
@@ -91,12 +95,12 @@ def _from_full_trees(
     """If it is cut short, the heuristic gets the last tenth of the time."""
     now = time.monotonic()
     sooner = now + 0.9 * (deadline - now)
-    trees, fault = full_trees(points, spanning, sooner, max_work)
+    trees, cause = full_trees(points, spanning, sooner, max_work)
     # With some trees missing, the program would prove nothing.
-    choice = Concatenation(trees, len(points), tol).solve(sooner, 0 if fault else max_work)
+    choice = Concatenation(trees, len(points), tol).solve(sooner, 0 if cause else max_work)
     edges = trees.edges(choice.trees, len(points))
-    if not (fault or choice.fault):
+    if not (cause or choice.cause):
         return Topology(edges, choice.bound, BY_FULL_TREES)
     other = _heuristic(points, spanning, deadline)
     edges = other.edges if other.length() < choice.length else edges
-    return Topology(edges, 0.0 if fault else choice.bound, CUT_SHORT, fault or choice.fault)
+    return Topology(edges, 0.0 if cause else choice.bound, CUT_SHORT, cause or choice.cause)

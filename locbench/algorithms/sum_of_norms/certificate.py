@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.primitives.accurate import EPSILON
+from locbench.algorithms.primitives.tolerances import EPSILON
 from locbench.algorithms.sum_of_norms.newton_systems import Scaling, System
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge

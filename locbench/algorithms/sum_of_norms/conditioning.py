@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from locbench.algorithms.primitives.accurate import EPSILON, residuals
+from locbench.algorithms.primitives.accurate import residuals
+from locbench.algorithms.primitives.tolerances import EPSILON
 from locbench.algorithms.runtime.stopping import interruptibly
 from locbench.algorithms.sum_of_norms.newton_systems import DenseSystem, Scaling, SparseSystem
 from locbench.common.arrays import Floats

@@ -5,8 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from locbench.algorithms.primitives.accurate import EPSILON
+from locbench.algorithms.primitives.finishing import finish
 from locbench.algorithms.primitives.frame import NEGLIGIBLE_WEIGHT, Frame, binary_unit, localize_if_far
+from locbench.algorithms.primitives.tolerances import EPSILON
+from locbench.algorithms.runtime.causes import Cause
 from locbench.algorithms.sum_of_norms.certificate import lengths
 from locbench.algorithms.sum_of_norms.link_system import Links, LinkSystem
 from locbench.algorithms.sum_of_norms.merging import Groups, balance_within, held_groups
@@ -42,16 +44,21 @@ def solve_facilities(
     pairs, strengths = _interacting_pairs(interactions, count)
     _require_tied(count, rows, pairs)
     ends = np.concatenate([np.column_stack([rows + len(points), columns]), pairs + len(points)])
-    return solve_ties(points, ends, np.concatenate([values, strengths]), count, options)
+    draft, cause = solve_ties(points, ends, np.concatenate([values, strengths]), count, options)
+    return finish(draft, "multifacility", cause, tol=options.tol)
 
 
-def solve_ties(points: Floats, ends: Ints, weights: Floats, count: int, options: Options) -> NormsSolution:
-    """Each row of `ends` is a facility, then a point or another facility. Facilities follow the points."""
+def solve_ties(
+    points: Floats, ends: Ints, weights: Floats, count: int, options: Options
+) -> tuple[NormsSolution, Cause | None]:
+    """A draft of the result, and the cause of any gap.
+
+    Each row of `ends` is a facility, then a point or another facility. Facilities follow the points.
+    """
     x, objective, vectors, result, structure = _placed(points, ends, weights, count, options, MERGINGS)
-    result.warn_if_unproved(objective, options)
-    return NormsSolution(
-        x, objective, options.name(structure), proof=Ties(ends, vectors), **result.fields(objective)
-    )
+    name, witness = options.name(structure), Ties(ends, vectors)
+    draft = NormsSolution(x, objective, name, lower_bound=result.bound, proof=witness, history=result.history)
+    return draft, result.cause(objective, options)
 
 
 def _placed(
@@ -93,7 +100,7 @@ def _merged(
         places, vectors[free] = np.concatenate([points, x]), np.where(turned[:, None], -found, found)
     balance_within(groups, size, ends, vectors)
     history = History(result.history.cost + constant, result.history.gap)
-    result = Run(result.bound + constant * (1 - 16 * EPSILON), history)
+    result = result._replace(bound=result.bound + constant * (1 - 16 * EPSILON), history=history)
     objective = _cost(places, joined, weights)
     return Placed(
         places[places_of[size:]], objective, vectors, result, f"{structure}, with held facilities merged"

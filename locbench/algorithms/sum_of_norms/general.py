@@ -6,8 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from locbench.algorithms.primitives.accurate import EPSILON, residuals, sparse_residuals
+from locbench.algorithms.primitives.accurate import residuals, sparse_residuals
+from locbench.algorithms.primitives.finishing import finish
 from locbench.algorithms.primitives.frame import binary_unit
+from locbench.algorithms.primitives.tolerances import EPSILON
+from locbench.algorithms.runtime.causes import Cause
 from locbench.algorithms.runtime.views import kernel_view
 from locbench.algorithms.sum_of_norms.certificate import lengths
 from locbench.algorithms.sum_of_norms.conditioning import dense_system, sparse_system
@@ -20,7 +23,9 @@ from locbench.common.charges import charge
 from locbench.common.errors import InputError, TooLarge
 
 ALWAYS_DENSE = 2e7  # m d n², the work of setting up a dense system
-TOO_DEPENDENT = "columns of A are nearly dependent, and a dense system would pass max_work"
+TOO_DEPENDENT = Cause(
+    "limit", "columns of A are nearly dependent, and a dense system would pass max_work; raise that"
+)
 
 
 def solve_general(A: Any, given_c: ArrayLike, options: Options) -> NormsSolution:
@@ -54,24 +59,26 @@ def solve_general(A: Any, given_c: ArrayLike, options: Options) -> NormsSolution
     objective, x, result, _ = min(tried, key=lambda each: each[0])
     _, _, proving, duals = max(tried, key=lambda each: each[2].bound)
     result = result._replace(bound=proving.bound)
-    if not settled:
-        result.warn_if_unproved(objective, options, cause)
-    return NormsSolution(x, objective, options.name(structure), proof=duals, **result.fields(objective))
+    name, noise = options.name(structure), objective * settled
+    draft = NormsSolution(x, objective, name, lower_bound=result.bound, proof=duals, history=result.history)
+    return finish(
+        draft, "sum_of_norms", cause or result.cause(objective, options), tol=options.tol, noise=noise
+    )
 
 
-def _system(A: Any, c: Floats, options: Options) -> tuple[System, Floats | None, str]:
+def _system(A: Any, c: Floats, options: Options) -> tuple[System, Floats | None, Cause | None]:
     """The system, the mixtures of columns that its unknowns stand for, and any reason it proves nothing."""
     is_sparse, unknowns = not isinstance(A, np.ndarray), A.shape[1]
     if is_sparse and options.method in ("auto", "weiszfeld") and c.size * unknowns**2 > ALWAYS_DENSE:
         system, sound = sparse_system(A, c)
         if sound:
-            return system, None, ""
+            return system, None, None
         with contextlib.suppress(TooLarge):
             options.require_dense(c.shape, unknowns)
-            return *dense_system(A.toarray(), c), ""
+            return *dense_system(A.toarray(), c), None
         return system, None, TOO_DEPENDENT
     options.require_dense(c.shape, unknowns)
-    return *dense_system(A.toarray() if is_sparse else A, c), ""
+    return *dense_system(A.toarray() if is_sparse else A, c), None
 
 
 def _residuals(A: Any, c: Floats, x: Floats) -> Floats:

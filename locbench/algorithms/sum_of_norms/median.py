@@ -1,20 +1,22 @@
 """`geometric_median`: one facility."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from locbench.algorithms.primitives.accurate import EPSILON
+from locbench.algorithms.primitives.finishing import finish
 from locbench.algorithms.primitives.frame import (
     ORDINARY_SCALE,
     binary_unit,
     localize,
     weights_that_matter,
 )
-from locbench.algorithms.primitives.proofs import is_proved
 from locbench.algorithms.primitives.solution import Deferred
+from locbench.algorithms.primitives.tolerances import EPSILON
+from locbench.algorithms.runtime.causes import Cause
 from locbench.algorithms.runtime.stopping import interruptibly
 from locbench.algorithms.runtime.views import kernel_view
 from locbench.algorithms.sum_of_norms.certificate import lengths
@@ -35,35 +37,30 @@ COPIED_ENTRIES = 10**5  # a witness keeps its own copy of an input no larger
 def solve_median(given_points: ArrayLike, given_weights: ArrayLike | None, options: Options) -> NormsSolution:
     points = checks.as_points(given_points, check_values=False)
     weights = NO_WEIGHTS if given_weights is None else checks.as_weights(given_weights, len(points))
-    if options.method == "auto" and (solution := _in_place(points, weights, options)):
-        return _with_warning(solution, options)
+    if options.method == "auto" and (draft := _in_place(points, weights, options)):
+        return finish(
+            draft, "geometric_median", _cause(draft, options), tol=options.tol, fallback=draft.fallback
+        )
     checks.require_finite(points, "points")
     weights = weights if len(weights) else np.ones(len(points))
     kept = np.flatnonzero(weights)
     by_newton = options.method == "auto" and len(weights_that_matter(weights)[0]) == len(kept)
-    solution = _rescaled(points[kept], weights[kept], options) if by_newton else None
-    if solution is None:
+    draft = _rescaled(points[kept], weights[kept], options) if by_newton else None
+    if draft is None:
         ends = np.column_stack([np.full(len(kept), len(points)), kept])
-        solution = solve_ties(points, ends, weights[kept], 1, options)
-        x, vectors = solution.x[0], solution.witness.vectors
+        draft, cause = solve_ties(points, ends, weights[kept], 1, options)
+        x, vectors, fallback = draft.x[0], draft.witness.vectors, "predictor–corrector" if by_newton else None
     else:
-        x, vectors = _with_warning(solution, options).x, solution.witness
+        x, vectors, fallback, cause = draft.x, draft.witness, draft.fallback, _cause(draft, options)
     duals = np.zeros_like(points)
     duals[kept] = vectors
-    return NormsSolution(
-        x,
-        solution.objective,
-        solution.method,
-        lower_bound=solution.lower_bound,
-        proof=duals,
-        history=solution.history,
+    return finish(
+        replace(draft, x=x, proof=duals), "geometric_median", cause, tol=options.tol, fallback=fallback
     )
 
 
-def _with_warning(solution: NormsSolution, options: Options) -> NormsSolution:
-    if not is_proved(solution.objective, bound := solution.lower_bound or 0.0, options.tol):
-        Run(bound, solution.history).warn_if_unproved(solution.objective, options)
-    return solution
+def _cause(draft: NormsSolution, options: Options) -> Cause | None:
+    return Run(draft.lower_bound or 0.0, draft.history).cause(draft.objective, options)
 
 
 def _in_place(points: Floats, weights: Floats, options: Options) -> NormsSolution | None:
@@ -71,7 +68,7 @@ def _in_place(points: Floats, weights: Floats, options: Options) -> NormsSolutio
     if len(weights) and not 1 / ORDINARY_SCALE < weights.max() < ORDINARY_SCALE:
         return None
     passes = min(options.max_iterations or MAX_PASSES, MAX_PASSES)
-    anchor, offset, history, name = _descend(
+    anchor, offset, history, name, stalled = _descend(
         kernel_view(points), kernel_view(weights), float(options.tol), passes
     )
     objective, gap = history[-1].tolist()
@@ -92,21 +89,23 @@ def _in_place(points: Floats, weights: Floats, options: Options) -> NormsSolutio
         x,
         objective,
         name,
-        lower_bound=min(max(bound, 0.0), objective),
+        lower_bound=max(bound, 0.0),
         proof=witness,
+        fallback="safeguarded Newton" if stalled else None,
         history=History(*history.T),
     )
 
 
-def _descend(points: Floats, weights: Floats, tol: float, passes: int) -> tuple[Floats, Floats, Floats, str]:
-    """The anchor, the offset, the history and the method."""
-    name = NEWTON
-    if is_wide(points):
+def _descend(
+    points: Floats, weights: Floats, tol: float, passes: int
+) -> tuple[Floats, Floats, Floats, str, bool]:
+    """The anchor, the offset, the history, the method, and whether L-BFGS stalled before it."""
+    if wide := is_wide(points):
         x, history = wide_median(points, weights, tol, passes)
         if len(history) > passes or not history[-1, 1] > tol * history[-1, 0]:
-            return x, np.zeros(len(x)), history, QUASI_NEWTON
-        name += ", after L-BFGS stalled"
-    return *interruptibly(points.size * min(points.shape), newton_median, points, weights, tol, passes), name
+            return x, np.zeros(len(x)), history, QUASI_NEWTON, False
+    found = interruptibly(points.size * min(points.shape), newton_median, points, weights, tol, passes)
+    return *found, NEWTON + ", after L-BFGS stalled" * wide, wide
 
 
 def _rescaled(points: Floats, weights: Floats, options: Options) -> NormsSolution | None:
@@ -126,8 +125,8 @@ def _rescaled(points: Floats, weights: Floats, options: Options) -> NormsSolutio
     duals = (solution.witness if span is None else solution.witness @ span.T) * weight_unit
     with np.errstate(over="ignore"):
         history = History(solution.history.cost * unit, solution.history.gap * unit)
-    bound = min((solution.lower_bound or 0.0) * unit, objective)
-    return NormsSolution(x, objective, solution.method, lower_bound=bound, proof=duals, history=history)
+    bound = (solution.lower_bound or 0.0) * unit
+    return replace(solution, x=x, objective=objective, lower_bound=bound, proof=duals, history=history)
 
 
 def _dual_vectors(points: Floats, weights: Floats, anchor: Floats, offset: Floats, cost: float) -> Floats:

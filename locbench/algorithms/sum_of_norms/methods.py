@@ -1,18 +1,19 @@
 """The options that the four solvers share, and running the method that they name on a system."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.primitives.proofs import ROUNDING_LIMIT, is_proved, warn_caller
+from locbench.algorithms.primitives.finishing import is_proved
+from locbench.algorithms.runtime.causes import ROUNDING_LIMIT, Cause
 from locbench.algorithms.sum_of_norms.certificate import Outcome, certify
 from locbench.algorithms.sum_of_norms.first_order import hap, weiszfeld
 from locbench.algorithms.sum_of_norms.link_system import LinkSystem
-from locbench.algorithms.sum_of_norms.naive import follow_barrier
+from locbench.algorithms.sum_of_norms.naive import MOST_ITERATIONS, follow_barrier
 from locbench.algorithms.sum_of_norms.newton_systems import DenseSystem, System
-from locbench.algorithms.sum_of_norms.potential_reduction import SCALINGS, PotentialReduction
-from locbench.algorithms.sum_of_norms.predictor_corrector import predictor_corrector
+from locbench.algorithms.sum_of_norms.potential_reduction import SCALINGS, PotentialReduction, most_reductions
+from locbench.algorithms.sum_of_norms.predictor_corrector import MAX_ITERATIONS, predictor_corrector
 from locbench.algorithms.sum_of_norms.result import History
 from locbench.common import checks
 from locbench.common.errors import InputError
@@ -58,10 +59,19 @@ class Options(NamedTuple):
         }.get(self.method, f"Xue–Ye PD{self.scaling[0].upper()}, {self.steps} steps")
         return f"{self.method}: {algorithm}" + f", {structure}" * (self.method != "hap")
 
+    def most_iterations(self, terms: int) -> int:
+        if self.max_iterations:
+            return self.max_iterations
+        if self.method in FIRST_ORDER_ITERATIONS:
+            return max(min(FIRST_ORDER_ITERATIONS[self.method], 10**8 // terms), 100)
+        if self.method == "paper":
+            return most_reductions(terms)
+        return MAX_ITERATIONS if self.method == "auto" else MOST_ITERATIONS
+
     def iterations(self, terms: int) -> float:
         """About how many to expect; for a first-order method, the most that it may take."""
         if self.method in FIRST_ORDER_ITERATIONS:
-            return self.max_iterations or max(min(FIRST_ORDER_ITERATIONS[self.method], 10**8 // terms), 100)
+            return self.most_iterations(terms)
         if self.method == "naive":
             return min(NAIVE_ITERATIONS, self.max_iterations or math.inf)
         typical = (
@@ -84,10 +94,14 @@ class Options(NamedTuple):
 
 
 class Run(NamedTuple):
-    """The bound and the history of an outcome, in the caller's units."""
+    """The bound and the history of an outcome, in the caller's units.
+
+    `exhausted` says that the method took all the iterations that it may.
+    """
 
     bound: float
     history: History
+    exhausted: bool = False
 
     def proves(self, objective: float, options: Options) -> bool:
         return is_proved(objective, self.bound, options.tol)
@@ -95,21 +109,20 @@ class Run(NamedTuple):
     def was_cut_short(self, options: Options) -> bool:
         return len(self.history.cost) > (options.max_iterations or math.inf)
 
-    def warn_if_unproved(self, objective: float, options: Options, cause: str = "") -> None:
+    def cause(self, objective: float, options: Options) -> Cause | None:
+        """Why the run does not prove this objective, or None if it does."""
         if self.proves(objective, options):
-            return
-        cost, gap = self.history.cost[-1], self.history.gap[-1]
-        cause = cause or ROUNDING_LIMIT * bool(gap <= options.tol * cost)
-        warn_caller(
-            f"method={options.method!r} stopped after {len(self.history.cost) - 1} iterations at a "
-            f"relative gap of {1 - self.bound / objective:.1e}, above tol={options.tol:g}"
-            + f": {cause}"
-            * bool(cause)
+            return None
+        steps = len(self.history.cost) - 1
+        stopped = (
+            f"method={options.method!r} ended after {steps} iterations at a relative gap of "
+            f"{1 - self.bound / objective:.1e}, above tol={options.tol:g}"
         )
-
-    def fields(self, objective: float) -> dict[str, Any]:
-        """The keywords of a `NormsSolution`."""
-        return {"lower_bound": min(self.bound, objective), "history": self.history}
+        if self.history.gap[-1] <= options.tol * self.history.cost[-1]:
+            return Cause("rounding", f"{stopped}, since {ROUNDING_LIMIT.advice}")
+        if self.exhausted or self.was_cut_short(options):
+            return Cause("limit", f"{stopped}; raise max_iterations")
+        return Cause("rounding", f"{stopped}, and rounding lets it get no further; raise tol")
 
 
 def require_finite_cost(objective: float) -> float:
@@ -120,7 +133,7 @@ def require_finite_cost(objective: float) -> float:
 
 def run(system: System, options: Options, unit: float) -> tuple[Outcome, Run]:
     """Solve a system whose costs are in this unit. "naive" drops the structure first."""
-    method, tol, limit = options.method, options.tol, options.max_iterations
+    method, tol, limit = options.method, options.tol, options.most_iterations(len(system.c))
     if method == "naive" and isinstance(system, LinkSystem):
         options.require_dense(system.c.shape, system.unknowns)
         system = DenseSystem(system.links.matrix(system.c.shape[1]).toarray(), system.c, system.sway)
@@ -131,16 +144,16 @@ def run(system: System, options: Options, unit: float) -> tuple[Outcome, Run]:
         x, duals, trace = follow_barrier(system.A, system.c, tol, limit)
         outcome = certify(system, x, -duals, None, trace)
     elif method == "weiszfeld":
-        outcome = weiszfeld(system, tol, int(options.iterations(len(system.c))))
+        outcome = weiszfeld(system, tol, limit)
     elif method != "hap":
         outcome = PotentialReduction(system, options.scaling, options.steps == "long").run(tol, limit)
     elif isinstance(system, LinkSystem):
-        outcome = hap(system, SMOOTHING * _extent(system) ** 2, tol, int(options.iterations(len(system.c))))
+        outcome = hap(system, SMOOTHING * _extent(system) ** 2, tol, limit)
     else:
         raise InputError("method='hap' is for the location problems; use 'weiszfeld' for a general sum")
     with np.errstate(over="ignore"):
         cost, gap = np.array([row[:2] for row in outcome.trace]).T * unit
-    return outcome, Run(outcome.bound * unit, History(cost, gap))
+    return outcome, Run(outcome.bound * unit, History(cost, gap), len(cost) > limit)
 
 
 def _extent(system: LinkSystem) -> float:

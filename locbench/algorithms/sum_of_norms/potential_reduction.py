@@ -22,6 +22,11 @@ ENOUGH_FALL = DELTA - math.log1p(DELTA)  # what a theoretical step is sure to ta
 HALVINGS = 3
 
 
+def most_reductions(terms: int) -> int:
+    """The default limit on iterations, far above what the theoretical steps need."""
+    return 2000 + int(500 * math.sqrt(terms))
+
+
 class PotentialReduction:
     """The method's state, from the start of section 5.1. `rho` overrides 2m + γ√(2m)."""
 
@@ -38,7 +43,7 @@ class PotentialReduction:
         """Iterate until the gap is within `tol` of the cost, plus `eps`."""
         work = self.work
         floor = eps + rounding_floor(work.system)
-        for _ in range(max_iterations or 2000 + int(500 * math.sqrt(len(work.point.t)))):
+        for _ in range(max_iterations or most_reductions(len(work.point.t))):
             if self.gap <= tol * self.cost + floor or not self.iterate():
                 break
         scaling = work.scaling if self.trace else None

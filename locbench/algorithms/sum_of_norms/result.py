@@ -29,10 +29,3 @@ class NormsSolution(Solution[Floats]):
     """A solution with the `history` of its iterations. Its `witness` holds feasible dual vectors."""
 
     history: History = field(kw_only=True)
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class SteinerSolution(NormsSolution):
-    """`x` holds the Steiner points. In `edges`, the terminals are 0..N−1 and the rows of `x` follow."""
-
-    edges: Ints = field(kw_only=True)

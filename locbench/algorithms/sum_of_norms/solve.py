@@ -1,16 +1,14 @@
-"""The four solvers for sums of Euclidean norms. They share their options, which `sum_of_norms` describes."""
+"""The solvers for sums of Euclidean norms. They share their options, which `sum_of_norms` describes."""
 
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from locbench.algorithms.runtime.stopping import deadline_after
-from locbench.algorithms.steiner.solve import solve_steiner
 from locbench.algorithms.sum_of_norms.facilities import solve_facilities
 from locbench.algorithms.sum_of_norms.general import solve_general
 from locbench.algorithms.sum_of_norms.median import solve_median
 from locbench.algorithms.sum_of_norms.methods import Options
-from locbench.algorithms.sum_of_norms.result import NormsSolution, SteinerSolution
+from locbench.algorithms.sum_of_norms.result import NormsSolution
 from locbench.common.checks import MAX_WORK
 from locbench.inputs.doubts import index_of, warn_if_misaligned
 from locbench.inputs.points import planar_input
@@ -116,41 +114,3 @@ def multifacility(
         interactions,
         Options(method, tol, scaling, steps, max_iterations, max_work).checked(),
     )
-
-
-def steiner_network(
-    terminals: ArrayLike,
-    edges: ArrayLike | None = None,
-    *,
-    exact: bool | None = None,
-    time_limit: float | None = 300.0,
-    method: str = "auto",
-    tol: float = 1e-9,
-    scaling: str = "dual",
-    steps: str = "long",
-    max_iterations: int | None = None,
-    max_work: float = MAX_WORK,
-) -> SteinerSolution:
-    """The shortest tree that connects the terminals, with junctions (Steiner points) anywhere.
-
-    Args:
-        terminals: An (N, d) array.
-        edges: The topology, as the (m, 2) edges of any tree. The terminals are 0..N−1 and the Steiner
-            points follow. If it is left out, one is searched for.
-        exact: True finds the shortest tree: in the plane for hundreds of terminals, and otherwise for about
-            a dozen. False takes a heuristic. The default is exact up to 12 distinct terminals, and in the
-            plane wherever that takes about a second. `method` in the result says which it was.
-        time_limit: Seconds after which the search stops. An exact one then warns, and returns its best tree
-            with a `lower_bound`, as it does at `max_work`. None is no limit.
-            For the remaining arguments, see `sum_of_norms`.
-
-    Returns:
-        A `SteinerSolution` whose `x` holds the Steiner points, with its `edges`. Its `witness` has a vector
-        of length at most 1 along each edge, and they balance at each Steiner point.
-
-    >>> round(steiner_network([[0, 0], [1, 0], [0, 1], [1, 1]]).objective, 6)  # 1 + √3
-    2.732051
-    """
-    terminals = planar_input(terminals, name="terminals")[0]
-    options = Options(method, tol, scaling, steps, max_iterations, max_work).checked()
-    return solve_steiner(terminals, edges, exact, options, deadline_after(time_limit))

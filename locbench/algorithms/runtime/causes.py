@@ -1,0 +1,39 @@
+"""Why a search can end without a proof. Each cause carries the status that its answer then gets."""
+
+from typing import Literal, NamedTuple
+
+Status = Literal["optimal", "limit", "rounding", "heuristic"]
+
+
+class Cause(NamedTuple):
+    """`advice` tells the user what happened, and what to do next."""
+
+    status: Status
+    advice: str
+
+
+OUT_OF_TIME = Cause("limit", "the time limit was reached; raise time_limit")
+OUT_OF_WORK = Cause("limit", "the search used up max_work; lift that with max_work=math.inf (--max-work inf)")
+OUT_OF_MEMORY = Cause(
+    "limit", "the search needs more memory than is free; free some, or solve a smaller part"
+)
+ROUNDING_LIMIT = Cause(
+    "rounding",
+    "float64 has too few digits for these coordinates or weights; move the data nearer to the origin, "
+    "or narrow the range of its values",
+)
+
+
+def highs_failure(fault: str) -> Cause:
+    return Cause("rounding", f"HiGHS failed ({fault}); narrow the range of the values, or try another method")
+
+
+class Undecided(Exception):
+    """A search cannot go on."""
+
+    def __init__(self, cause: Cause) -> None:
+        super().__init__(cause)
+        self.cause = cause
+
+    def __str__(self) -> str:
+        return self.cause.advice
