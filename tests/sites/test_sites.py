@@ -19,7 +19,7 @@ from locbench.algorithms.runtime.progress import listener
 from locbench.algorithms.set_cover.packing_bound import packing_bound
 from locbench.algorithms.set_cover.reduction import reduced
 from locbench.algorithms.set_cover.solve import by_program, cover_with, exactly
-from locbench.algorithms.sites import median
+from locbench.algorithms.sites import median, median_branching
 
 pytestmark = pytest.mark.filterwarnings("error::locbench.NotConverged")
 

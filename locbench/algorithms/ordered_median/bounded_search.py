@@ -17,6 +17,7 @@ from locbench.algorithms.ordered_median.edge_bounds import improve_on_edge
 from locbench.algorithms.ordered_median.landmarks import KEPT, Landmarks
 from locbench.algorithms.ordered_median.problem import NO_CANDIDATE, Candidate, Edge, Problem, better
 from locbench.algorithms.primitives.tolerances import PRUNING_GAP
+from locbench.algorithms.runtime.stopping import expired
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge, sort_cost
 
@@ -31,10 +32,10 @@ class OutOfWork(Exception):
 
 
 class BoundedSearch:
-    """`lower_bound` is set only if the search stopped at `max_work`."""
+    """`lower_bound` is set only if the search stopped at `max_work` or at the deadline."""
 
-    def __init__(self, problem: Problem, max_work: float) -> None:
-        self.work_left = max_work
+    def __init__(self, problem: Problem, max_work: float, deadline: float = math.inf) -> None:
+        self.work_left, self.deadline = max_work, deadline
         self.lower_bound: float | None = None
         self.problem, self.network = problem, problem.network
         self.landmarks, self.best = Landmarks(problem), NO_CANDIDATE
@@ -60,7 +61,7 @@ class BoundedSearch:
 
     def _spend(self) -> None:
         """Charge for one search or refinement."""
-        if self.work_left < 0 and self.best is not NO_CANDIDATE:
+        if (self.work_left < 0 or expired(self.deadline)) and self.best is not NO_CANDIDATE:
             raise OutOfWork
         self.work_left -= STEPS_PER_ENTRY * (len(self.network) + len(self.network.tails))
 
@@ -110,6 +111,8 @@ class BoundedSearch:
                 continue
             edge = Edge(tail, int(self.edges[k]), length, weights, self._row(tail), self._row(head))
             charge(len(weights))
+            if expired(self.deadline):
+                raise OutOfWork
             if not self.landmarks.attractive or self._open(
                 total(weights * np.minimum(edge.from_start, edge.from_end))
             ):

@@ -18,7 +18,7 @@ from locbench.algorithms.network.shortest_paths import one_way, refill_root, sif
 from locbench.algorithms.ordered_median.problem import Candidate, Problem
 from locbench.algorithms.primitives.tolerances import PRUNING_GAP
 from locbench.algorithms.runtime.jit import kernel, step
-from locbench.algorithms.runtime.stopping import SLICE_STEPS
+from locbench.algorithms.runtime.stopping import SLICE_STEPS, expired
 from locbench.algorithms.runtime.threads import side_by_side
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge, sort_cost
@@ -52,8 +52,10 @@ def is_small_world_median(problem: Problem) -> bool:
     )
 
 
-def median_by_cut_searches(problem: Problem, max_work: float) -> tuple[Candidate, float | None]:
-    """The best node and, if the work ran out, a lower bound."""
+def median_by_cut_searches(
+    problem: Problem, max_work: float, deadline: float
+) -> tuple[Candidate, float | None]:
+    """The best node and, if the work or the time ran out, a lower bound."""
     adjacency, weights, scale = problem.network.adjacency, problem.weights, problem.total.lambdas[0]
     degrees, firsts = np.diff(adjacency.start), adjacency.start[:-1]
     around = np.add.reduceat(weights[adjacency.neighbor], firsts)
@@ -66,7 +68,7 @@ def median_by_cut_searches(problem: Problem, max_work: float) -> tuple[Candidate
     least, best, _, work = _search_from(world, nodes[:FIRST_HUBS], math.inf)
     lanes = [np.ascontiguousarray(nodes[1 + lane :: LANES]) for lane in range(LANES)]
     while lanes := [lane for lane in lanes if len(lane)]:
-        if work > max_work:
+        if work > max_work or expired(deadline):
             return _measured(problem, best), scale * float(entry.sum() - entry.max())
         steps = len(weights) * (10 if world.uniform else len(weights) / 100)
         found = side_by_side(partial(_search_from, world, least=least), lanes, steps)

@@ -11,15 +11,16 @@ import numpy as np
 from locbench.algorithms.network.floyd_warshall import floyd_warshall
 from locbench.algorithms.network.places import AT_NODE, Place
 from locbench.algorithms.ordered_median.problem import Candidate, Problem
+from locbench.algorithms.runtime.stopping import require_time
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge, sort_cost
 
 ENTRIES_AT_ONCE = 2**20
 
 
-def try_every_point(problem: Problem) -> Candidate:
+def try_every_point(problem: Problem, deadline: float) -> Candidate:
     network, weights, lambdas = problem.network, problem.weights, problem.total.lambdas
-    table = floyd_warshall(network)
+    table = floyd_warshall(network, deadline)
     value, node = try_every_row(table + table.T if network.directed else table, weights, lambdas)
     best = Candidate(value, Place(node, AT_NODE))
     for edge in np.flatnonzero(network.lengths > 0).tolist() if problem.absolute else ():
@@ -32,6 +33,7 @@ def try_every_point(problem: Problem) -> Candidate:
                     offsets, _meetings(weights, table[start], table[end] + length, length / 2)
                 )
             for part in np.array_split(offsets[:, None], 1 + len(offsets) * len(table) // ENTRIES_AT_ONCE):
+                require_time(deadline)
                 if network.directed:
                     distances = (length + table[end] + table[:, start])[None]
                 else:

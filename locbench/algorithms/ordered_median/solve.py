@@ -26,12 +26,13 @@ from locbench.algorithms.ordered_median.cases import case_of
 from locbench.algorithms.ordered_median.cut_searches import is_small_world_median, median_by_cut_searches
 from locbench.algorithms.ordered_median.each_node import best_of_rows
 from locbench.algorithms.ordered_median.naive import try_every_point, try_every_row
-from locbench.algorithms.ordered_median.problem import Problem
+from locbench.algorithms.ordered_median.problem import Candidate, Problem
 from locbench.algorithms.ordered_median.unreachable import finite_sites
 from locbench.algorithms.primitives.finishing import finish
-from locbench.algorithms.primitives.randomness import new_stream
+from locbench.algorithms.primitives.randomness import Stream, new_stream
 from locbench.algorithms.primitives.solution import Solution
-from locbench.algorithms.runtime.causes import OUT_OF_WORK
+from locbench.algorithms.runtime.causes import Undecided
+from locbench.algorithms.runtime.stopping import GRACE_SECONDS, deadline_after, limit_reached
 from locbench.common import checks
 from locbench.common.errors import InputError
 from locbench.inputs.doubts import index_of, warn_if_misaligned
@@ -48,6 +49,7 @@ def ordered_median(
     node_weight: Any = None,
     method: str = "auto",
     seed: int | None = 0,
+    time_limit: float | None = None,
     max_work: float = checks.MAX_WORK,
 ) -> Solution[NetworkPoint]:
     """The place x that minimises Σ λ_i · (i-th smallest weighted distance from x to a node).
@@ -63,38 +65,27 @@ def ordered_median(
             negative weight wants x far away.
         method: "auto", "paper" (the algorithm of Kalcsics, Nickel, Puerto and Tamir for the case) or "naive".
         seed: For the random choices of "paper" on trees. The same seed gives the same result.
-        max_work: The number of steps beyond which "paper" and "naive" are refused, and "auto" stops with a
-            `NotConverged` warning, its best place and a `lower_bound`.
+        time_limit: Seconds after which the search stops, with a `NotConverged` warning, the best place
+            found and a `lower_bound`. None is no limit.
+        max_work: The number of steps beyond which "paper" and "naive" are refused, and "auto" stops likewise.
 
     >>> from locbench import Network
     >>> ordered_median(Network.from_edges(["a", "b"], ["b", "c"], [2, 6]), "center").x
     NetworkPoint(u='c', v='b', offset=4.0)
     """
     checks.require_choice(method, METHODS)
+    deadline, max_work = deadline_after(time_limit), checks.as_positive(max_work, "max_work")
     stream, network = new_stream(seed), as_network(graph, length)
     weights = node_values(graph, network, node_weight, "node_weight", signed=True)
     total = OrderedSum(as_lambdas(lambdas, len(network)))
     require_no_overflow(network, largest_factor(weights, total.lambdas))
-    problem, size = Problem(network, weights, total, bool(absolute)), len(network)
-    tree, bound = _as_tree(problem), None
-    if method == "naive":
-        points = size + 2 * size**2 * len(network.tails) * (problem.absolute and not network.directed)
-        checks.require_affordable(f"naive on {size} nodes", size**3 + points * size, max_work, 100 * size**2)
-        name, best = "every candidate point", try_every_point(problem)
-    elif method == "paper":
-        case = case_of(problem, tree, stream)
-        checks.require_affordable(
-            f"paper ({case.name}) on {size} nodes", case.steps, max_work, case.memory_bytes
-        )
-        name, best = case.name, case.run()
-    elif tree and problem.attractive and problem.total.convex:
-        name, best = "centroid search", centroid_search.by_default(problem, tree)
-    elif is_small_world_median(problem):
-        name = "searches from the hubs first, cut off by a bound"
-        best, bound = median_by_cut_searches(problem, checks.as_positive(max_work, "max_work"))
-    else:
-        search = BoundedSearch(problem, checks.as_positive(max_work, "max_work"))
-        name, best, bound = "branch and bound with landmarks", search.run(), search.lower_bound
+    problem = Problem(network, weights, total, bool(absolute))
+    tree, fallback = _as_tree(problem), None
+    try:
+        name, best, bound = _run(problem, tree, method, stream, max_work, deadline)
+    except Undecided:  # these methods have no bound until they end, and the default has one at once
+        fallback, best, bound = _run(problem, tree, "auto", stream, max_work, deadline + GRACE_SECONDS)
+        name = f"cut short; finished by {fallback}"
     value = float(best.value) + 0.0
     draft = Solution(
         to_point(network, best.place),
@@ -102,7 +93,31 @@ def ordered_median(
         f"{method}: {name}",
         lower_bound=value if bound is None else bound,
     )
-    return finish(draft, "ordered_median", OUT_OF_WORK)
+    return finish(draft, "ordered_median", limit_reached(deadline), fallback=fallback)
+
+
+def _run(
+    problem: Problem, tree: Forest | None, method: str, stream: Stream, max_work: float, deadline: float
+) -> tuple[str, Candidate, float | None]:
+    """The algorithm, its best place and, if it stopped early, a lower bound."""
+    network, size = problem.network, len(problem.network)
+    if method == "naive":
+        points = size + 2 * size**2 * len(network.tails) * (problem.absolute and not network.directed)
+        checks.require_affordable(f"naive on {size} nodes", size**3 + points * size, max_work, 100 * size**2)
+        return "every candidate point", try_every_point(problem, deadline), None
+    if method == "paper":
+        case = case_of(problem, tree, stream, deadline)
+        checks.require_affordable(
+            f"paper ({case.name}) on {size} nodes", case.steps, max_work, case.memory_bytes
+        )
+        return case.name, case.run(), None
+    if tree and problem.attractive and problem.total.convex:
+        return "centroid search", centroid_search.by_default(problem, tree), None
+    if is_small_world_median(problem):
+        name = "searches from the hubs first, cut off by a bound"
+        return name, *median_by_cut_searches(problem, max_work, deadline)
+    search = BoundedSearch(problem, max_work, deadline)
+    return "branch and bound with landmarks", search.run(), search.lower_bound
 
 
 def discrete_ordered_median(

@@ -15,7 +15,7 @@ from locbench.algorithms.ordered_median.edge_sweep import Events, lowest_event
 from locbench.algorithms.ordered_median.problem import NO_CANDIDATE, Candidate, Edge, Problem, better
 from locbench.algorithms.primitives.sorting import argsort
 from locbench.algorithms.runtime.jit import inner_step, kernel
-from locbench.algorithms.runtime.stopping import interruptibly
+from locbench.algorithms.runtime.stopping import interruptibly, require_time
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge
 
@@ -31,13 +31,14 @@ class Decomposition(NamedTuple):
     branch: Ints
 
 
-def best_midpoint(problem: Problem, forest: Forest) -> Candidate:
+def best_midpoint(problem: Problem, forest: Forest, deadline: float) -> Candidate:
     size, weights, total = len(forest.node), problem.weights, problem.total
-    start, pairs = interruptibly(20 * size**2, _pairs_by_edge, forest, _decompose(forest))
+    start, pairs = interruptibly(20 * size**2, _pairs_by_edge, forest, _decompose(forest), deadline=deadline)
     lambdas = total.lambdas.copy() if weights[0] >= 0 else -total.lambdas[::-1]
     near, far, branch = np.empty(size), np.empty(size), np.empty(size, np.int64)
     best_node = best_inside = NO_CANDIDATE
     for v in range(size):
+        require_time(deadline)
         view_from(forest, v, near, branch)
         best_node = better(best_node, Candidate(total(weights * near), Place(forest.node[v])))
         if forest.parent[v] == ROOT or start[v] == start[v + 1]:

@@ -13,13 +13,17 @@ from locbench.common.errors import InputError
 Stream = NDArray[np.uint64]
 
 
-def new_stream(seed: int | None) -> Stream:
-    """The state that a randomised kernel draws from. `None` takes a fresh seed from the system."""
+def as_seed(seed: int | None) -> int:
+    """A checked seed. `None` takes a fresh one from the system."""
     try:
-        state = secrets.randbits(64) if seed is None else operator.index(seed)
+        return secrets.randbits(64) if seed is None else operator.index(seed) % 2**64
     except TypeError:
         raise InputError(f"seed must be an integer or None, not {seed!r}") from None
-    return np.array([state % 2**64], np.uint64)
+
+
+def new_stream(seed: int | None) -> Stream:
+    """The state that a randomised kernel draws from."""
+    return np.array([as_seed(seed)], np.uint64)
 
 
 @kernel

@@ -15,6 +15,7 @@ from locbench.algorithms.rectilinear.cuts import cold_basis, eliminate, lowest_p
 from locbench.algorithms.rectilinear.norms import distances_to
 from locbench.algorithms.rectilinear.problem import Problem
 from locbench.algorithms.runtime.jit import inner_step, kernel
+from locbench.algorithms.runtime.stopping import require_time
 from locbench.common.arrays import Floats, Ints
 
 ON_PIECE = 1e-9  # generous, since a needless candidate does no harm
@@ -31,14 +32,15 @@ class Pieces(NamedTuple):
     facet: Ints
 
 
-def best_vertex(problem: Problem) -> Floats:
+def best_vertex(problem: Problem, deadline: float = math.inf) -> Floats:
     points, weights, total, norm = problem
     facets, dimension = norm.facets(), points.shape[1]
     low, high = problem.far_box()  # far beyond it, rounding would swamp the objective
-    pieces = _pieces(problem, facets, low, high)
+    pieces = _pieces(problem, facets, low, high, deadline)
     chosen, vertices = np.arange(dimension), np.empty((VERTICES_AT_ONCE, dimension))
     best, least = points[0], problem.objective(points[0])
     while chosen[0] >= 0 and len(pieces.planes) >= dimension:
+        require_time(deadline)
         count = _next_vertices(pieces, points, facets, low, high, chosen, vertices)
         value, row = best_row(distances_to(points, norm, vertices[:count]), weights, total.lambdas)
         if value < least:
@@ -46,7 +48,7 @@ def best_vertex(problem: Problem) -> Floats:
     return best
 
 
-def _pieces(problem: Problem, facets: Floats, low: Floats, high: Floats) -> Pieces:
+def _pieces(problem: Problem, facets: Floats, low: Floats, high: Floats, deadline: float) -> Pieces:
     """The creases, as bisectors of a point with itself, and the pieces of bisectors that are not empty."""
     points, weights, _, _ = problem
     # heights[i, f] is facet f's form at point i: [slope, height at the origin].
@@ -55,6 +57,7 @@ def _pieces(problem: Problem, facets: Floats, low: Floats, high: Floats) -> Piec
     )
     planes, point, facet = [], [], []
     for i, j in zip(*np.triu_indices(len(points)), strict=True):
+        require_time(deadline)
         first, second = (
             (heights[i], heights[i]) if i == j else (weights[i] * heights[i], weights[j] * heights[j])
         )

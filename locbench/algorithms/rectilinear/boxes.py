@@ -21,6 +21,7 @@ from locbench.algorithms.rectilinear.cutting_planes import Optimum
 from locbench.algorithms.rectilinear.norms import CHEBYSHEV, as_norm
 from locbench.algorithms.rectilinear.problem import Problem
 from locbench.algorithms.runtime.jit import inner_step, kernel
+from locbench.algorithms.runtime.stopping import expired
 from locbench.common.arrays import Bools, Floats, Ints
 from locbench.common.charges import charge, sort_cost
 
@@ -49,20 +50,20 @@ class Ranks(NamedTuple):
     steps: Ints
 
 
-def best_in_boxes(problem: Problem, max_work: float) -> Optimum:
+def best_in_boxes(problem: Problem, max_work: float, deadline: float) -> Optimum:
     if problem.norm.kind != CHEBYSHEV or problem.points.shape[1] != 2:
-        return BoxSearch(problem, max_work).run()
+        return BoxSearch(problem, max_work, deadline).run()
     # Turned by 45° it is the l1 norm, whose creases run along the sides of the boxes.
     turn = np.array([[1.0, 1.0], [1.0, -1.0]])
     found = BoxSearch(
-        problem._replace(points=problem.points @ turn / 2, norm=as_norm("l1", 2)), max_work
+        problem._replace(points=problem.points @ turn / 2, norm=as_norm("l1", 2)), max_work, deadline
     ).run()
     return found._replace(x=found.x @ turn)
 
 
 class BoxSearch:
-    def __init__(self, problem: Problem, max_work: float) -> None:
-        self.problem, self.facets = problem, problem.norm.facets()
+    def __init__(self, problem: Problem, max_work: float, deadline: float) -> None:
+        self.problem, self.facets, self.deadline = problem, problem.norm.facets(), deadline
         size, lambdas = len(problem.points), problem.total.lambdas
         self.boxes_left = max_work / (STEPS_IN_A_BOX + size * (200 + self.facets.size))
         self.ranges = Ranges(
@@ -83,7 +84,7 @@ class BoxSearch:
         low, high = np.floor(low / grain) * grain, np.ceil(high / grain) * grain
         self._examine((low + high) / 2, (high - low) / 2, 0)
         while self.pending and self._open(self.pending[0][0]):
-            if self.boxes_left < 0:
+            if self.boxes_left < 0 or expired(self.deadline):
                 return Optimum(self.x, self.value, self.pending[0][0])
             _, _, depth, axis, middle, half = heapq.heappop(self.pending)
             half = half.copy()

@@ -18,6 +18,7 @@ from locbench.algorithms.primitives.tolerances import PRUNING_GAP
 from locbench.algorithms.rectilinear.cuts import cold_basis, cut_through, lowest_point
 from locbench.algorithms.rectilinear.norms import clearances, subgradient
 from locbench.algorithms.rectilinear.problem import Problem
+from locbench.algorithms.runtime.stopping import expired
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge
 
@@ -37,8 +38,13 @@ class Optimum(NamedTuple):
 class CuttingPlanes:
     """The planes are kept from call to call, so every `Tangent` must be below the objective everywhere."""
 
-    def __init__(self, dimension: int, evaluations: float) -> None:
+    def __init__(self, dimension: int, evaluations: float, deadline: float = math.inf) -> None:
         self.cuts, self.evaluations = np.empty((0, dimension + 1)), evaluations
+        self.deadline = deadline
+
+    @property
+    def must_stop(self) -> bool:
+        return self.evaluations < 0 or expired(self.deadline)
 
     def lowest(self, low: Floats, high: Floats) -> tuple[Floats, float]:
         return lowest_point(self.cuts, low, high, cold_basis(len(low)))
@@ -54,7 +60,7 @@ class CuttingPlanes:
                 best, least = x, value
             previous, (lowest, bound) = lowest, lowest_point(self.cuts, low, high, basis)
             unmoved = np.array_equal(lowest, previous)
-            if least - bound <= gap * least or self.evaluations < 0 or (unmoved and x is previous):
+            if least - bound <= gap * least or self.must_stop or (unmoved and x is previous):
                 break
             x = lowest if unmoved else best + STEP * (lowest - best)
         # The lowest point is a vertex, and so exact where the best one may only be close.
@@ -63,12 +69,12 @@ class CuttingPlanes:
         return Optimum(best, least, min(bound, least))
 
 
-def convex_optimum(problem: Problem, max_work: float) -> Optimum:
+def convex_optimum(problem: Problem, max_work: float, deadline: float = math.inf) -> Optimum:
     low, high = problem.bounding_box()
     problem, unit, height = problem.zoomed(max(high.max(), -low.min()))
     low, high = np.maximum(low / unit, -1), np.minimum(high / unit, 1)
     size, dimension = problem.points.shape
-    planes = CuttingPlanes(dimension, max_work / (20 * size * dimension + 10**4 * dimension**2))
+    planes = CuttingPlanes(dimension, max_work / (20 * size * dimension + 10**4 * dimension**2), deadline)
     if size < SAMPLE_FROM or len(problem.total.steps) > 1:
         found = planes.minimise(lambda x: problem.tangent(x), np.zeros(dimension), low, high, PRUNING_GAP)
     else:
@@ -86,7 +92,7 @@ def _by_small_boxes(problem: Problem, planes: CuttingPlanes, low: Floats, high: 
     sample = Problem(
         problem.points[rows], problem.weights[rows], OrderedSum(problem.total.lambdas[ranks]), problem.norm
     )
-    rough = CuttingPlanes(dimension, planes.evaluations)
+    rough = CuttingPlanes(dimension, planes.evaluations, planes.deadline)
     x = rough.minimise(lambda x: sample.tangent(x), np.zeros(dimension), low, high, ROUGH_GAP).x
     spread = float(np.median(np.abs(sample.points - x).max(axis=1)))
     radius = max(3 * spread / math.sqrt(count), 1e-9)
@@ -94,7 +100,7 @@ def _by_small_boxes(problem: Problem, planes: CuttingPlanes, low: Floats, high: 
         near_low, near_high = np.maximum(low, x - radius), np.minimum(high, x + radius)
         x, value, _ = planes.minimise(_reduced(problem, x, radius), x, near_low, near_high, PRUNING_GAP)
         bound = planes.lowest(low, high)[1]
-        if value - bound <= 2 * PRUNING_GAP * value or radius >= 2 or planes.evaluations < 0:
+        if value - bound <= 2 * PRUNING_GAP * value or radius >= 2 or planes.must_stop:
             return Optimum(x, value, min(bound, value))
         radius *= 3
 

@@ -8,21 +8,25 @@ from locbench.algorithms.ordered.sorted_rows import best_row
 from locbench.algorithms.primitives.tolerances import PRUNING_GAP
 from locbench.algorithms.rectilinear.norms import L1, OTHER, distances_to
 from locbench.algorithms.rectilinear.problem import Problem
+from locbench.algorithms.runtime.stopping import expired, require_time
 from locbench.common.charges import charge
 
 ROUNDING = 1e-15  # of a bound, as a share of the steepest slope times the points' extent
 FEW_NEIGHBORS = 32
 
 
-def each_point(problem: Problem) -> int:
+def each_point(problem: Problem, deadline: float) -> int:
     """O(n² log n)."""
     points, weights, total, norm = problem
-    sums = [best_row(distances_to(points, norm, site[None]), weights, total.lambdas)[0] for site in points]
+    sums = []
+    for site in points:
+        require_time(deadline)
+        sums.append(best_row(distances_to(points, norm, site[None]), weights, total.lambdas)[0])
     return int(np.argmin(sums))
 
 
-def bounded_points(problem: Problem, max_work: float) -> tuple[int, float | None]:
-    """The best point and, if the work ran out first, a lower bound.
+def bounded_points(problem: Problem, max_work: float, deadline: float) -> tuple[int, float | None]:
+    """The best point and, if the work or the time ran out first, a lower bound.
 
     Each point tried bounds the others: by its tangent plane if the problem is convex, and otherwise by the
     steepest that the objective can fall.
@@ -33,7 +37,7 @@ def bounded_points(problem: Problem, max_work: float) -> tuple[int, float | None
     waiting, bounds = np.arange(len(points)), np.full(len(points), floor)
     best, least, rounding = 0, math.inf, ROUNDING * steepest * norm.of_cube()
     while len(waiting):
-        if max_work < 0:
+        if max_work < 0 or (least < math.inf and expired(deadline)):
             return best, float(bounds.min())
         max_work -= 10 * points.size
         site = int(waiting[bounds.argmin()])

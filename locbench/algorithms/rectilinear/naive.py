@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from locbench.algorithms.rectilinear.problem import Problem
+from locbench.algorithms.runtime.stopping import require_time
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge, sort_cost
 
@@ -18,11 +19,11 @@ SINGULAR = 1e-13
 ROUNDING = 1e-15  # charged on each term, so that a far site cannot win by cancellation
 
 
-def try_every_point(problem: Problem) -> int:
-    return int(np.argmin([_objectives(problem, site[None])[0] for site in problem.points]))
+def try_every_point(problem: Problem, deadline: float) -> int:
+    return int(np.argmin([_objectives(problem, site[None], deadline)[0] for site in problem.points]))
 
 
-def try_every_intersection(problem: Problem) -> Floats:
+def try_every_intersection(problem: Problem, deadline: float) -> Floats:
     facets, dimension = problem.norm.facets(), problem.points.shape[1]
     forms = np.array(
         [
@@ -48,13 +49,14 @@ def try_every_intersection(problem: Problem) -> Floats:
         charge(systems.size)
         systems = systems[np.abs(np.linalg.det(systems[..., :-1])) > SINGULAR]
         sites = np.linalg.solve(systems[..., :-1], -systems[..., -1:])[..., 0]
-        values = _objectives(problem, sites)
+        values = _objectives(problem, sites, deadline)
         if len(values) and values.min() < least:
             best, least = sites[values.argmin()], values.min()
     return best
 
 
-def _objectives(problem: Problem, sites: Floats) -> Floats:
+def _objectives(problem: Problem, sites: Floats, deadline: float) -> Floats:
+    require_time(deadline)
     offsets = sites[:, None] - problem.points
     distances = sum(np.maximum.reduce([offsets @ facet for facet in block]) for block in problem.norm.blocks)
     terms = np.sort(distances * problem.weights, axis=1) * problem.total.lambdas

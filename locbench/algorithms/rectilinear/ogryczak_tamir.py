@@ -18,13 +18,14 @@ from locbench.algorithms.rectilinear.flat_search import FlatSearch, minimise
 from locbench.algorithms.rectilinear.norms import distances_to, subgradient
 from locbench.algorithms.rectilinear.problem import Problem
 from locbench.algorithms.rectilinear.tournament import Tournament
+from locbench.algorithms.runtime.stopping import require_time
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge
 
 FEW_TERMS = 4  # so few are a linear program of fixed size, which tangent planes finish
 
 
-def pruned_optimum(problem: Problem) -> tuple[Floats, bool]:
+def pruned_optimum(problem: Problem, deadline: float) -> tuple[Floats, bool]:
     """The optimum, and whether cutting planes had to finish it."""
     (points, weights, total, norm), unit, _ = problem.zoomed(np.inf)
     dimension = points.shape[1]
@@ -33,20 +34,21 @@ def pruned_optimum(problem: Problem) -> tuple[Floats, bool]:
     start = np.zeros(dimension + 1)
     values = terms.weights * distances_to(points, norm, start[None, :-1])[0]
     start[-1] = total.k * select(values, len(values) - total.k)
-    z, rescued = minimise(Excesses(terms, linear, total.k), start)
+    z, rescued = minimise(Excesses(terms, linear, total.k, deadline), start)
     return z[:dimension] * unit, rescued
 
 
 class Excesses:
     """The variables are x and s = k·t, which is of the size of the objective. `linear` is [slope, height]."""
 
-    def __init__(self, terms: Tournament, linear: Floats, k: int) -> None:
-        self.terms, self.linear, self.k = terms, linear, k
+    def __init__(self, terms: Tournament, linear: Floats, k: int, deadline: float) -> None:
+        self.terms, self.linear, self.k, self.deadline = terms, linear, k, deadline
 
     def copy(self) -> "Excesses":
-        return Excesses(self.terms, self.linear, self.k)
+        return Excesses(self.terms, self.linear, self.k, self.deadline)
 
     def tangent(self, z: Floats) -> tuple[float, Floats]:
+        require_time(self.deadline)
         points, weights, norm, _, _ = self.terms
         x = z[:-1].copy()
         excess = weights * distances_to(points, norm, x[None])[0] - z[-1] / self.k

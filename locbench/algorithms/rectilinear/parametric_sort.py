@@ -19,6 +19,7 @@ from locbench.algorithms.rectilinear.flat_search import FlatSearch, minimise
 from locbench.algorithms.rectilinear.norms import subgradient
 from locbench.algorithms.rectilinear.problem import Problem
 from locbench.algorithms.rectilinear.tournament import Tournament
+from locbench.algorithms.runtime.stopping import require_time
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge
 
@@ -27,25 +28,26 @@ SAME = 1e-10  # how closely the sorted order must give the objective
 JUST_OUTSIDE = 1e-10  # of a line's interval: where a tangent belongs to the next straight piece
 
 
-def sorted_optimum(problem: Problem, stream: Stream) -> tuple[Floats, bool]:
+def sorted_optimum(problem: Problem, stream: Stream, deadline: float) -> tuple[Floats, bool]:
     """The optimum, and whether cutting planes had to finish it."""
     zoomed, unit, _ = problem.zoomed(np.inf)
-    x, rescued = minimise(OrderedDistances(zoomed, stream), np.zeros(problem.points.shape[1]))
+    x, rescued = minimise(OrderedDistances(zoomed, stream, deadline), np.zeros(problem.points.shape[1]))
     return x * unit, rescued
 
 
 class OrderedDistances:
-    def __init__(self, problem: Problem, stream: Stream) -> None:
-        self.problem, self.stream = problem, stream
+    def __init__(self, problem: Problem, stream: Stream, deadline: float) -> None:
+        self.problem, self.stream, self.deadline = problem, stream, deadline
         self.tournament = Tournament.start(problem.points, problem.weights, problem.norm)
         self.is_straight = False
 
     def copy(self) -> "OrderedDistances":
-        twin = OrderedDistances(self.problem, self.stream)
+        twin = OrderedDistances(self.problem, self.stream, self.deadline)
         twin.tournament = self.tournament
         return twin
 
     def tangent(self, z: Floats) -> tuple[float, Floats]:
+        require_time(self.deadline)
         points, weights, total, norm = self.problem
         values = self.problem.values(z[None])[0]
         shares = ranked_as_published(total, values)

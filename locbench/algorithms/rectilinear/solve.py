@@ -1,8 +1,6 @@
 """`rectilinear_ordered_median`: check the input, run a method, and build the result."""
 
-import math
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,40 +10,21 @@ from locbench.algorithms.ordered.inputs import METHODS, as_signed_weights, large
 from locbench.algorithms.ordered.lambdas import OrderedSum, as_lambdas, inner
 from locbench.algorithms.primitives.finishing import finish
 from locbench.algorithms.primitives.frame import Frame, binary_unit, exact_origin, localize
-from locbench.algorithms.primitives.randomness import Stream, new_stream
+from locbench.algorithms.primitives.randomness import new_stream
 from locbench.algorithms.primitives.solution import Solution
 from locbench.algorithms.primitives.tolerances import EPSILON, OPTIMAL_GAP, PRUNING_GAP
-from locbench.algorithms.rectilinear import discrete as at_points
-from locbench.algorithms.rectilinear import naive
-from locbench.algorithms.rectilinear.arrangement import best_vertex
-from locbench.algorithms.rectilinear.boxes import STEPS_IN_A_BOX, best_in_boxes
-from locbench.algorithms.rectilinear.cutting_planes import convex_optimum
-from locbench.algorithms.rectilinear.nearest_sums import best_centrum
-from locbench.algorithms.rectilinear.norms import L1, as_norm
-from locbench.algorithms.rectilinear.ogryczak_tamir import pruned_optimum
-from locbench.algorithms.rectilinear.parametric_sort import sorted_optimum
+from locbench.algorithms.rectilinear.methods import Found, Options, best_site
+from locbench.algorithms.rectilinear.norms import as_norm
 from locbench.algorithms.rectilinear.problem import Problem
-from locbench.algorithms.runtime.causes import OUT_OF_WORK, ROUNDING_LIMIT, Cause
-from locbench.algorithms.runtime.stopping import interruptibly
+from locbench.algorithms.runtime.causes import ROUNDING_LIMIT
+from locbench.algorithms.runtime.stopping import deadline_after
 from locbench.common import checks
 from locbench.common.arrays import Floats
 from locbench.common.errors import InputError, Unbounded
 from locbench.inputs.points import planar_input
 
-STEPS_PER_DIMENSION = 10  # about the factor by which each level of the recursion multiplies the work
 ORIGINS_TRIED = 128
 FAR_FROM_ORIGIN = 100  # times the distances that matter at the answer
-FEWEST_BOXES = 400  # that are tried before the arrangement takes over
-
-
-class Found(NamedTuple):
-    """A point in local coordinates or the row of an input point; and by how much it may miss the optimum."""
-
-    name: str
-    site: Floats | int
-    gap: float = 0.0
-    fallback: str | None = None
-    cause: Cause = OUT_OF_WORK  # of the gap
 
 
 def rectilinear_ordered_median(
@@ -57,6 +36,7 @@ def rectilinear_ordered_median(
     norm: str | ArrayLike = "l1",
     method: str = "auto",
     seed: int | None = 0,
+    time_limit: float | None = None,
     max_work: float = checks.MAX_WORK,
 ) -> Solution[Floats]:
     """The point x that minimises Σ λ_i · (i-th smallest of the weighted distances w_j ‖x − p_j‖).
@@ -71,8 +51,9 @@ def rectilinear_ordered_median(
         method: "auto", "paper" (the algorithm of Kalcsics, Nickel, Puerto and Tamir for the case) or "naive".
             Unless `discrete`, "boxes" is the branch and bound of "auto" alone, whatever it takes.
         seed: For the random choices of "paper". The same seed gives the same result.
-        max_work: The number of steps beyond which "paper" and "naive" are refused, and "auto" stops with a
-            `NotConverged` warning, its best point and a `lower_bound`.
+        time_limit: Seconds after which the search stops, with a `NotConverged` warning, the best point
+            found and a `lower_bound`. None is no limit.
+        max_work: The number of steps beyond which "paper" and "naive" are refused, and "auto" stops likewise.
 
     Raises:
         Unbounded: If the objective falls without end as x moves away.
@@ -81,8 +62,10 @@ def rectilinear_ordered_median(
     3.0
     """
     checks.require_choice(method, METHODS if discrete else (*METHODS, "boxes"))
-    problem, stream = _as_problem(points, lambdas, weights, norm), new_stream(seed)
-    return _rescaled(problem, bool(discrete), method, stream, checks.as_positive(max_work, "max_work"))
+    options = Options(
+        method, new_stream(seed), checks.as_positive(max_work, "max_work"), deadline_after(time_limit)
+    )
+    return _rescaled(_as_problem(points, lambdas, weights, norm), bool(discrete), options)
 
 
 def objective_of(
@@ -105,17 +88,15 @@ def _as_problem(
     return Problem(points, as_signed_weights(weights, len(points)), total, as_norm(norm, points.shape[1]))
 
 
-def _rescaled(
-    problem: Problem, discrete: bool, method: str, stream: Stream, max_work: float
-) -> Solution[Floats]:
+def _rescaled(problem: Problem, discrete: bool, options: Options) -> Solution[Floats]:
     """Run a method on a copy of checked input, about an origin near the answer and at unit size."""
     points, weights, total, _ = problem
-    heaviest = int(np.abs(weights).argmax())
+    heaviest, method = int(np.abs(weights).argmax()), options.method
     if not total.lambdas.any() or not weights.any():
         return _solution(points[heaviest].copy(), 0.0, 0.0, method, Found("every point is optimal", heaviest))
     if discrete:
         local, _, height = _local(problem, exact_origin(points))
-        found = _at_points(local, method, stream, max_work)
+        found = best_site(local, True, options)
         x = points[int(found.site)].copy()
         return _solution(x, problem.objective(x), found.gap * height, method, found)
     # A point of no weight only takes up a rank, wherever it is.
@@ -130,11 +111,11 @@ def _rescaled(
     if not local.points.any():
         return _solution(frame.origin.copy(), 0.0, 0.0, method, Found("every point is optimal", heaviest))
     if local.convex:
-        return _in_world(problem, local, frame, height, _anywhere(local, method, stream, max_work), method)
+        return _in_world(problem, local, frame, height, best_site(local, False, options), method)
     origin, tried = _best_of_some(problem, heaviest), []
     for _ in range(2):
         local, frame, height = _local(problem, origin)
-        tried.append((local, frame, height, found := _anywhere(local, method, stream, max_work)))
+        tried.append((local, frame, height, found := best_site(local, False, options)))
         # An answer among other points, far from the origin, has too few digits. Start again from there.
         site = np.asarray(found.site)
         apart = np.abs(local.points - site).max(axis=1)
@@ -199,84 +180,3 @@ def _solution(
     """`gap` is by how much the objective may miss the optimum, in the caller's units."""
     draft = Solution(x, objective + 0.0, f"{method}: {found.name}", lower_bound=objective - gap)
     return finish(draft, "rectilinear_ordered_median", found.cause, noise=noise, fallback=found.fallback)
-
-
-def _anywhere(problem: Problem, method: str, stream: Stream, max_work: float) -> Found:
-    size, dimension = problem.points.shape
-    facets, log = float(min(problem.norm.facet_count, 10**100)), math.log2(size + 1)
-
-    def work(factor: float, power: float, steps_each: float) -> float:
-        return math.exp(min(power * math.log(factor) + math.log(steps_each), 690))
-
-    def require(name: str, factor: float, power: float, steps_each: float) -> str:
-        steps = work(factor, power, steps_each)
-        checks.require_affordable(
-            f"{method} ({name}) on {size} points in {dimension} dimensions", steps, max_work
-        )
-        return name
-
-    if method == "naive":
-        name = require(
-            "every intersection",
-            (facets * size) ** 2 / 2,
-            dimension,
-            30 * size / math.factorial(min(dimension, 99)),
-        )
-        return Found(name, naive.try_every_intersection(problem))
-    arrangement = facets * size**2 / 2, dimension, size * log / dimension + 10**5 / size**2
-    if not problem.convex and method == "paper":
-        return Found(require("vertices of the arrangement", *arrangement), best_vertex(problem))
-    if not problem.convex or method == "boxes":
-        name = require("branch and bound over boxes", 10, dimension, facets * (size + facets))
-        # Boxes crawl along bisectors that nearly coincide. They get about the arrangement's time.
-        share = max(work(*arrangement) / 4, FEWEST_BOXES * STEPS_IN_A_BOX)
-        has_rival = method == "auto" and share + work(*arrangement) <= max_work
-        x, value, bound = best_in_boxes(problem, share if has_rival else max_work)
-        if has_rival and bound < value:
-            name = "vertices of the arrangement"
-            return Found(f"{name}, after boxes were slower", best_vertex(problem), fallback=name)
-        return Found(name, x, value - bound)
-    if not problem.values(np.zeros((1, dimension))).any():
-        return Found("the heaviest point", np.zeros(dimension))
-    if method == "auto":
-        x, value, bound = convex_optimum(problem, max_work)
-        return Found("cutting planes", x, value - bound)
-    if problem.total.k:
-        name = require("Ogryczak–Tamir prune and search", STEPS_PER_DIMENSION, dimension, 300 * size + 10**6)
-        x, rescued = pruned_optimum(problem)
-    else:
-        name = require(
-            "parametric sort, recursing on the dimension",
-            STEPS_PER_DIMENSION,
-            dimension - 1,
-            30 * size * log**2 + 10**7,
-        )
-        x, rescued = sorted_optimum(problem, stream)
-    if rescued:
-        return Found(
-            f"{name}, finished by cutting planes after a rounding error", x, fallback="cutting planes"
-        )
-    return Found(name, x)
-
-
-def _at_points(problem: Problem, method: str, stream: Stream, max_work: float) -> Found:
-    points, weights, total, norm = problem
-    if (points == points[0]).all():
-        return Found("every point is optimal", 0)
-    if method == "auto":
-        if at_points.wants_room(problem):
-            return Found("nearest neighbors", at_points.roomiest_point(problem))
-        site, bound = at_points.bounded_points(problem, max_work)
-        return Found(
-            "points that no bound rules out",
-            site,
-            0 if bound is None else problem.objective(points[site]) - bound,
-        )
-    planar = norm.kind == L1 and points.shape[1] == 2
-    if method == "paper" and planar and total.k and (weights == weights[0]).all():
-        return Found("sums over the nearest points", interruptibly(5000 * len(points), best_centrum, problem))
-    steps = len(points) ** 2 * (math.log2(len(points)) + norm.blocks.size)
-    checks.require_affordable(f"{method} at each of {len(points)} points", steps, max_work)
-    return Found(
-        "each point", (at_points.each_point if method == "paper" else naive.try_every_point)(problem)
-    )

@@ -13,7 +13,7 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
-from locbench.algorithms.runtime.causes import OUT_OF_TIME, Undecided
+from locbench.algorithms.runtime.causes import OUT_OF_TIME, OUT_OF_WORK, Cause, Undecided
 from locbench.common import checks
 
 T = TypeVar("T")
@@ -40,6 +40,11 @@ def expired(deadline: float) -> bool:
 def require_time(deadline: float) -> None:
     if time.monotonic() > deadline:
         raise Undecided(OUT_OF_TIME)
+
+
+def limit_reached(deadline: float) -> Cause:
+    """Why a search with both a deadline and a budget of work has stopped early."""
+    return OUT_OF_TIME if expired(deadline) else OUT_OF_WORK
 
 
 def per_slice(steps_each: float) -> int:

@@ -47,14 +47,14 @@ class Climb(NamedTuple):
     best: Ints
 
 
-def improved_tree(points: Floats, spanning: Ints, deadline: float) -> tuple[Floats, Ints]:
+def improved_tree(points: Floats, spanning: Ints, deadline: float, seed: int) -> tuple[Floats, Ints]:
     """The places, terminals first, and the edges. At the deadline the cooling is cut short."""
     from scipy.spatial import KDTree
 
     size = len(points)
     near = KDTree(points).query(points, min(NEAR_TERMINALS + 1, size))[1].astype(np.int64)
     charge(NEAR_TERMINALS * sort_cost(size))
-    tree, stream = editable(points, spanning), new_stream(0)
+    tree, stream = editable(points, spanning), new_stream(seed)
     climb = Climb(np.full(len(tree.places), -1), np.zeros(len(tree.places), np.int64))
     sweeps = min(max(MOVES // size, LEAST_SWEEPS), MOST_SWEEPS)
     best, least = tree.snapshot(), tree.length[0]

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from locbench.algorithms.primitives.finishing import finish
 from locbench.algorithms.primitives.frame import Frame, localize_if_far
+from locbench.algorithms.primitives.randomness import as_seed
 from locbench.algorithms.runtime.stopping import deadline_after
 from locbench.algorithms.steiner.placed_tree import SteinerTree
 from locbench.algorithms.steiner.topology import Topology, search
@@ -36,6 +37,7 @@ def steiner_network(
     *,
     exact: bool | None = None,
     time_limit: float | None = 300.0,
+    seed: int | None = 0,
     method: str = "auto",
     tol: float = 1e-9,
     scaling: str = "dual",
@@ -54,6 +56,7 @@ def steiner_network(
             plane wherever that takes about a second. `status` in the result says which it was.
         time_limit: Seconds after which the search stops. An exact one then warns, and returns its best tree
             with a `lower_bound`, as it does at `max_work`. None is no limit.
+        seed: For the heuristic. The same seed gives the same tree, unless the time runs out.
             For the remaining arguments, see `sum_of_norms`.
 
     Returns:
@@ -64,13 +67,13 @@ def steiner_network(
     2.732051
     """
     options = Options(method, tol, scaling, steps, max_iterations, max_work).checked()
-    deadline = deadline_after(time_limit)
+    deadline, seed = deadline_after(time_limit), as_seed(seed)
     terminals = checks.as_points(planar_input(terminals, name="terminals")[0], "terminals")
     if exact not in (None, True, False) or (exact is not None and edges is not None):
         raise InputError(f"exact must be None, or else True or False with edges left out, not {exact!r}")
     local, frame = localize_if_far(terminals)
     topology = (
-        search(local, exact, options, deadline)
+        search(local, exact, options, deadline, seed)
         if edges is None
         else Topology(_as_tree(edges, len(local)), math.inf, "")
     )

@@ -49,11 +49,11 @@ class Topology(NamedTuple):
         return "a heuristic topology" if self.cause not in (None, NO_PROOF_TRIED) else None
 
 
-def search(terminals: Floats, exact: bool | None, options: Options, deadline: float) -> Topology:
+def search(terminals: Floats, exact: bool | None, options: Options, deadline: float, seed: int) -> Topology:
     """Search among the distinct terminals, then hang each repeat from its first copy."""
     points, first, copies = np.unique(terminals + 0.0, axis=0, return_index=True, return_inverse=True)
     charge(sort_cost(len(terminals)))
-    found = _among_distinct(points, exact, options, deadline)
+    found = _among_distinct(points, exact, options, deadline, seed)
     numbers = np.append(first, len(terminals) + np.arange(len(found.edges) + 1 - len(points)))
     originals = first[copies.ravel()]
     repeats = np.flatnonzero(originals != np.arange(len(terminals)))
@@ -62,7 +62,9 @@ def search(terminals: Floats, exact: bool | None, options: Options, deadline: fl
     )
 
 
-def _among_distinct(points: Floats, exact: bool | None, options: Options, deadline: float) -> Topology:
+def _among_distinct(
+    points: Floats, exact: bool | None, options: Options, deadline: float, seed: int
+) -> Topology:
     (size, dimension), max_work = points.shape, checks.as_positive(options.max_work, "max_work")
     spanning, tol = spanning_tree(points, max_work), max(options.tol / 2, 1e-12)
     planar = dimension == 2 and options.method != "naive"
@@ -74,10 +76,10 @@ def _among_distinct(points: Floats, exact: bool | None, options: Options, deadli
     if planar and (required or (exact is None and size <= TRIED_EXACTLY)):
         checks.require_affordable(f"an exact search on {size} terminals", 0, max_work, 8 * size**2)
         work = max_work if required else min(max_work, QUICK_WORK)
-        found = _from_full_trees(points, spanning, tol, deadline, work)
+        found = _from_full_trees(points, spanning, tol, deadline, work, seed)
         cause = NOT_QUICK if found.cause == OUT_OF_WORK and work < max_work else found.cause
         return found._replace(bound=max(found.bound, least), cause=cause, required=required)
-    tree = _heuristic(points, spanning, deadline)
+    tree = _heuristic(points, spanning, deadline, seed)
     if not required:
         return Topology(tree.edges, least, HEURISTIC, NO_PROOF_TRIED, required)
     better, bound, cause = best_topology(points, tree.length(), tol, max_work, deadline)
@@ -85,12 +87,12 @@ def _among_distinct(points: Floats, exact: bool | None, options: Options, deadli
     return Topology(edges, max(least, bound), CUT_SHORT if cause else BY_BRANCHING, cause)
 
 
-def _heuristic(points: Floats, spanning: Ints, deadline: float) -> SteinerTree:
-    return relax(points, improved_tree(points, spanning, deadline)[1])
+def _heuristic(points: Floats, spanning: Ints, deadline: float, seed: int) -> SteinerTree:
+    return relax(points, improved_tree(points, spanning, deadline, seed)[1])
 
 
 def _from_full_trees(
-    points: Floats, spanning: Ints, tol: float, deadline: float, max_work: float
+    points: Floats, spanning: Ints, tol: float, deadline: float, max_work: float, seed: int
 ) -> Topology:
     """If it is cut short, the heuristic gets the last tenth of the time."""
     now = time.monotonic()
@@ -101,6 +103,6 @@ def _from_full_trees(
     edges = trees.edges(choice.trees, len(points))
     if not (cause or choice.cause):
         return Topology(edges, choice.bound, BY_FULL_TREES)
-    other = _heuristic(points, spanning, deadline)
+    other = _heuristic(points, spanning, deadline, seed)
     edges = other.edges if other.length() < choice.length else edges
     return Topology(edges, 0.0 if cause else choice.bound, CUT_SHORT, cause or choice.cause)

@@ -14,6 +14,7 @@ from locbench.cli.inputs import (
     Method,
     Seed,
     Settings,
+    TimeLimit,
     Vertex,
     Weight,
     given,
@@ -38,11 +39,17 @@ def ordered_median(
     vertex: Vertex = False,
     method: Method = "auto",
     seed: Seed = 0,
+    time_limit: TimeLimit = None,
     max_work: MaxWork = None,
 ) -> Answer:
     """The place on a network with the least weighted sum of its sorted distances."""
     options = given(
-        absolute=not vertex, node_weight=data.node_weight, method=method, seed=seed, max_work=max_work
+        absolute=not vertex,
+        node_weight=data.node_weight,
+        method=method,
+        seed=seed,
+        time_limit=time_limit,
+        max_work=max_work,
     )
     solution = lb.ordered_median(data.network, lambdas_from(lambdas), **options)
     draw = drawn_by("network_plots.draw_places", data, [solution.x])
@@ -92,6 +99,7 @@ def rectilinear_ordered_median(
     ] = "l1",
     method: Method = "auto",
     seed: Seed = 0,
+    time_limit: TimeLimit = None,
     max_work: MaxWork = None,
 ) -> Answer:
     """The point with the least weighted sum of its sorted rectilinear distances."""
@@ -101,7 +109,9 @@ def rectilinear_ordered_median(
         lambdas_from(lambdas),
         norm if norm[:1].isalpha() else [numbers(v, "--norm") for v in norm.split(";")],
     )
-    options = given(discrete=discrete, norm=ball, method=method, seed=seed, max_work=max_work)
+    options = given(
+        discrete=discrete, norm=ball, method=method, seed=seed, time_limit=time_limit, max_work=max_work
+    )
     solution = lb.rectilinear_ordered_median(data.points, ranks, data.weights, **options)
     objective = objective_of(data.points, ranks, data.weights, ball)
     return point_answer(data, solution, drawn_by("plane_plots.draw_contours", data, solution.x, objective))

@@ -10,6 +10,7 @@ from locbench.cli.inputs import (
     Columns,
     File,
     MaxWork,
+    Seed,
     Settings,
     TimeLimit,
     Tolerance,
@@ -90,9 +91,10 @@ def steiner_network(
         bool, option("Prove the tree shortest, however many terminals there are.", None, "--exact")
     ] = False,
     time_limit: TimeLimit = None,
+    seed: Seed = 0,
 ) -> Answer:
     """The shortest network that joins the points, with junctions anywhere."""
-    limits = given(max_work=max_work, exact=exact or None, time_limit=time_limit)
+    limits = given(max_work=max_work, exact=exact or None, time_limit=time_limit, seed=seed)
     solution = lb.steiner_network(data.points, data.edges, method=method, tol=tol, **limits)
     numbering = range(len(data.points), len(data.points) + len(solution.x))
     draw = drawn_by("plane_plots.draw_steiner_network", data, solution)

@@ -1,0 +1,141 @@
+"""Which algorithm each method runs on a problem at unit size, and what it may cost."""
+
+import math
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from locbench.algorithms.primitives.randomness import Stream
+from locbench.algorithms.rectilinear import discrete as at_points
+from locbench.algorithms.rectilinear import naive
+from locbench.algorithms.rectilinear.arrangement import best_vertex
+from locbench.algorithms.rectilinear.boxes import STEPS_IN_A_BOX, best_in_boxes
+from locbench.algorithms.rectilinear.cutting_planes import convex_optimum
+from locbench.algorithms.rectilinear.nearest_sums import best_centrum
+from locbench.algorithms.rectilinear.norms import L1
+from locbench.algorithms.rectilinear.ogryczak_tamir import pruned_optimum
+from locbench.algorithms.rectilinear.parametric_sort import sorted_optimum
+from locbench.algorithms.rectilinear.problem import Problem
+from locbench.algorithms.runtime.causes import OUT_OF_WORK, Cause, Undecided
+from locbench.algorithms.runtime.stopping import GRACE_SECONDS, interruptibly, limit_reached
+from locbench.common import checks
+from locbench.common.arrays import Floats
+
+STEPS_PER_DIMENSION = 10  # about the factor by which each level of the recursion multiplies the work
+FEWEST_BOXES = 400  # that are tried before the arrangement takes over
+
+
+class Options(NamedTuple):
+    method: str
+    stream: Stream
+    max_work: float
+    deadline: float
+
+
+class Found(NamedTuple):
+    """A point in local coordinates or the row of an input point; and by how much it may miss the optimum."""
+
+    name: str
+    site: Floats | int
+    gap: float = 0.0
+    fallback: str | None = None
+    cause: Cause = OUT_OF_WORK  # of the gap
+
+
+def best_site(problem: Problem, discrete: bool, options: Options) -> Found:
+    search = _at_points if discrete else _anywhere
+    try:
+        found = search(problem, *options)
+    except Undecided:  # these methods have no bound until they end, and the default has one at once
+        found = search(problem, *options._replace(method="auto", deadline=options.deadline + GRACE_SECONDS))
+        found = found._replace(name=f"cut short; finished by {found.name}", fallback=found.name)
+    return found._replace(cause=limit_reached(options.deadline))
+
+
+def _anywhere(problem: Problem, method: str, stream: Stream, max_work: float, deadline: float) -> Found:
+    size, dimension = problem.points.shape
+    facets, log = float(min(problem.norm.facet_count, 10**100)), math.log2(size + 1)
+
+    def work(factor: float, power: float, steps_each: float) -> float:
+        return math.exp(min(power * math.log(factor) + math.log(steps_each), 690))
+
+    def require(name: str, factor: float, power: float, steps_each: float) -> str:
+        steps = work(factor, power, steps_each)
+        checks.require_affordable(
+            f"{method} ({name}) on {size} points in {dimension} dimensions", steps, max_work
+        )
+        return name
+
+    if method == "naive":
+        name = require(
+            "every intersection",
+            (facets * size) ** 2 / 2,
+            dimension,
+            30 * size / math.factorial(min(dimension, 99)),
+        )
+        return Found(name, naive.try_every_intersection(problem, deadline))
+    arrangement = facets * size**2 / 2, dimension, size * log / dimension + 10**5 / size**2
+    if not problem.convex and method == "paper":
+        return Found(require("vertices of the arrangement", *arrangement), best_vertex(problem, deadline))
+    if not problem.convex or method == "boxes":
+        name = require("branch and bound over boxes", 10, dimension, facets * (size + facets))
+        # Boxes crawl along bisectors that nearly coincide. They get about the arrangement's time.
+        share = max(work(*arrangement) / 4, FEWEST_BOXES * STEPS_IN_A_BOX)
+        has_rival = method == "auto" and share + work(*arrangement) <= max_work
+        x, value, bound = best_in_boxes(problem, share if has_rival else max_work, deadline)
+        if has_rival and bound < value:
+            with suppress(Undecided):
+                rival = "vertices of the arrangement"
+                return Found(
+                    f"{rival}, after boxes were slower", best_vertex(problem, deadline), fallback=rival
+                )
+        return Found(name, x, value - bound)
+    if not problem.values(np.zeros((1, dimension))).any():
+        return Found("the heaviest point", np.zeros(dimension))
+    if method == "auto":
+        x, value, bound = convex_optimum(problem, max_work, deadline)
+        return Found("cutting planes", x, value - bound)
+    if problem.total.k:
+        name = require("Ogryczak–Tamir prune and search", STEPS_PER_DIMENSION, dimension, 300 * size + 10**6)
+        x, rescued = pruned_optimum(problem, deadline)
+    else:
+        name = require(
+            "parametric sort, recursing on the dimension",
+            STEPS_PER_DIMENSION,
+            dimension - 1,
+            30 * size * log**2 + 10**7,
+        )
+        x, rescued = sorted_optimum(problem, stream, deadline)
+    if rescued:
+        return Found(
+            f"{name}, finished by cutting planes after a rounding error", x, fallback="cutting planes"
+        )
+    return Found(name, x)
+
+
+def _at_points(problem: Problem, method: str, stream: Stream, max_work: float, deadline: float) -> Found:
+    points, weights, total, norm = problem
+    if (points == points[0]).all():
+        return Found("every point is optimal", 0)
+    if method == "auto":
+        if at_points.wants_room(problem):
+            return Found("nearest neighbors", at_points.roomiest_point(problem))
+        site, bound = at_points.bounded_points(problem, max_work, deadline)
+        return Found(
+            "points that no bound rules out",
+            site,
+            0 if bound is None else problem.objective(points[site]) - bound,
+        )
+    planar = norm.kind == L1 and points.shape[1] == 2
+    if method == "paper" and planar and total.k and (weights == weights[0]).all():
+        return Found(
+            "sums over the nearest points",
+            interruptibly(5000 * len(points), best_centrum, problem, deadline=deadline),
+        )
+    steps = len(points) ** 2 * (math.log2(len(points)) + norm.blocks.size)
+    checks.require_affordable(f"{method} at each of {len(points)} points", steps, max_work)
+    return Found(
+        "each point",
+        (at_points.each_point if method == "paper" else naive.try_every_point)(problem, deadline),
+    )
