@@ -11,7 +11,7 @@ from scipy import optimize
 
 import locbench as lb
 from locbench.algorithms.network.cactus import cactus_of
-from locbench.algorithms.p_center.capacitated_milp import CapacitatedMilp
+from locbench.algorithms.sites.capacitated_search import CapacitatedMilp
 from locbench.algorithms.p_center.covering import CactusCover
 from locbench.algorithms.p_center.growing_core import GrowingCore
 from locbench.algorithms.p_center.solve import as_problem

@@ -15,7 +15,7 @@ from locbench.algorithms.costs.streets import NetworkSource
 from locbench.algorithms.network.places import Places, as_columns, at_nodes, each, join, pick
 from locbench.algorithms.network.shortest_paths import NOBODY, nearest_places
 from locbench.algorithms.p_center.core import Core
-from locbench.algorithms.p_center.narrowing import Narrowing
+from locbench.algorithms.sites.narrowing import Narrowing
 from locbench.algorithms.p_center.problem import (
     RADIUS_SLACK,
     Plan,

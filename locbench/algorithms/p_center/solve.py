@@ -14,9 +14,9 @@ from locbench.algorithms.network.inputs import as_network, describe_sizes, node_
 from locbench.algorithms.network.places import as_places, each, to_point
 from locbench.algorithms.p_center.blocks import chorded_blocks
 from locbench.algorithms.p_center.capacitated import count_orders
-from locbench.algorithms.p_center.capacitated_milp import CapacitatedMilp
+from locbench.algorithms.sites.capacitated_search import CapacitatedMilp
 from locbench.algorithms.p_center.chorded import ChordedSolver
-from locbench.algorithms.p_center.greedy import Filling
+from locbench.algorithms.sites.filling import Filling
 from locbench.algorithms.p_center.growing_core import GrowingCore
 from locbench.algorithms.p_center.naive import NaiveSolver
 from locbench.algorithms.p_center.on_cactus import CactusSolver

@@ -13,9 +13,9 @@ import numpy as np
 from locbench.algorithms.network.places import Places, as_columns, each, pick
 from locbench.algorithms.network.shortest_paths import distance_rows
 from locbench.algorithms.p_center.core import Core
-from locbench.algorithms.p_center.greedy import Filling, in_given_order
+from locbench.algorithms.sites.filling import Filling, in_given_order
 from locbench.algorithms.p_center.growing_core import GrowingCore
-from locbench.algorithms.p_center.narrowing import Narrowing
+from locbench.algorithms.sites.narrowing import Narrowing
 from locbench.algorithms.p_center.problem import (
     LOAD_SLACK,
     RADIUS_SLACK,
