@@ -120,7 +120,7 @@ def centers_in_ledger(instance: Instance) -> int:
     """How many the test has listed, in groups, once they are seen to serve all the demand."""
     (test, _), problem = covering_test(instance), instance.problem
     _, copies, shares, (groups, rows, _) = test.ledger
-    group, node, amount = shares.center[:rows], test.forest.node[shares.node[:rows]], shares.amount[:rows]
+    group, node, amount = shares.center[:rows], test.forest.node[shares.client[:rows]], shares.amount[:rows]
     served = np.bincount(node, amount * copies[group], len(problem.demand))
     require(np.isclose(served, problem.demand, rtol=1e-10), "some demand is not served")
     require(

@@ -11,10 +11,11 @@ from scipy import optimize
 
 import locbench as lb
 from locbench.algorithms.network.cactus import cactus_of
-from locbench.algorithms.sites.capacitated_search import CapacitatedMilp
+from locbench.algorithms.p_center.capacitated_network import CapacitatedNetwork
 from locbench.algorithms.p_center.covering import CactusCover
 from locbench.algorithms.p_center.growing_core import GrowingCore
 from locbench.algorithms.p_center.solve import as_problem
+from locbench.algorithms.sites.arguments import Options
 from locbench.algorithms.sites.solve import METHODS
 from locbench.generators.networks import NETWORKS
 from tests.network.small_networks import CACTI, TREES, awkward, awkward_weights, distances
@@ -124,7 +125,9 @@ def test_cactus_methods_agree_with_set_cover(kind, absolute, seeds=range(2)):
         rng = np.random.default_rng([seed, 2])
         network, weights, p = awkward(kind, 45, rng), awkward_weights(45, rng), int(rng.integers(1, 12))
         radius = compare(network, p, ["paper", "auto"], node_weight=weights, absolute=absolute)
-        solver = GrowingCore(as_problem(network, absolute, node_weight=weights), math.inf, math.inf)
+        solver = GrowingCore(
+            as_problem(network, absolute, node_weight=weights), Options("auto", math.inf, math.inf, 0)
+        )
         solver.smallest_radius(p)
         assert solver.high == close(radius)
 
@@ -140,7 +143,7 @@ def test_capacitated_greedy_agrees_with_the_integer_program(absolute, seeds=rang
         )
         capacity = demand.sum() / 4.5 * (1 if seed % 2 else np.array([0.5, 0.5, 1, 1, 1.7]))
         options = {"capacity": capacity, "demand": demand, "node_weight": weights, "absolute": absolute}
-        solver = CapacitatedMilp(as_problem(network, **options), math.inf, math.inf)
+        solver = CapacitatedNetwork(as_problem(network, **options), Options("auto", math.inf, math.inf, 0))
         solver.smallest_radius(5)
         assert solver.high == close(compare(network, 5, ["paper", "auto"], **options))
 

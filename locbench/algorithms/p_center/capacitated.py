@@ -87,7 +87,7 @@ class CapacitatedCover:
         (groups, rows, _), shares = self.ledger.used, self.ledger.shares
         copies = self.ledger.copies[:groups]
         places = pick(self.ledger.places, np.repeat(np.arange(groups), copies))
-        group, position, amount = (shares.center[:rows], shares.node[:rows], shares.amount[:rows])
+        group, position, amount = (shares.center[:rows], shares.client[:rows], shares.amount[:rows])
         row = np.repeat(np.arange(rows), copies[group])
         copy = np.arange(len(row)) - (np.cumsum(copies[group]) - copies[group])[row]
         charge(len(row))
@@ -266,7 +266,7 @@ def _serve(
                 used[0] += 1
             finished = waiting <= many * room + dust
             amount = waiting / many if finished else room
-            shares.center[used[1]], shares.node[used[1]], shares.amount[used[1]] = used[0] - 1, v, amount
+            shares.center[used[1]], shares.client[used[1]], shares.amount[used[1]] = used[0] - 1, v, amount
             used[1] += 1
             clients.waiting[v] = 0.0 if finished else waiting - many * room
             room = room - amount if many == 1 else -math.inf

@@ -4,17 +4,15 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from locbench.algorithms.network.places import AT_NODE, Place, Places, at_nodes, far_end, join, pick
 from locbench.algorithms.network.shortest_paths import distances_from
 from locbench.algorithms.p_center.problem import Problem, reach_of
 from locbench.algorithms.runtime.jit import kernel
-from locbench.algorithms.runtime.stopping import interruptibly, slices
+from locbench.algorithms.runtime.stopping import slices
+from locbench.algorithms.set_cover.maximal_sets import Masks, maximal_sets
 from locbench.common.arrays import Bools, Floats, Ints
 from locbench.common.charges import charge, sort_cost
-
-Masks = NDArray[np.uint64]  # a row for each place; bit i is set if it reaches the i-th member asked about
 
 
 class Core:
@@ -77,14 +75,8 @@ class Core:
             all_places.append(pick(inner, np.arange(count)))
         if len(all_masks) > 1:
             masks, places = np.vstack(all_masks), join(*all_places)
-        order, count = interruptibly(100 * len(masks) * words, _largest_first, masks, deadline=deadline), 0
-        for first, stop in slices(len(order), len(order), deadline):
-            count = _keep_maximal(masks, order, first, stop, count)
-        kept = order[:count]
-        bits = np.unpackbits(
-            masks[kept].astype("<u8").view(np.uint8), axis=1, count=len(members), bitorder="little"
-        )
-        return pick(places, kept), bits.view(np.bool_)
+        kept, sets = maximal_sets(masks, len(members), deadline)
+        return pick(places, kept), sets
 
     def next_radius(self, radius: float) -> float:
         """A radius below which a center reaches no more members than it does at this one."""
@@ -120,14 +112,6 @@ class Core:
         if radius >= farthest[node.node] or min(from_a, from_b) <= 0:
             return node
         return Place(ends[0], place.edge, from_a) if from_a <= from_b else Place(ends[1], place.edge, from_b)
-
-
-def _largest_first(masks: Masks) -> Ints:
-    """The sets that are not empty, with like ones together."""
-    sizes = np.bitwise_count(masks).sum(axis=1, dtype=np.int64)
-    charge(sort_cost(len(masks)))
-    order = np.lexsort((masks @ np.arange(1, 2 * masks.shape[1], 2, dtype=np.uint64), -sizes))
-    return order[: np.count_nonzero(sizes)]
 
 
 @kernel
@@ -189,25 +173,3 @@ def _edge_masks(
                 places.node[count], places.edge[count], places.offset[count] = a, ids[e], offset
                 count += 1
     return count
-
-
-@kernel
-def _keep_maximal(masks: Masks, order: Ints, start: int, stop: int, kept: int) -> int:
-    """Move these sets, if they lie in no other, after the `kept` at the front of `order`; and count all."""
-    hint, words, nobody = 0, masks.shape[1], np.uint64(0)
-    for candidate in order[start:stop]:
-        first = 0
-        while masks[candidate, first] == nobody:
-            first += 1
-        inside, tried = False, 0
-        # Like sets are neighbors in the order, so the set that held the last one is tried first.
-        while tried < kept and not inside:
-            hint = hint if tried == 0 else hint - 1 if hint else kept - 1
-            word = first
-            while word < words and masks[candidate, word] & ~masks[order[hint], word] == nobody:
-                word += 1
-            inside, tried = word == words, tried + 1
-        if not inside:
-            order[kept], hint = candidate, kept
-            kept += 1
-    return kept

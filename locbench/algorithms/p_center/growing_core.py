@@ -15,7 +15,6 @@ from locbench.algorithms.costs.streets import NetworkSource
 from locbench.algorithms.network.places import Places, as_columns, at_nodes, each, join, pick
 from locbench.algorithms.network.shortest_paths import NOBODY, nearest_places
 from locbench.algorithms.p_center.core import Core
-from locbench.algorithms.sites.narrowing import Narrowing
 from locbench.algorithms.p_center.problem import (
     RADIUS_SLACK,
     Plan,
@@ -27,7 +26,9 @@ from locbench.algorithms.p_center.problem import (
 from locbench.algorithms.runtime.causes import OUT_OF_MEMORY, Undecided
 from locbench.algorithms.runtime.stopping import require_time
 from locbench.algorithms.set_cover.solve import cover_with, smallest_cover
+from locbench.algorithms.sites.arguments import Options
 from locbench.algorithms.sites.center_search import FewestSites, SmallestRadius
+from locbench.algorithms.sites.narrowing import Narrowing
 from locbench.algorithms.sites.problem import NoPlan
 from locbench.algorithms.sites.problem import Problem as SiteProblem
 from locbench.common import checks
@@ -38,10 +39,10 @@ from locbench.common.errors import TooLarge
 METHOD = "auto: set cover on a growing core"
 
 
-class GrowingCore(Narrowing):
-    def __init__(self, problem: Problem, deadline: float, max_work: float) -> None:
+class GrowingCore(Narrowing[Plan]):
+    def __init__(self, problem: Problem, options: Options) -> None:
         super().__init__()
-        self.problem, self.deadline, self.max_work = problem, deadline, max_work
+        self.problem, (_, self.deadline, self.max_work, self.seed) = problem, options
         self.core, self.settled = Core(problem), settled_from(problem)
         nodes = np.arange(len(problem.network))
         source = NetworkSource(problem.network, nodes, nodes, "round-trip")
@@ -49,7 +50,7 @@ class GrowingCore(Narrowing):
 
     def smallest_radius(self, p: int) -> Plan:
         gain = self._gain_inside_edges()
-        search = SmallestRadius(self.at_nodes, self.deadline, gain)
+        search = SmallestRadius(self.at_nodes, self.deadline, self.seed, gain)
         try:
             found = search.solve(p, enough=gain)
         except (NoPlan, Undecided):  # the components have enough centers, so only time can have run out
@@ -66,7 +67,7 @@ class GrowingCore(Narrowing):
     def fewest_centers(self, radius: float) -> Plan:
         radius *= 1 + RADIUS_SLACK
         if not len(self.core.edges[0]):
-            found = FewestSites(self.at_nodes, self.deadline).solve(radius)
+            found = FewestSites(self.at_nodes, self.deadline, self.seed).solve(radius)
             return Plan(at_nodes(found.sites), METHOD, lower_bound=found.lower_bound, cause=found.cause)
         best = latest = at_nodes(self._farthest_first(len(self.settled), radius))
         at_least = min(len(best.node), 1)

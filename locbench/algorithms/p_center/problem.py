@@ -10,6 +10,7 @@ from locbench.algorithms.network.places import Places
 from locbench.algorithms.network.shortest_paths import nearest_places
 from locbench.algorithms.runtime.causes import Cause
 from locbench.algorithms.runtime.jit import step
+from locbench.algorithms.sites.problem import Shares as Shares
 from locbench.algorithms.sites.problem import weighted as weighted
 from locbench.algorithms.sites.problem import worst_served as worst_served
 from locbench.algorithms.sites.tolerances import LOAD_SLACK as LOAD_SLACK
@@ -32,14 +33,6 @@ class Problem(NamedTuple):
     existing: Places
     absolute: bool
     capacity: float | Floats | None
-
-
-class Shares(NamedTuple):
-    """Center center[k] serves amount[k] of the demand of node[k]. Existing centers follow the new ones."""
-
-    center: Ints
-    node: Ints
-    amount: Floats
 
 
 class Plan(NamedTuple):

@@ -1,19 +1,16 @@
 """The result of `p_center` and `cover`: the centers, and who is served by whom."""
 
-from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from locbench.algorithms.network.cactus import Cactus, nearest_on_cactus
-from locbench.algorithms.network.graph import NetworkPoint
 from locbench.algorithms.network.places import Places, at_nodes, join, pick
 from locbench.algorithms.network.shortest_paths import NOBODY, nearest_places
 from locbench.algorithms.p_center.problem import Plan, Problem, Shares, worst_served
-from locbench.algorithms.primitives.solution import Solution
 from locbench.algorithms.primitives.sorting import bucket_order
+from locbench.algorithms.sites.result import Siting
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge, sort_cost
 
@@ -31,26 +28,10 @@ class Assignment(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Centers(Solution[list[NetworkPoint]]):
-    """The new centers `x`, beside the `existing` ones.
+class Centers(Siting):
+    """A `Siting` on a network. Its sites are `NetworkPoint`s, and its customers are the nodes."""
 
-    `radius` is the greatest weighted distance in the `assignment`. `capacities`, if there are any, are
-    those of `x + existing`.
-    """
-
-    radius: float = field(kw_only=True)
-    existing: list[NetworkPoint] = field(kw_only=True)
-    assignment: Assignment = field(kw_only=True)
-    capacities: Floats | None = field(kw_only=True)
-    labels: Sequence[Hashable] = field(kw_only=True)
-
-    @cached_property
-    def served(self) -> list[dict[Hashable, float]]:
-        """For each center of `x + existing`, the amount that it serves of each node, by label."""
-        served: list[dict[Hashable, float]] = [{} for _ in self.x + self.existing]
-        for node, center, amount in zip(*(column.tolist() for column in self.assignment[:3]), strict=True):
-            served[center][self.labels[node]] = amount
-        return served
+    assignment: Assignment = field(kw_only=True)  # type: ignore[assignment]  # the same columns, named for nodes
 
 
 def assign(problem: Problem, cactus: Cactus | None, plan: Plan) -> Assignment:
@@ -69,13 +50,13 @@ def assign(problem: Problem, cactus: Cactus | None, plan: Plan) -> Assignment:
 
 def _measured(problem: Problem, cactus: Cactus | None, places: Places, shares: Shares) -> Floats:
     """The distance of each share, by one search from each distinct place."""
-    distance = np.empty(len(shares.node))
+    distance = np.empty(len(shares.client))
     sites, site_of = np.unique(np.column_stack(places), axis=0, return_index=True, return_inverse=True)[1:]
     charge(sort_cost(len(site_of)))
     by_site, starts = bucket_order(site_of[shares.center], len(sites))
     for site, first, stop in zip(sites.tolist(), starts[:-1].tolist(), starts[1:].tolist(), strict=True):
         rows = by_site[first:stop]
-        distance[rows] = _nearest(problem, cactus, pick(places, [site]))[0][shares.node[rows]]
+        distance[rows] = _nearest(problem, cactus, pick(places, [site]))[0][shares.client[rows]]
     return distance
 
 

@@ -8,8 +8,7 @@ import numpy as np
 from locbench.algorithms.runtime.causes import OUT_OF_TIME, ROUNDING_LIMIT, Undecided
 from locbench.algorithms.runtime.highs import run_highs
 from locbench.algorithms.runtime.integer_programs import Program, Rows, minimise
-from locbench.algorithms.sites.capacitated import Loads
-from locbench.algorithms.sites.problem import Plan
+from locbench.algorithms.sites.problem import Loads, Plan, shares_of
 from locbench.common.arrays import Floats
 
 METHOD = "auto: capacitated mixed-integer program"
@@ -42,9 +41,11 @@ def capacitated_median(loads: Loads, new: Floats, start: Plan, deadline: float) 
 
 
 def _total(loads: Loads, plan: Plan) -> float:
-    assert plan.flow is not None
-    used = plan.flow > 0
-    return float(np.vstack([loads.costs[plan.sites], loads.fixed])[used] @ (plan.flow / loads.demand)[used])
+    assert plan.shares is not None
+    center, client, amount = plan.shares
+    return float(
+        np.vstack([loads.costs[plan.sites], loads.fixed])[center, client] @ (amount / loads.demand[client])
+    )
 
 
 def _sums(groups: Any, values: Any, height: int, first: int = 0) -> Any:
@@ -76,7 +77,7 @@ def _reassigned(loads: Loads, new: Floats, plan: Plan, deadline: float) -> Plan:
     flow *= demand / flow.sum(axis=0)
     if (flow.sum(axis=1) > capacities * (1 + FLOW_SLACK)).any():
         raise Undecided(ROUNDING_LIMIT)
-    return plan._replace(flow=flow)
+    return plan._replace(shares=shares_of(flow), distances=None)
 
 
 def _program(loads: Loads, sizes: Floats, counts: Any, unit: float) -> Program:

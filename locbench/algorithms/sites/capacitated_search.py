@@ -1,4 +1,4 @@
-"""Capacities on any network, with existing centers or unequal capacities.
+"""The p-center and the cover with capacities. Demand may be split, and centers may share a site.
 
 Greedy plans come first, so that there is one whenever the time runs out. Then a mixed-integer program
 decides each radius. Its plans are checked by an exact maximum flow, which also gives the amounts.
@@ -7,133 +7,167 @@ decides each radius. Its plans are checked by an exact maximum flow, which also 
 import bisect
 import contextlib
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from locbench.algorithms.network.places import Places, as_columns, each, pick
-from locbench.algorithms.network.shortest_paths import distance_rows
-from locbench.algorithms.p_center.core import Core
-from locbench.algorithms.sites.filling import Filling, in_given_order
-from locbench.algorithms.p_center.growing_core import GrowingCore
-from locbench.algorithms.sites.narrowing import Narrowing
-from locbench.algorithms.p_center.problem import (
-    LOAD_SLACK,
-    RADIUS_SLACK,
-    Plan,
-    Problem,
-    Shares,
-    ample_radius,
-    weighted,
-)
-from locbench.algorithms.runtime.causes import OUT_OF_MEMORY, OUT_OF_TIME, ROUNDING_LIMIT, Undecided
-from locbench.algorithms.runtime.progress import silenced
+from locbench.algorithms.runtime.causes import OUT_OF_MEMORY, OUT_OF_TIME, ROUNDING_LIMIT, Cause, Undecided
+from locbench.algorithms.runtime.progress import report
 from locbench.algorithms.runtime.stopping import GRACE_SECONDS, require_time
-from locbench.algorithms.sites.capacitated import flow_within, open_centers
-from locbench.algorithms.sites.max_flow import NOBODY
+from locbench.algorithms.sites.arguments import Capacity, capacities_of
+from locbench.algorithms.sites.candidates import Candidates
+from locbench.algorithms.sites.capacity_program import open_centers
+from locbench.algorithms.sites.filling import Filling, in_given_order
+from locbench.algorithms.sites.max_flow import NOBODY, flow_within
+from locbench.algorithms.sites.narrowing import Narrowing
+from locbench.algorithms.sites.problem import NoPlan, Plan, shares_of, weighted
+from locbench.algorithms.sites.tolerances import LOAD_SLACK, loosened
 from locbench.common import checks
-from locbench.common.arrays import Floats
+from locbench.common.arrays import Floats, Ints
 from locbench.common.errors import TooLarge
 
 METHOD = "auto: capacitated mixed-integer program"
-BYTES_PER_PAIR = 200
 BYTES_IN_HIGHS = 1000  # for each pair within reach
 GREEDY_RADII = 8
 RECENTERINGS = 8
 FAILED_CLOSINGS = 32
 
 
-class CapacitatedMilp(Narrowing):
-    def __init__(self, problem: Problem, deadline: float, max_work: float) -> None:
+class CapacitatedSearch(Narrowing[Plan]):
+    """`demand` is the clients'. Where capacities are listed, a plan's k-th center has the k-th of them.
+
+    Each search raises `NoPlan` if there is none, and `Undecided` if it must stop before it has found one.
+    """
+
+    def __init__(
+        self, candidates: Candidates, demand: Floats, capacity: Capacity, deadline: float, max_work: float
+    ) -> None:
         super().__init__()
-        self.problem, self.deadline, self.max_work = problem, deadline, max_work
-        self.clients = clients = np.flatnonzero(problem.clients)
-        pairs = len(clients) * len(problem.network)
-        what = f"the capacitated program of {len(clients)} clients"
-        checks.require_affordable(what, 1000 * pairs, max_work, BYTES_PER_PAIR * pairs)
-        self.core, self.members, self.demand = Core(problem), np.arange(len(clients)), problem.demand[clients]
-        self.to_existing = distance_rows(problem.network, problem.existing)[:, clients]
-        self.fixed = weighted(problem.weights[clients], self.to_existing)
+        candidates.require_affordable(max_work)
+        self.candidates, self.demand, self.capacity = candidates, demand, capacity
+        self.deadline, self.max_work = deadline, max_work
+        self.fixed = weighted(candidates.weights, candidates.to_existing)
         self.fewest = 0  # the new centers that `fewest_centers` is proved to need
 
-    def smallest_radius(self, p: int) -> Plan | None:
-        """Raises `Undecided` if the time runs out before any way to share out the capacities is found."""
-        ample = ample_radius(self.problem)
+    def any_plan(self, p: int, hint: Ints | None = None) -> Plan:
+        """One that serves all the demand, at the sites of the `hint` if they will do."""
+        ample, deadline = self.candidates.ample_radius, self.deadline
+        if hint is not None and len(hint) == p and (found := self._assign(hint, ample, shortest=False)):
+            return found[0]
         if not self._offer_greedy(ample, p, None):
-            deadline, self.deadline = self.deadline, self.deadline + GRACE_SECONDS
+            self.deadline += GRACE_SECONDS
             if not self.attempt(ample, p):
-                return None
+                raise NoPlan
             self.deadline = deadline
+        assert self.best is not None
+        return self.best
+
+    def smallest_radius(self, p: int, unlimited: Callable[[], tuple[float, float]]) -> Plan:
+        """`unlimited` gives a bound on the radius without capacities, and that optimum, or inf if unknown."""
+        self.any_plan(p)
         try:
             self._improve_greedily(p)
             # Capacities only raise the radius, and loose ones often do not.
-            unlimited = GrowingCore(self.problem._replace(capacity=None), self.deadline, self.max_work)
-            with silenced():
-                solved = not unlimited.smallest_radius(min(p, len(self.demand))).cause
-            self.low = unlimited.low
-            if solved and unlimited.high < self.high:
-                self.attempt(unlimited.high * (1 + RADIUS_SLACK), p)
+            self.low, radius = unlimited()
+            if radius < self.high:
+                self.attempt(loosened(radius), p)
         except Undecided as stop:
             return self.best_so_far(stop.cause)
         return self.narrow(p)
 
     def fewest_centers(self, radius: float) -> Plan:
-        radius *= 1 + RADIUS_SLACK
-        assert isinstance(self.problem.capacity, float)
-        needed = math.ceil(self.demand.sum() / self.problem.capacity * (1 - LOAD_SLACK))
-        self.fewest, cause = max(needed - len(self.fixed), 0), None
-        self.best = self.greedy_plan(radius, None)
-        assert self.best is not None
+        """Listed capacities must come largest first."""
+        radius, cause = loosened(radius), None
+        offered = len(self.capacity) - len(self.fixed) if isinstance(self.capacity, np.ndarray) else None
+        self.fewest = self._centers_for_the_demand()
+        self.best = self._greedy_plan(radius, offered) or self._exact_plan(radius, offered)
+        if self.best is None:
+            raise NoPlan
         try:
-            self._close_spare_centers(radius)
-            if len(self.best.places.node) > self.fewest:
-                places, finished = self._open_centers(radius, None)
-                if places is not None and len(places.node) < len(self.best.places.node):
-                    self.best = self._assign_within(places, radius)[0]
-                if places is not None and finished:
-                    self.fewest = len(places.node)
-                cause = ROUNDING_LIMIT if finished else OUT_OF_TIME
+            if offered is None:
+                cause = self._fewest_of_one_size(radius)
+            else:
+                self._fewest_on_offer(radius)
         except Undecided as stop:
             cause = stop.cause
         return self.best._replace(lower_bound=self.fewest, cause=cause)
 
-    def greedy_plan(self, radius: float, p: int | None) -> Plan | None:
-        """The better of the two greedy plans, or the first if there is no time for all the distances."""
-        plans = [Filling(self.problem, radius, None, self.deadline + GRACE_SECONDS).plan(p)]
+    def tightened(self, plan: Plan, radius: float) -> Plan:
+        """The plan with the assignment that needs the least radius, if there is time and memory for it."""
         with contextlib.suppress(Undecided):
-            plans.append(Filling(self.problem, radius, self._rows(), self.deadline).plan(p))
-        return min(filter(None, plans), key=lambda plan: len(plan.places.node), default=None)
+            if found := self._assign(plan.sites, radius):
+                return plan._replace(shares=found[0].shares, distances=found[0].distances)
+        return plan
 
     def attempt(self, radius: float, p: int) -> bool:
-        places, _ = self._open_centers(radius, p)
-        if places is None:
+        sites, _ = self._open_centers(radius, p)
+        if sites is None:
             above = self.fixed.min(where=self.fixed > radius, initial=math.inf)
-            self.low = min(self.core.next_radius(radius), float(above))
+            self.low = min(self.candidates.next_radius(radius), float(above))
             return False
-        self._offer_recentered(*self._assign_within(places, radius))
+        self._offer_recentered(*self._assign_within(sites, radius))
         return True
 
-    def _rows(self) -> Floats:
-        """The distances from each client, measured on first use."""
-        for node in self.clients[len(self.core.nodes) :].tolist():
-            require_time(self.deadline)
-            self.core.add(node)
-        return self.core.rows[: len(self.clients)]
+    def _centers_for_the_demand(self) -> int:
+        wanted = self.demand.sum() * (1 - 2 * LOAD_SLACK) - self._capacities(0).sum()
+        if isinstance(self.capacity, np.ndarray):
+            offered = self.capacity[: len(self.capacity) - len(self.fixed)]
+            return int(np.searchsorted(np.append(0, np.cumsum(offered)), wanted))
+        return max(math.ceil(wanted / self.capacity), 0)
+
+    def _fewest_of_one_size(self, radius: float) -> Cause | None:
+        """One program minimises the count. Returns the cause of any gap that it leaves."""
+        self._close_spare_centers(radius)
+        assert self.best is not None
+        if len(self.best.sites) <= self.fewest:
+            return None
+        sites, finished = self._open_centers(radius, None)
+        if sites is not None and len(sites) < len(self.best.sites):
+            self.best = self._assign_within(sites, radius)[0]
+        if sites is not None and finished:
+            self.fewest = len(sites)
+        return ROUNDING_LIMIT if finished else OUT_OF_TIME
+
+    def _fewest_on_offer(self, radius: float) -> None:
+        """Bisect on how many of the listed capacities are taken up."""
+        assert self.best is not None
+        while self.fewest < len(self.best.sites):
+            report(len(self.best.sites), self.fewest)
+            middle = (self.fewest + len(self.best.sites)) // 2
+            if plan := self._exact_plan(radius, middle):
+                self.best = plan
+            else:
+                self.fewest = middle + 1
+
+    def _greedy_plan(self, radius: float, p: int | None) -> Plan | None:
+        """The better of the two greedy plans, or the first if there is no time for all the distances."""
+        plans = [self._filled(radius, p, None, self.deadline + GRACE_SECONDS)]
+        with contextlib.suppress(Undecided):
+            plans.append(self._filled(radius, p, self.candidates.table(self.deadline), self.deadline))
+        return min(filter(None, plans), key=lambda plan: len(plan.sites), default=None)
+
+    def _exact_plan(self, radius: float, p: int | None) -> Plan | None:
+        sites, _ = self._open_centers(radius, p)
+        return None if sites is None else self._assign_within(sites, radius)[0]
+
+    def _filled(self, radius: float, p: int | None, rows: Floats | None, deadline: float) -> Plan | None:
+        return Filling(self.candidates, self.demand, radius, rows, deadline).plan(self.capacity, p)
 
     def _offer_greedy(self, radius: float, p: int, rows: Floats | None) -> bool:
-        plan = Filling(self.problem, radius, rows, self.deadline).plan(p)
+        plan = self._filled(radius, p, rows, self.deadline)
         if plan is None or plan.shares is None or plan.distances is None:
             return False
-        reached = float((self.problem.weights[plan.shares.node] * plan.distances).max())
-        self.offer(in_given_order(plan, self.problem, p), reached)
+        reached = float((self.candidates.weights[plan.shares.client] * plan.distances).max())
+        self.offer(in_given_order(plan, self.capacity, p), reached)
         return True
 
     def _improve_greedily(self, p: int) -> None:
-        rows, failed = self._rows(), 0.0
+        rows, failed = self.candidates.table(self.deadline), 0.0
         for _ in range(GREEDY_RADII):
             if not self._offer_greedy(radius := (failed + self.high) / 2, p, rows):
                 failed = radius
         assert self.best is not None
-        if found := self._assign(self.best.places, self.high):
+        if found := self._assign(self.best.sites, self.high):
             self._offer_recentered(*found)
 
     def _offer_recentered(self, plan: Plan, reached: float) -> None:
@@ -141,11 +175,13 @@ class CapacitatedMilp(Narrowing):
         self.offer(plan, reached)
         for _ in range(RECENTERINGS):
             assert plan.shares is not None
-            member, moved = np.searchsorted(self.clients, plan.shares.node), []
-            for center, place in enumerate(each(plan.places)):
+            moved = plan.sites.copy()
+            for center, site in enumerate(plan.sites.tolist()):
                 require_time(self.deadline + GRACE_SECONDS)
-                moved.append(self.core.centered(place, member[plan.shares.center == center]))
-            found = self._assign(as_columns(moved), reached)
+                moved[center] = self.candidates.centered(
+                    site, plan.shares.client[plan.shares.center == center]
+                )
+            found = self._assign(moved, reached)
             if found is None or not found[1] < reached:
                 return
             self.offer(*found)
@@ -154,61 +190,59 @@ class CapacitatedMilp(Narrowing):
     def _close_spare_centers(self, radius: float) -> None:
         """Close the least busy centers of the best plan, wherever the others can take over."""
         assert self.best is not None and self.best.shares is not None
-        places, shares, failures = self.best.places, self.best.shares, 0
-        count = len(places.node)
+        sites, shares, failures = self.best.sites, self.best.shares, 0
+        count = len(sites)
         if count <= self.fewest:
             return
-        self._rows()
-        is_open, costs = np.ones(count + len(self.fixed), np.bool_), self._costs(places)[0]
+        self.candidates.table(self.deadline)
+        is_open, costs = np.ones(count + len(self.fixed), np.bool_), self._costs(sites)[0]
         for center in np.argsort(np.bincount(shares.center, shares.amount, count)[:count]).tolist():
             require_time(self.deadline)
             is_open[center] = False
             if self._flow(costs[is_open], radius)[0] != NOBODY:
                 is_open[center], failures = True, failures + 1
-            elif found := self._assign(pick(places, is_open[:count]), radius, shortest=False):
+            elif found := self._assign(sites[is_open[:count]], radius, shortest=False):
                 self.best = found[0]._replace(method=self.best.method)
-            if failures == FAILED_CLOSINGS or len(self.best.places.node) <= self.fewest:
+            if failures == FAILED_CLOSINGS or len(self.best.sites) <= self.fewest:
                 return
 
-    def _open_centers(self, radius: float, p: int | None) -> tuple[Places | None, bool]:
+    def _open_centers(self, radius: float, p: int | None) -> tuple[Ints | None, bool]:
         """p centers that serve all within the radius, or with None the fewest; and if HiGHS finished."""
-        self._rows()
-        places, sets = self.core.useful_places(self.members, radius, self.deadline)
-        if p == 0:
-            return pick(places, slice(0)) if self._flow(self.fixed, radius)[0] == NOBODY else None, True
-        new = 1 if p is None else p
-        capacities = np.full(new + len(self.fixed), self.problem.capacity, np.float64)
+        sites, sets = self.candidates.useful(radius, self.deadline)
+        listed = isinstance(self.capacity, np.ndarray)
+        if p == 0 or not len(sites):  # the existing centers must do, and any new one is idle
+            idle = np.zeros((p or 0) if listed else 0, np.int64)
+            return idle if self._flow(self.fixed, radius)[0] == NOBODY else None, True
         reaches = np.vstack([sets, self.fixed <= radius])
         self._require_memory(BYTES_IN_HIGHS * int(np.count_nonzero(reaches)))
+        new, old = np.split(self._capacities(p or 1), [p or 1])
+        at_least = self._raise_fewest if p is None else None
         rows, finished = open_centers(
-            reaches,
-            self.demand,
-            capacities[:new],
-            capacities[new:],
-            self.deadline,
-            each=isinstance(self.problem.capacity, np.ndarray),
-            at_least=self._raise_fewest if p is None else None,
+            reaches, self.demand, new, old, self.deadline, each=listed, at_least=at_least
         )
-        return None if rows is None else pick(places, rows), finished
+        return None if rows is None else sites[rows], finished
 
     def _raise_fewest(self, bound: int) -> None:
         self.fewest = max(self.fewest, bound)
 
+    def _capacities(self, new: int) -> Floats:
+        return capacities_of(self.capacity, new, len(self.fixed))
+
     def _flow(self, costs: Floats, limit: float) -> tuple[int, Floats]:
-        capacities = np.full(len(costs), self.problem.capacity, np.float64)
-        return flow_within(costs, limit, capacities, self.demand, self.deadline)
+        return flow_within(
+            costs, limit, self._capacities(len(costs) - len(self.fixed)), self.demand, self.deadline
+        )
 
-    def _costs(self, places: Places) -> tuple[Floats, Floats]:
+    def _costs(self, sites: Ints) -> tuple[Floats, Floats]:
         """The weighted and the plain distances from these centers, and then the existing ones."""
-        self._require_memory(48 * len(places.node) * len(self.demand))
-        distances = np.vstack([self.core.distances(places, self.members), self.to_existing])
-        return weighted(self.core.weights, distances), distances
+        self._require_memory(48 * len(sites) * len(self.demand))
+        distances = np.vstack([self.candidates.distances(sites), self.candidates.to_existing])
+        return weighted(self.candidates.weights, distances), distances
 
-    def _assign(self, places: Places, radius: float, shortest: bool = True) -> tuple[Plan, float] | None:
+    def _assign(self, sites: Ints, radius: float, shortest: bool = True) -> tuple[Plan, float] | None:
         """A plan for these centers within the radius, by default the best, with the radius that it needs."""
-        costs, distances = self._costs(places)
-        radius *= 1 + RADIUS_SLACK * shortest
-        limits = np.unique(costs[costs <= radius]).tolist() if shortest else [radius]
+        costs, distances = self._costs(sites)
+        limits = np.unique(costs[costs <= loosened(radius)]).tolist() if shortest else [radius]
         if not limits:
             return None
         least = bisect.bisect_left(
@@ -217,13 +251,14 @@ class CapacitatedMilp(Narrowing):
         client, flow = self._flow(costs, limits[least])
         if client != NOBODY:
             return None
-        center, member = np.nonzero(flow)
-        shares = Shares(center, self.clients[member], flow[center, member])
-        return Plan(places, METHOD, shares, distances=distances[center, member]), limits[least]
+        shares = shares_of(flow)
+        return Plan(sites, METHOD, shares=shares, distances=distances[shares.center, shares.client]), limits[
+            least
+        ]
 
-    def _assign_within(self, places: Places, radius: float) -> tuple[Plan, float]:
+    def _assign_within(self, sites: Ints, radius: float) -> tuple[Plan, float]:
         """`_assign`, for centers that are known to serve all within the radius."""
-        if found := self._assign(places, radius):
+        if found := self._assign(sites, radius):
             return found
         raise Undecided(ROUNDING_LIMIT)
 

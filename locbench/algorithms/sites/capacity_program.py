@@ -5,13 +5,56 @@ each client's demand goes there. Capacities are a little too large, so HiGHS's t
 """
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from locbench.algorithms.runtime.integer_programs import MARGIN, Program, Rows
+from locbench.algorithms.runtime.integer_programs import MARGIN, Program, Rows, minimise
+from locbench.algorithms.runtime.stopping import interruptibly
+from locbench.algorithms.sites.max_flow import NOBODY, flow_within, rivals_of
 from locbench.algorithms.sites.tolerances import LOAD_SLACK
 from locbench.common.arrays import Bools, Floats, Ints
+
+
+def open_centers(
+    reaches: Bools,
+    demand: Floats,
+    new: Floats,
+    fixed: Floats,
+    deadline: float,
+    *,
+    each: bool,
+    at_least: Callable[[int], None] | None = None,
+) -> tuple[Ints | None, bool]:
+    """The sites of centers with the `new` capacities that serve all, if any do; and whether HiGHS finished.
+
+    `reaches` has a row for each site, then for each existing center. With `each`, every capacity gets a
+    site, in order. With `at_least`, there are as few of one capacity as can be, and it is told the bounds.
+    """
+    sites = len(reaches) - len(fixed)
+    sizes, counts = np.unique(new, return_counts=True)
+    arguments = reaches, demand, sizes, None if at_least else counts, fixed
+    model = interruptibly(
+        100 * int(np.count_nonzero(reaches)), CapacityProgram, *arguments, deadline=deadline
+    )
+    while answer := minimise(model.program(), deadline, gap=0.0 if at_least else 1.0):
+        if at_least:
+            at_least(math.ceil(answer.bound - 1e-6))
+        opened = model.opened(answer.x)
+        by_size = [np.repeat(np.arange(sites), row) for row in opened]
+        rows = by_size[0]
+        if each:
+            rows = np.zeros(len(new), np.int64)
+            for size, chosen in zip(sizes, by_size, strict=True):
+                rows[np.flatnonzero(new == size)[: len(chosen)]] = chosen
+        open_reaches = np.vstack([reaches[rows], reaches[sites:]])
+        capacities = np.append(new if each else np.full(len(rows), sizes[0]), fixed)
+        client, flow = flow_within(np.where(open_reaches, 0.0, 1.0), 0.0, capacities, demand, deadline)
+        if client == NOBODY:
+            return rows, answer.finished
+        model.cut_off(opened, rivals_of(client, open_reaches, flow))
+    return None, True
 
 
 class CapacityProgram:

@@ -40,8 +40,8 @@ NARROW = 0.01
 class Search(Covering, ABC):
     """The optimum is at least `low`, and the sites `best` reach `high`."""
 
-    def __init__(self, problem: Problem, deadline: float) -> None:
-        super().__init__(problem, deadline)
+    def __init__(self, problem: Problem, deadline: float, seed: int) -> None:
+        super().__init__(problem, deadline, seed)
         self.low, self.high, self.best = 0.0, math.inf, np.empty(0, np.int64)
         self.chosen, self.effort, self.seconds = self.best, 1.0, FIRST_SECONDS
 
@@ -133,8 +133,8 @@ class Search(Covering, ABC):
 class SmallestRadius(Search):
     """`discount` is taken off the bounds that it reports, for a caller who has more places than these."""
 
-    def __init__(self, problem: Problem, deadline: float, discount: float = 0.0) -> None:
-        super().__init__(problem, deadline)
+    def __init__(self, problem: Problem, deadline: float, seed: int, discount: float = 0.0) -> None:
+        super().__init__(problem, deadline, seed)
         self.discount = discount
 
     def report(self) -> None:

@@ -28,8 +28,8 @@ ONE_AT_A_TIME = 2e6  # sites chosen × customers
 class Covering:
     """`limit` is the largest radius that will be asked about. It may only fall."""
 
-    def __init__(self, problem: Problem, deadline: float) -> None:
-        self.problem, self.deadline, self.stream = problem, deadline, new_stream(0)
+    def __init__(self, problem: Problem, deadline: float, seed: int) -> None:
+        self.problem, self.deadline, self.stream = problem, deadline, new_stream(seed)
         self.limit, self.stored_limit = FARTHEST, FARTHEST
         self.core, self.weight = np.empty(0, np.int64), np.empty(0, np.int64)
         self.pairs = Pairs(np.zeros(1, np.int64), np.empty(0, np.uint32), np.empty(0))

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.network.places import Place, at_nodes, each, pick
-from locbench.algorithms.network.shortest_paths import distances_from
-from locbench.algorithms.p_center.problem import LOAD_SLACK, Plan, Problem, Shares, weighted
 from locbench.algorithms.runtime.stopping import expired, require_time, slices
+from locbench.algorithms.sites.arguments import Capacity, capacities_of
+from locbench.algorithms.sites.candidates import Candidates
+from locbench.algorithms.sites.problem import Plan, Shares, weighted
+from locbench.algorithms.sites.tolerances import LOAD_SLACK
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge, sort_cost
 
@@ -16,7 +17,7 @@ METHOD = "auto: greedy filling of capacities"
 
 
 class Served(NamedTuple):
-    """As `Shares`, by client, with the distances. Existing centers count from −1 downwards."""
+    """As `Shares`, with the distances. Existing centers count from −1 downwards."""
 
     center: Ints
     client: Ints
@@ -27,17 +28,18 @@ class Served(NamedTuple):
 class Filling:
     """One run at one radius. Unequal capacities are taken up largest first, and the plan lists them so.
 
-    With `rows`, the distances from each client to every node, a center goes where it reaches most, among
-    the nodes that reach the client with the fewest. Without, it goes on the remotest client.
+    With `rows`, the candidates' table, a center goes where it reaches most, among the sites that reach the
+    client with the fewest. Without, it goes on the site nearest to the remotest client.
     """
 
-    def __init__(self, problem: Problem, radius: float, rows: Floats | None, deadline: float) -> None:
-        self.problem, self.radius, self.rows, self.deadline = problem, radius, rows, deadline
-        self.nodes = np.flatnonzero(problem.clients)
-        self.weights, self.waiting = problem.weights[self.nodes], problem.demand[self.nodes]
+    def __init__(
+        self, candidates: Candidates, demand: Floats, radius: float, rows: Floats | None, deadline: float
+    ) -> None:
+        self.candidates, self.radius, self.rows, self.deadline = candidates, radius, rows, deadline
+        self.weights, self.waiting = candidates.weights, demand.copy()
         self.sites: list[int] = []
         self.served: list[Served] = []
-        self.remoteness = np.full(len(self.nodes), math.inf)
+        self.remoteness = np.full(len(demand), math.inf)
         if rows is not None:
             parts = slices(len(rows), 4 * rows.shape[1], deadline)
             self.reaches = np.vstack(
@@ -47,62 +49,66 @@ class Filling:
             self.offers = np.einsum("i,ij->j", self.waiting, self.reaches)
             charge(3 * rows.size)
 
-    def plan(self, p: int | None) -> Plan | None:
+    def plan(self, capacity: Capacity, p: int | None) -> Plan | None:
         """With at most p new centers, or None if that fails. With p None, as many as it takes."""
-        capacity, existing = self.problem.capacity, self.problem.existing
-        assert capacity is not None
+        to_existing = self.candidates.to_existing
         new = -np.sort(-capacity[:p]) if isinstance(capacity, np.ndarray) else None
-        for k, place in enumerate(each(existing)):
-            room = (
-                capacity[len(capacity) - len(existing.node) + k]
-                if isinstance(capacity, np.ndarray)
-                else capacity
-            )
-            self._fill(-1 - k, room, distances_from(self.problem.network, place)[self.nodes], None)
+        for k, room in enumerate(capacities_of(capacity, 0, len(to_existing)).tolist()):
+            self._fill(-1 - k, room, to_existing[k], None)
         while self.waiting.any():
             if p is not None and len(self.sites) >= p:
                 return None
-            room = float(capacity) if new is None else new[len(self.sites)]
             if self.rows is not None:
                 require_time(self.deadline)
-            elif p is None and expired(self.deadline):
+            room = float(capacity) if new is None else new[len(self.sites)]
+            if self.rows is None and p is None and expired(self.deadline):
                 left = np.flatnonzero(self.waiting)
-                self._serve_on_the_spot(left, np.ceil(self.waiting[left] / room).astype(np.int64), math.inf)
-                break
-            self._open_next(room, new is None)
+                opened = self._serve_on_the_spot(
+                    left, np.ceil(self.waiting[left] / room).astype(np.int64), math.inf
+                )
+            else:
+                opened = self._open_next(room, new is None)
+            if not opened:
+                return None
         if p is not None and len(self.sites) > p:
             return None
         center, client, amount, distance = map(np.concatenate, zip(*self.served, strict=True))
-        shares = Shares(
-            np.where(center < 0, len(self.sites) - 1 - center, center), self.nodes[client], amount
-        )
-        return Plan(at_nodes(self.sites), METHOD, shares, distances=distance)
+        shares = Shares(np.where(center < 0, len(self.sites) - 1 - center, center), client, amount)
+        return Plan(np.array(self.sites, np.int64), METHOD, shares=shares, distances=distance)
 
-    def _open_next(self, room: float, equal: bool) -> None:
+    def _open_next(self, room: float, equal: bool) -> bool:
+        """False if the client whose turn it is has no site within the radius."""
         urgency = self.remoteness if self.rows is None else -self.options
         client = int(np.where(self.waiting > 0, urgency, -math.inf).argmax())
         if equal and self.waiting[client] > 2 * room:
-            self._serve_on_the_spot(
-                np.array([client]), np.array([int(self.waiting[client] / room) - 1]), room
-            )
-            return
+            copies = int(self.waiting[client] / room) - 1
+            return self._serve_on_the_spot(np.array([client]), np.array([copies]), room)
         if self.rows is None:
-            node = int(self.nodes[client])
-            distances = distances_from(self.problem.network, Place(node))[self.nodes]
+            site = int(self.candidates.closest(np.array([client]))[0][0])
+            distances = self.candidates.distances(np.array([site]))[0]
         else:
-            node = int(np.where(self.reaches[client], self.offers, -math.inf).argmax())
-            distances = self.rows[:, node]
-        self.sites.append(node)
+            site = int(np.where(self.reaches[client], self.offers, -math.inf).argmax())
+            distances = self.rows[:, site]
+        if not self._are_within(np.array([client]), distances[[client]]):
+            return False
+        self.sites.append(site)
         self._fill(len(self.sites) - 1, room, distances, client)
+        return True
 
-    def _serve_on_the_spot(self, clients: Ints, copies: Ints, room: float) -> None:
-        """So many centers on each of these clients, each with `room` of its demand or an even share."""
+    def _serve_on_the_spot(self, clients: Ints, copies: Ints, room: float) -> bool:
+        """So many centers at each of these clients' nearest site, each with `room` or an even share of it."""
+        sites, distances = self.candidates.closest(clients)
         each_gets = np.minimum(self.waiting[clients] / copies, room)
-        of_center = np.repeat(clients, copies)
-        centers = len(self.sites) + np.arange(len(of_center))
-        self.served.append(Served(centers, of_center, np.repeat(each_gets, copies), np.zeros(len(centers))))
-        self.sites += self.nodes[of_center].tolist()
+        centers = len(self.sites) + np.arange(copies.sum())
+        self.served.append(
+            Served(centers, *(np.repeat(column, copies) for column in (clients, each_gets, distances)))
+        )
+        self.sites += np.repeat(sites, copies).tolist()
         self._take(clients, self.waiting[clients] if room == math.inf else each_gets * copies)
+        return self._are_within(clients, distances)
+
+    def _are_within(self, clients: Ints, distances: Floats) -> bool:
+        return bool((weighted(self.weights[clients], distances) <= self.radius).all())
 
     def _fill(self, center: int, room: float, distances: Floats, first: int | None) -> None:
         values = weighted(self.weights, distances)
@@ -129,11 +135,11 @@ class Filling:
             charge(len(clients) * len(self.offers))
 
 
-def in_given_order(plan: Plan, problem: Problem, p: int) -> Plan:
-    """The plan with a center for each of p unequal capacities, in their order. Spare ones serve nobody."""
-    if not isinstance(problem.capacity, np.ndarray) or plan.shares is None:
+def in_given_order(plan: Plan, capacity: Capacity, p: int) -> Plan:
+    """The plan with a center for each of p listed capacities, in their order. Spare ones serve nobody."""
+    if not isinstance(capacity, np.ndarray) or plan.shares is None:
         return plan
-    used, ranked = len(plan.places.node), np.argsort(-problem.capacity[:p], kind="stable")
-    places = pick(plan.places, np.minimum(np.argsort(ranked), used - 1)) if used else at_nodes([0] * p)
-    numbers = np.append(ranked[:used], p + np.arange(len(problem.existing.node)))
-    return plan._replace(places=places, shares=plan.shares._replace(center=numbers[plan.shares.center]))
+    used, ranked = len(plan.sites), np.argsort(-capacity[:p], kind="stable")
+    sites = plan.sites[np.minimum(np.argsort(ranked), used - 1)] if used else np.zeros(p, np.int64)
+    numbers = np.append(ranked[:used], np.arange(p, len(capacity)))
+    return plan._replace(sites=sites, shares=plan.shares._replace(center=numbers[plan.shares.center]))

@@ -1,13 +1,29 @@
 """Whether given centers can serve all demand: a maximum flow, by shortest augmenting paths."""
 
+import math
+
 import numpy as np
 
 from locbench.algorithms.runtime.jit import kernel, step
+from locbench.algorithms.runtime.stopping import GRACE_SECONDS, interruptibly, require_time
 from locbench.algorithms.sites.tolerances import LOAD_SLACK
 from locbench.common.arrays import Bools, Floats, Ints
 
 UNSEEN, START = -2, -1
 NOBODY = -1
+
+
+def flow_within(
+    costs: Floats, limit: float, capacities: Floats, demand: Floats, deadline: float
+) -> tuple[int, Floats]:
+    """A client that these centers cannot serve within the limit, or NOBODY; and the flow."""
+    last_moment = deadline + 2 * GRACE_SECONDS
+    require_time(last_moment)
+    flow = np.empty(costs.shape)
+    arguments = np.ascontiguousarray(costs), math.nextafter(limit, math.inf), capacities, demand, flow
+    return interruptibly(
+        costs.size * sum(costs.shape), first_unserved, *arguments, deadline=last_moment
+    ), flow
 
 
 @kernel

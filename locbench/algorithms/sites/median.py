@@ -28,8 +28,8 @@ MOST_PAIRS = 3.5e7
 
 
 class Median:
-    def __init__(self, problem: Problem, deadline: float, existing: Ints) -> None:
-        self.problem, self.deadline, self.existing = problem, deadline, existing
+    def __init__(self, problem: Problem, deadline: float, seed: int, existing: Ints) -> None:
+        self.problem, self.deadline, self.seed, self.existing = problem, deadline, seed, existing
         self.clients = np.flatnonzero(problem.settled > 0)
         self.best, self.high, self.low = np.empty(0, np.int64), math.inf, 0.0
         self.values, self.last = problem.settled, self.best
@@ -67,7 +67,7 @@ class Median:
 
     def _first_plan(self, p: int) -> Ints:
         """p sites that reach everyone."""
-        search = SmallestRadius(self.problem, self.deadline)
+        search = SmallestRadius(self.problem, self.deadline, self.seed)
         with silenced():
             sites = search.solve(p, enough=FARTHEST).sites
         return with_spares(self.problem, sites, self.existing, p)
@@ -82,7 +82,7 @@ class Median:
 
     def _improve_on_a_sample(self, size: int) -> None:
         """A fair plan keeps the lists short."""
-        sample = np.sort(np.random.default_rng(0).permutation(self.clients)[:size])
+        sample = np.sort(np.random.default_rng(self.seed).permutation(self.clients)[:size])
         choices, _ = self._choices(sample, np.full(len(sample), FARTHEST))
         tree = MedianTree(
             choices,

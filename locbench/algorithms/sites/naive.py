@@ -9,9 +9,8 @@ import numpy as np
 
 from locbench.algorithms.runtime.causes import OUT_OF_TIME, Undecided
 from locbench.algorithms.runtime.stopping import expired, require_time
-from locbench.algorithms.sites.capacitated import Loads
 from locbench.algorithms.sites.max_flow import NOBODY, first_unserved
-from locbench.algorithms.sites.problem import NoPlan, Plan, Problem, weighted
+from locbench.algorithms.sites.problem import Loads, NoPlan, Plan, Problem, shares_of, weighted
 from locbench.common import checks
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge
@@ -74,7 +73,7 @@ def best_with_capacities(loads: Loads, new: Floats, deadline: float, max_work: f
                 != NOBODY
             ):
                 break
-            best = Plan(np.array(sites, np.int64), "naive", radius, flow=flow)
+            best = Plan(np.array(sites, np.int64), "naive", radius, shares=shares_of(flow))
     if best is None:
         raise NoPlan
     return best

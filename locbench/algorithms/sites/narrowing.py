@@ -2,16 +2,18 @@
 
 import math
 from abc import ABC, abstractmethod
+from typing import Any, Generic, TypeVar
 
-from locbench.algorithms.p_center.problem import Plan
 from locbench.algorithms.primitives.tolerances import CLOSED_GAP
 from locbench.algorithms.runtime.causes import Cause, Undecided
 from locbench.algorithms.runtime.progress import report
 
-WIDE_GAP = 0.04
+WIDE_GAP = 0.04  # of the radius
+
+Plan = TypeVar("Plan")  # a named tuple with the fields lower_bound and cause
 
 
-class Narrowing(ABC):
+class Narrowing(ABC, Generic[Plan]):
     """The optimum is at least `low`, and `best` is a plan with radius `high`."""
 
     def __init__(self) -> None:
@@ -27,8 +29,8 @@ class Narrowing(ABC):
             self.best, self.high = plan, radius
 
     def best_so_far(self, cause: Cause | None) -> Plan:
-        assert self.best is not None
-        return self.best._replace(lower_bound=self.low, cause=cause)
+        best: Any = self.best
+        return best._replace(lower_bound=self.low, cause=cause)
 
     def narrow(self, p: int) -> Plan:
         """Halve a wide gap. In a narrow one, where proofs are dear, mostly ask for any better plan."""

@@ -30,17 +30,41 @@ class Problem(NamedTuple):
             return np.where(weights > 0, np.minimum(radius / weights, FARTHEST), FARTHEST)
 
 
+class Loads(NamedTuple):
+    """The weighted costs to the clients from each site and each existing center, and what those can serve."""
+
+    costs: Floats
+    fixed: Floats
+    fixed_capacity: Floats
+    demand: Floats
+
+
+class Shares(NamedTuple):
+    """Center center[k] serves amount[k] of the demand of client[k]. Existing centers follow the new ones."""
+
+    center: Ints
+    client: Ints
+    amount: Floats
+
+
+def shares_of(flow: Floats) -> Shares:
+    """From a table with a row for each center and a column for each client."""
+    center, client = np.nonzero(flow)
+    return Shares(center, client, flow[center, client])
+
+
 class Plan(NamedTuple):
     """The new sites, and what the search has proved. `cause` says why it stopped early, if it did.
 
-    With capacities, flow[k, c] is what center k serves of client c; existing centers follow the new ones.
+    With capacities there are `shares`, whose clients are numbered from 0, and perhaps their `distances`.
     """
 
     sites: Ints
     method: str
-    lower_bound: float
+    lower_bound: float = 0.0
     cause: Cause | None = None
-    flow: Floats | None = None
+    shares: Shares | None = None
+    distances: Floats | None = None
 
 
 class NoPlan(Exception):

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from locbench.algorithms.primitives.finishing import is_proved
 from locbench.algorithms.primitives.solution import Solution
+from locbench.algorithms.primitives.tolerances import CLOSED_GAP
 from locbench.common.arrays import Floats, Ints
 
 
@@ -44,3 +46,8 @@ class Siting(Solution[list[Any]]):
         ):
             served[center][self.labels[customer]] = amount
         return served
+
+
+def closed_bound(objective: float, bound: float) -> float:
+    """The objective itself where a search has closed its gap, since the last of that gap is rounding."""
+    return objective if is_proved(objective, bound, 2 * CLOSED_GAP) else bound

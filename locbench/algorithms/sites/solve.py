@@ -2,42 +2,36 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from locbench.algorithms.costs.costs import Costs
-from locbench.algorithms.costs.sources import FARTHEST
 from locbench.algorithms.network.inputs import as_network, node_values
 from locbench.algorithms.runtime.progress import silenced
-from locbench.algorithms.runtime.stopping import GRACE_SECONDS, deadline_after, seconds_left
+from locbench.algorithms.runtime.stopping import GRACE_SECONDS, seconds_left
 from locbench.algorithms.sites import naive
-from locbench.algorithms.sites.capacitated import Capacitated
+from locbench.algorithms.sites.arguments import (
+    TIME_LIMIT,
+    Options,
+    as_new_count,
+    as_offer,
+    as_options,
+    refuse_graph_options,
+    usable_count,
+)
 from locbench.algorithms.sites.capacitated_median import capacitated_median
+from locbench.algorithms.sites.capacitated_search import CapacitatedSearch
 from locbench.algorithms.sites.center_search import FewestSites, SmallestRadius
 from locbench.algorithms.sites.core_cover import with_spares
 from locbench.algorithms.sites.median import Median
-from locbench.algorithms.sites.problem import weighted
+from locbench.algorithms.sites.problem import Plan, weighted
 from locbench.algorithms.sites.request import Request
 from locbench.algorithms.sites.result import Siting
-from locbench.algorithms.sites.tolerances import RADIUS_SLACK
+from locbench.algorithms.sites.tolerances import loosened
 from locbench.common import checks
 from locbench.common.errors import Infeasible, InputError
-
-METHODS = ("auto", "paper", "naive")
-TIME_LIMIT = 300.0
-
-
-class Options(NamedTuple):
-    method: str
-    deadline: float
-    max_work: float
-
-
-def as_options(method: str, time_limit: float | None, max_work: float) -> Options:
-    checks.require_choice(method, METHODS)
-    return Options(method, deadline_after(time_limit), checks.as_positive(max_work, "max_work"))
 
 
 def p_median(
@@ -51,6 +45,7 @@ def p_median(
     node_weight: Any = None,
     method: str = "auto",
     time_limit: float | None = TIME_LIMIT,
+    seed: int | None = 0,
     max_work: float = checks.MAX_WORK,
 ) -> Siting:
     """The p sites that minimise the sum of each customer's weighted cost from the site that serves it.
@@ -67,12 +62,14 @@ def p_median(
         method: "auto", or "naive" for every set of p.
         time_limit: Seconds after which the search stops, with a `NotConverged` warning, the best sites
             found and a `lower_bound`. None is no limit.
+        seed: For the local searches. The same seed gives the same result, unless a search is so long that
+            the clock steers it.
         max_work: The number of steps beyond which a call is refused.
 
     >>> p_median(Costs.from_matrix([[0, 4, 9], [4, 0, 5], [9, 5, 0]], weights=[2, 1, 1]), 2).x
     [0, 2]
     """
-    options = as_options(method, time_limit, max_work)
+    options = as_options(method, time_limit, max_work, seed)
     if isinstance(costs, Costs):
         refuse_graph_options(length, node_weight)
     elif hasattr(costs, "__array__") or isinstance(costs, list | tuple):
@@ -86,14 +83,17 @@ def p_median(
             )
         costs = Costs.from_network(costs, weights=node_weight, length=length)
     request = _request(costs, existing, capacity, demand, options)
-    p, amounts = request.count(p), costs.weights if demand is None else None
+    p, amounts = (
+        as_new_count(p, request.capacity, len(request.existing)),
+        costs.weights if demand is None else None,
+    )
     with request.explaining(f"{p} new sites"):
         if capacity is not None:
             return _median_with_capacities(request, p, options)
         if method == "naive":
             plan = naive.best_set(request.problem, p, np.sum, options.deadline, max_work)
         else:
-            plan = Median(request.problem, options.deadline, request.existing).solve(p)
+            plan = Median(request.problem, options.deadline, options.seed, request.existing).solve(p)
     return request.result(
         plan._replace(sites=np.setdiff1d(plan.sites, request.existing)), "p_median", amounts=amounts
     )
@@ -101,21 +101,14 @@ def p_median(
 
 def center_of(costs: Costs, p: int, existing: Any, capacity: Any, demand: Any, options: Options) -> Siting:
     request = _request(costs, existing, capacity, demand, options)
-    p, problem, (method, deadline, max_work) = request.count(p), request.problem, options
+    p, problem = as_new_count(p, request.capacity, len(request.existing)), request.problem
     with request.explaining(f"{p} new sites"):
-        if capacity is None and method == "naive":
-            plan = naive.best_set(problem, p, np.max, deadline, max_work)
-        elif capacity is None:
-            plan = SmallestRadius(problem, deadline).solve(p)
+        if capacity is not None:
+            return request.result(_center_with_capacities(request, p, options), "p_center")
+        if options.method == "naive":
+            plan = naive.best_set(problem, p, np.max, options.deadline, options.max_work)
         else:
-            new, loads = request.new_capacities(p, max_work), request.loads(max_work)
-            if method == "naive":
-                return request.result(
-                    naive.best_with_capacities(loads, new, deadline, max_work), "p_center", new
-                )
-            with silenced():  # capacities only raise the radius
-                low = SmallestRadius(problem, _partway(deadline)).solve(p).lower_bound
-            return request.result(Capacitated(loads, deadline).smallest_radius(new, low), "p_center", new)
+            plan = SmallestRadius(problem, options.deadline, options.seed).solve(p)
     return request.result(
         plan._replace(sites=with_spares(problem, plan.sites, request.existing, p)), "p_center"
     )
@@ -125,42 +118,22 @@ def cover_of(
     costs: Costs, radius: float, existing: Any, capacity: Any, demand: Any, options: Options
 ) -> Siting:
     request = _request(costs, existing, capacity, demand, options)
-    problem, (method, deadline, max_work) = request.problem, options
-    loose, clients = min(radius * (1 + RADIUS_SLACK), FARTHEST), request.clients
+    problem, (method, deadline, max_work, seed) = request.problem, options
+    loose, clients = loosened(radius), request.clients
     least = weighted(costs.weights[clients], costs.source.least_costs()[clients])
     if (least > loose).any():
         lost = request.named(clients[least > loose])
         raise Infeasible(f"no site is within {radius:g} of {lost}; it takes a radius of {least.max():.12g}")
-    if capacity is None:
-        with request.explaining("the sites"):
-            if method == "naive":
-                plan = naive.fewest(
-                    lambda p: naive.best_set(problem, p, np.max, deadline, max_work), loose, len(costs.sites)
-                )
-            else:
-                plan = FewestSites(problem, deadline).solve(loose)
-        return request.result(plan, "cover")
-    most = (
-        len(request.capacity) - len(request.existing) if isinstance(request.capacity, np.ndarray) else 2**62
-    )
-    if most < 0:
-        raise InputError(
-            f"capacity must end with one for each of the {len(request.existing)} existing centers"
-        )
-    new, loads = -np.sort(-request.new_capacities(most, max_work)), request.loads(max_work)
-    with request.explaining(f"within {radius:g}, the {len(new)} centers on offer"):
+    if capacity is not None:
+        return request.result(_cover_with_capacities(request, radius, options), "cover")
+    with request.explaining("the sites"):
         if method == "naive":
             plan = naive.fewest(
-                lambda p: naive.best_with_capacities(loads, new[:p], deadline, max_work), loose, len(new)
+                lambda p: naive.best_set(problem, p, np.max, deadline, max_work), loose, len(costs.sites)
             )
         else:
-            plan = Capacitated(loads, deadline).fewest(loose, new)
-    return request.result(plan, "cover", new[: len(plan.sites)])
-
-
-def refuse_graph_options(length: Any, node_weight: Any) -> None:
-    if length is not None or node_weight is not None:
-        raise InputError("length= and node_weight= are for graphs; give Costs its weights= when you build it")
+            plan = FewestSites(problem, deadline, seed).solve(loose)
+    return request.result(plan, "cover")
 
 
 def _request(costs: Costs, existing: Any, capacity: Any, demand: Any, options: Options) -> Request:
@@ -175,16 +148,56 @@ def _partway(deadline: float) -> float:
     return deadline - 0.75 * seconds_left(deadline) if deadline < math.inf else deadline
 
 
+def _usable(request: Request, p: float, options: Options) -> int:
+    assert request.capacity is not None
+    return usable_count(p, request.capacity, request.demand, len(request.existing), options.max_work)
+
+
+def _search(request: Request, capacity: Any, deadline: float, max_work: float) -> CapacitatedSearch:
+    return CapacitatedSearch(
+        request.candidates(), request.demand[request.clients], capacity, deadline, max_work
+    )
+
+
+def _center_with_capacities(request: Request, p: int, options: Options) -> Plan:
+    count, (method, deadline, max_work, seed) = _usable(request, p, options), options
+    if method == "naive":
+        loads = request.loads(request.candidates(), max_work)
+        return naive.best_with_capacities(loads, request.capacities(count)[:count], deadline, max_work)
+    search = _search(request, request.capacity, deadline, max_work)
+    unlimited = SmallestRadius(request.problem, _partway(deadline), seed)
+    with silenced():
+        free = unlimited.solve(p)
+    return search.smallest_radius(
+        count, lambda: (free.lower_bound, math.inf if free.cause else unlimited.high)
+    )
+
+
+def _cover_with_capacities(request: Request, radius: float, options: Options) -> Plan:
+    assert request.capacity is not None
+    request.capacity = as_offer(request.capacity, len(request.existing))
+    most, (method, deadline, max_work, _) = _usable(request, math.inf, options), options
+    with request.explaining(f"within {radius:g}, the {most} centers on offer"):
+        if method == "naive":
+            loads, new = request.loads(request.candidates(), max_work), request.capacities(most)
+            return naive.fewest(
+                lambda p: naive.best_with_capacities(loads, new[:p], deadline, max_work),
+                loosened(radius),
+                most,
+            )
+        search = _search(request, request.capacity, deadline, max_work)
+        return search.tightened(search.fewest_centers(radius), radius)
+
+
 def _median_with_capacities(request: Request, p: int, options: Options) -> Siting:
-    method, deadline, max_work = options
+    method, deadline, max_work, seed = options
     if method == "naive":
         raise InputError("method='naive' does not take capacities in p_median; use 'auto'")
-    new, loads = request.new_capacities(p, max_work), request.loads(max_work)
+    count = _usable(request, p, options)
+    capacities = request.capacities(count)
+    search = _search(request, capacities, deadline + GRACE_SECONDS, max_work)
+    loads = request.loads(search.candidates, max_work)
     with silenced():  # capacities only raise the cost
-        free = Median(request.problem, _partway(deadline), request.existing).solve(p)
-    start = Capacitated(loads, deadline + GRACE_SECONDS).any_plan(new, free.sites)
-    return request.result(
-        capacitated_median(loads, new, start._replace(lower_bound=free.lower_bound), deadline),
-        "p_median",
-        new,
-    )
+        free = Median(request.problem, _partway(deadline), seed, request.existing).solve(p)
+    start = search.any_plan(count, free.sites)._replace(lower_bound=free.lower_bound)
+    return request.result(capacitated_median(loads, capacities[:count], start, deadline), "p_median")
