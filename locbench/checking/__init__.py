@@ -19,7 +19,7 @@ from locbench.checking import (
     sphere_center,
     sum_of_norms,
 )
-from locbench.checking.findings import AGREEMENT, CheckFailed, Findings, require
+from locbench.checking.evidence import AGREEMENT, CheckFailed, Findings, require
 
 __all__ = ["CHECKERS", "CheckFailed", "Findings", "check"]
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from locbench.checking.findings import (
+from locbench.checking.evidence import (
     FEASIBLE,
     Findings,
     floats,

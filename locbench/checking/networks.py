@@ -7,7 +7,7 @@ import numpy as np
 
 from locbench.algorithms.network.graph import NetworkPoint
 from locbench.algorithms.network.inputs import as_network
-from locbench.checking.findings import (
+from locbench.checking.evidence import (
     require,
 )
 from locbench.common.arrays import Floats, Ints

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from locbench.checking.findings import lengths, require
+from locbench.checking.evidence import lengths, require
 from locbench.common.arrays import Floats
 
 HALVINGS = 100

@@ -5,7 +5,7 @@ from typing import Any
 
 from locbench.algorithms.network.graph import NetworkPoint
 from locbench.algorithms.network.inputs import node_values
-from locbench.checking.findings import (
+from locbench.checking.evidence import (
     Findings,
     floats,
     ordered_sum,

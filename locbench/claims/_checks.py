@@ -10,7 +10,7 @@ from functools import cache, partial
 from typing import Any, TypedDict
 
 from locbench.checking import check
-from locbench.checking.findings import CheckFailed, require
+from locbench.checking.evidence import CheckFailed, require
 from locbench.complexity.claim import MakeInput, Workload
 from locbench.complexity.meters.one_measurement import instance_of, require_agreement
 

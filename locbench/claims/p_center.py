@@ -13,7 +13,7 @@ from locbench.algorithms.p_center.capacitated import CapacitatedCover
 from locbench.algorithms.p_center.on_cactus import NO_LIMIT
 from locbench.algorithms.p_center.problem import Problem
 from locbench.algorithms.p_center.solve import as_problem, cover, p_center
-from locbench.checking.findings import require
+from locbench.checking.evidence import require
 from locbench.claims._checks import (
     CLOSED,
     Call,

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from locbench.algorithms.sphere_center.solve import in_hemisphere, sphere_center
-from locbench.checking.findings import require
+from locbench.checking.evidence import require
 from locbench.checking.optima import cap_radius
 from locbench.checking.sphere_center import MOST_ROWS, can_do_better
 from locbench.claims._checks import (

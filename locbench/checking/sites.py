@@ -6,7 +6,7 @@ import numpy as np
 
 from locbench.algorithms.network.graph import NetworkPoint
 from locbench.algorithms.network.inputs import node_values
-from locbench.checking.findings import Findings, require
+from locbench.checking.evidence import Findings, require
 from locbench.checking.networks import Roads
 
 MOST_SWAPS = 100  # of the nodes tried in place of each site

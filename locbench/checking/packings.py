@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from locbench.algorithms.network.inputs import node_values
-from locbench.checking.findings import (
+from locbench.checking.evidence import (
     FEASIBLE,
     Findings,
     floats,
