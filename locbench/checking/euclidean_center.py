@@ -5,16 +5,21 @@ from typing import Any
 import numpy as np
 
 from locbench.checking.evidence import (
-    Findings,
-    floats,
+    Evidence,
+    coordinates,
     lengths,
     require,
-    weights_or_ones,
+    weighted_points,
 )
 
 
-def euclidean_center(solution: Any, points: Any, weights: Any = None, **_: Any) -> Findings:
-    points, weights = floats(points), weights_or_ones(weights, len(points))
+def check_euclidean_center(solution: Any, points: Any, weights: Any = None, **_: Any) -> Evidence:
+    points, weights = weighted_points(points, weights, vertices=True)
+    objective = float(
+        (weights * lengths(points - coordinates(solution, points.shape[1:])))[weights > 0].max()
+    )
+    if solution.witness is None:
+        return Evidence(objective, proved=0.0)
     rows, shares = solution.witness
     require(
         (shares >= 0) & (weights[rows] > 0), "the support has a negative multiplier, or a row of no weight"
@@ -22,4 +27,4 @@ def euclidean_center(solution: Any, points: Any, weights: Any = None, **_: Any) 
     offsets = points[rows] - points[rows[shares.argmax()]]
     offsets -= shares @ offsets / shares.sum()
     proved = lengths(np.sqrt(shares) * lengths(offsets)) / lengths(np.sqrt(shares) / weights[rows])
-    return Findings(float((weights * lengths(points - solution.x)).max()), float(proved))
+    return Evidence(objective, float(proved), proved=float(proved))

@@ -5,26 +5,31 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from locbench.common import checks
 from locbench.common.arrays import Floats
+from locbench.inputs.points import planar_input
 
-AGREEMENT = 2e-10  # relative
-FEASIBLE = 1 + 1e-11
-EPSILON = 2.0**-52
+OBJECTIVE_AGREEMENT = 2e-10  # the stated objective and the measured one may differ by this share
+LIMIT_EXCESS = 1e-11  # a dual value or a load may pass its limit by this share
 
 
 class CheckFailed(Exception):
     """An answer, its witness or its bound does not stand."""
 
 
-class Findings(NamedTuple):
-    """The objective at x; the most that a lower bound may be; and the absolute rounding in both.
+class Evidence(NamedTuple):
+    """What a checker has measured.
 
-    The ceiling is what the witness proves, or the least objective at some other places, whichever is less.
+    `objective` is that of x. No stated lower bound may pass the `ceiling`: what the witness supports, or
+    the objective of some other answer. `rounding` is the checker's own absolute error in both. The checker
+    has verified that no answer is better than `proved`. A gap within `noise` is the rounding of x.
     """
 
     objective: float
     ceiling: float = math.inf
     rounding: float = 0.0
+    proved: float = -math.inf
+    noise: float = 0.0
 
 
 def require(holds: Any, fault: str) -> None:
@@ -32,12 +37,23 @@ def require(holds: Any, fault: str) -> None:
         raise CheckFailed(fault)
 
 
+def coordinates(solution: Any, shape: tuple[int, ...]) -> Floats:
+    """The solution's x, which must be finite numbers of this shape."""
+    x = floats(solution.x)
+    require(x.shape == shape, f"x has the shape {x.shape}, but these arguments need {shape}")
+    require(np.isfinite(x), "x is not finite")
+    return x
+
+
+def weighted_points(points: Any, weights: Any, *, vertices: bool = False) -> tuple[Floats, Floats]:
+    """The input of a solver in flat space, as that solver reads it."""
+    points, weights = planar_input(points, weights, vertices=vertices)
+    points = checks.as_points(points)
+    return points, checks.as_weights(weights, len(points))
+
+
 def floats(values: Any) -> Floats:
     return np.asarray(values, np.float64)
-
-
-def weights_or_ones(weights: Any, size: int) -> Floats:
-    return np.ones(size) if weights is None else floats(weights)
 
 
 def lengths(vectors: Floats) -> Floats:
@@ -51,17 +67,19 @@ def some_rows(weights: Floats, count: int = 8) -> list[int]:
 
 def ordered_sum(values: Floats, lambdas: Any) -> tuple[float, float]:
     """Σ λ_i · (i-th smallest value), and the rounding where terms of either sign cancel."""
-    terms = np.sort(values)
-    if not isinstance(lambdas, str):
-        terms = terms * floats(lambdas)
-    else:
-        name, *numbers = lambdas.strip().lower().split(":")
-        first, second = (*map(float, numbers), 0.0, 0.0)[:2]
-        terms = {
-            "median": terms,
-            "center": terms[-1:],
-            "k-centrum": terms[len(terms) - int(first) :],
-            "centdian": np.append(first * terms[:-1], terms[-1]),
-            "trimmed": terms[int(first) : len(terms) - int(second)],
-        }[name]
-    return float(terms.sum()), 1e-13 * float(np.abs(terms).sum())
+    factors = _named(lambdas, len(values)) if isinstance(lambdas, str) else floats(lambdas)
+    terms = np.sort(values)[factors > 0] * factors[factors > 0]  # a rank that does not count may be infinite
+    return float(terms.sum()), 1e-13 * float(np.abs(terms[np.isfinite(terms)]).sum())
+
+
+def _named(lambdas: str, size: int) -> Floats:
+    name, *numbers = lambdas.strip().lower().split(":")
+    (first, second), rank = (*map(float, numbers), 0.0, 0.0)[:2], np.arange(size)
+    factors = {
+        "median": rank >= 0,
+        "center": rank == size - 1,
+        "k-centrum": rank >= size - first,
+        "centdian": np.where(rank == size - 1, 1, first),
+        "trimmed": (first <= rank) & (rank < size - second),
+    }
+    return floats(factors[name])

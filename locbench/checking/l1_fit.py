@@ -4,17 +4,19 @@ from typing import Any
 
 import numpy as np
 
+from locbench.algorithms.primitives.tolerances import EPSILON
 from locbench.checking.evidence import (
-    FEASIBLE,
-    Findings,
-    floats,
+    LIMIT_EXCESS,
+    Evidence,
+    coordinates,
     require,
-    weights_or_ones,
 )
 from locbench.checking.residuals import RESIDUAL_ERROR, precise_residuals
+from locbench.common import checks
+from locbench.inputs.regressors import as_amounts, densified, encoded
 
 
-def l1_fit(
+def check_l1_fit(
     solution: Any,
     X: Any,
     y: Any,
@@ -23,20 +25,25 @@ def l1_fit(
     intercept: bool = True,
     quantile: float = 0.5,
     **_: Any,
-) -> Findings:
-    y, weights = floats(y).ravel(), weights_or_ones(weights, len(y))
-    design = np.column_stack([np.ones((len(y), int(intercept))), floats(X).reshape(len(y), -1)])
-    residuals = precise_residuals(design, solution.x, y)
+) -> Evidence:
+    X, y = checks.as_floats(encoded(densified(X), bool(intercept))[0], "X"), as_amounts(y, "y").ravel()
+    y, weights = checks.as_vector(y, len(X), "y"), checks.as_weights(weights, len(X))
+    design = np.column_stack([np.ones((len(y), int(intercept))), X.reshape(len(y), -1)])
+    x = coordinates(solution, design.shape[1:])
+    residuals = precise_residuals(design, x, y)
     objective = float((2 * weights * residuals * (quantile - (residuals < 0))).sum())
-    terms = np.abs(y) + np.abs(design) @ np.abs(solution.x)
+    terms = np.abs(y) + np.abs(design) @ np.abs(x)
     rounding = float(RESIDUAL_ERROR * (weights * terms).sum())
+    is_exact = (np.abs(residuals) <= 16 * EPSILON * (terms + np.median(terms)))[weights > 0].all()
+    noise = objective if is_exact else 0.0
     if solution.witness is None:
-        return Findings(objective, 0.0, rounding)
+        return Evidence(objective, 0.0, rounding, 0.0, noise)
     duals = solution.witness.duals
     require(
-        np.abs(duals) <= 2 * weights * np.abs(quantile - (duals < 0)) * FEASIBLE,
+        np.abs(duals) <= 2 * weights * np.abs(quantile - (duals < 0)) * (1 + LIMIT_EXCESS),
         "a dual value is out of range",
     )
     scale = np.minimum(weights, np.abs(duals).max()) @ np.abs(design)
     require(np.abs(duals @ design) <= 1e-9 * scale, "the dual values do not balance")
-    return Findings(objective, float((duals * residuals).sum()), rounding)
+    proved = max(float((duals * residuals).sum()), 0.0)
+    return Evidence(objective, proved, rounding, proved, noise)

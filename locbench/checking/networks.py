@@ -8,9 +8,11 @@ import numpy as np
 from locbench.algorithms.network.graph import NetworkPoint
 from locbench.algorithms.network.inputs import as_network
 from locbench.checking.evidence import (
+    CheckFailed,
     require,
 )
 from locbench.common.arrays import Floats, Ints
+from locbench.common.errors import InputError
 
 
 class Roads:
@@ -28,11 +30,7 @@ class Roads:
         network, (tails, heads, spans) = self.network, self.arcs
         nearest, starts = np.full(len(network), math.inf), []
         for place in places:
-            u, v, span = network.index(place.u), network.index(place.u), 0.0
-            if place.v is not None:
-                v, span = network.index(place.v), float(network.lengths[place.edge])
-                ends = {network.tails[place.edge], network.heads[place.edge]}
-                require(ends == {u, v} and 0 <= place.offset <= span, f"{place} is not on its edge")
+            u, v, span = self._ends(place)
             if network.directed:
                 trips = self._search(tails, heads, spans, [(v, span)]) + self._search(
                     heads, tails, spans, [(u, 0.0)]
@@ -41,6 +39,29 @@ class Roads:
             else:
                 starts += [(u, place.offset), (v, span - place.offset)]
         return self._search(tails, heads, spans, starts) if starts else nearest
+
+    def one_way(self, node: int, *, backwards: bool) -> Floats:
+        """From a node to each other, or from each to it."""
+        tails, heads, spans = self.arcs
+        return self._search(*((heads, tails) if backwards else (tails, heads)), spans, [(node, 0.0)])
+
+    def _ends(self, place: NetworkPoint) -> tuple[int, int, float]:
+        """The ends and the length of a place's edge. A node is an edge of no length."""
+        network = self.network
+        require(isinstance(place, NetworkPoint), f"{place!r} is not a NetworkPoint")
+        try:
+            u, v = (network.index(end) for end in (place.u, place.u if place.v is None else place.v))
+        except InputError:
+            raise CheckFailed(f"{place} is not on this network") from None
+        if place.v is None:
+            require(place.offset == 0, f"{place} has an offset, but no edge")
+            return u, v, 0.0
+        edges = np.arange(len(network.lengths)) if place.edge is None else np.array([place.edge])
+        tails, heads = network.tails[edges], network.heads[edges]
+        joins = ((tails == u) & (heads == v)) | ((tails == v) & (heads == u) & (not network.directed))
+        span = float(network.lengths[edges[joins]].min(initial=math.inf))
+        require(0 <= place.offset <= span < math.inf, f"{place} is not on an edge")
+        return u, v, span
 
     def _search(self, tails: Ints, heads: Ints, spans: Floats, starts: list[tuple[int, float]]) -> Floats:
         """From one more node, which has an arc to each start. Of parallel arcs, the shortest is kept."""

@@ -3,20 +3,26 @@
 import math
 from typing import Any
 
+import numpy as np
+
+from locbench.algorithms.costs.costs import Costs
 from locbench.algorithms.network.graph import NetworkPoint
 from locbench.algorithms.network.inputs import node_values
+from locbench.algorithms.ordered.inputs import as_signed_weights
+from locbench.algorithms.ordered.lambdas import as_lambdas
+from locbench.checking.cost_rows import CostRows
 from locbench.checking.evidence import (
-    Findings,
-    floats,
+    Evidence,
     ordered_sum,
     require,
     some_rows,
-    weights_or_ones,
 )
 from locbench.checking.networks import Roads
+from locbench.common import checks
+from locbench.common.errors import InputError
 
 
-def ordered_median(
+def check_ordered_median(
     solution: Any,
     graph: Any,
     lambdas: Any,
@@ -25,18 +31,19 @@ def ordered_median(
     length: str | None = None,
     node_weight: Any = None,
     **_: Any,
-) -> Findings:
+) -> Evidence:
     roads = Roads(graph, length)
     weights = node_values(graph, roads.network, node_weight, "node_weight", signed=True)
-    require(absolute or solution.x.v is None, "x is not at a node")
+    as_lambdas(lambdas, len(weights))
 
     def cost(place: NetworkPoint) -> tuple[float, float]:
         return ordered_sum(weights * roads.distances([place]), lambdas)
 
     objective, rounding = cost(solution.x)
+    require(absolute or solution.x.v is None, "x is not at a node")
     tried = [] if solution.lower_bound is None else some_rows(weights)
     ceiling = min((cost(NetworkPoint(roads.network.labels[row]))[0] for row in tried), default=math.inf)
-    return Findings(objective, ceiling, rounding)
+    return Evidence(objective, ceiling, rounding)
 
 
 def require_least_on_edge(solution: Any, network: Any, lambdas: Any, weights: Any) -> None:
@@ -49,11 +56,21 @@ def require_least_on_edge(solution: Any, network: Any, lambdas: Any, weights: An
         require(value >= solution.objective * (1 - 1e-9), f"{moved} is better than {x}")
 
 
-def discrete_ordered_median(
+def check_discrete_ordered_median(
     solution: Any, distances: Any, lambdas: Any, weights: Any = None, **_: Any
-) -> Findings:
-    table = floats(distances)
-    sums = [ordered_sum(row * weights_or_ones(weights, len(row)), lambdas) for row in table]
-    (objective, rounding), (least, other_rounding) = sums[solution.x], min(sums)
-    require(objective <= least + rounding + other_rounding, "another site is better")
-    return Findings(objective, least, rounding)
+) -> Evidence:
+    """Every site is tried, which proves the best."""
+    if isinstance(distances, Costs):
+        table, weights = CostRows(distances).matrix(), distances.weights if weights is None else weights
+    else:
+        table = checks.as_floats(distances, "distances")
+    if table.ndim != 2 or not table.size:
+        raise InputError(f"distances must be a matrix of sites by customers, not of shape {table.shape}")
+    weights = as_signed_weights(weights, table.shape[1])
+    as_lambdas(lambdas, table.shape[1])
+    require(
+        np.ndim(solution.x) == 0 and solution.x in range(len(table)), f"x is not one of the {len(table)} rows"
+    )
+    sums = [ordered_sum(np.where(weights == 0, 0, row * weights), lambdas) for row in table]
+    (objective, rounding), (least, other_rounding) = sums[int(solution.x)], min(sums)
+    return Evidence(objective, least, rounding + other_rounding, least)

@@ -4,19 +4,24 @@ from typing import Any
 
 import numpy as np
 
+from locbench.algorithms.ordered.inputs import as_signed_weights
+from locbench.algorithms.ordered.lambdas import as_lambdas
+from locbench.algorithms.rectilinear.norms import as_norm
 from locbench.checking.evidence import (
-    Findings,
+    Evidence,
+    coordinates,
     floats,
     ordered_sum,
     require,
     some_rows,
-    weights_or_ones,
 )
 from locbench.checking.optima import require_least
+from locbench.common import checks
 from locbench.common.arrays import Floats
+from locbench.inputs.points import planar_input
 
 
-def rectilinear_ordered_median(
+def check_rectilinear_ordered_median(
     solution: Any,
     points: Any,
     lambdas: Any,
@@ -25,15 +30,19 @@ def rectilinear_ordered_median(
     discrete: bool = False,
     norm: Any = "l1",
     **_: Any,
-) -> Findings:
-    points, weights = floats(points), weights_or_ones(weights, len(points))
-    require(not discrete or (points == solution.x).all(axis=1).any(), "x is not one of the points")
+) -> Evidence:
+    points, weights = planar_input(points, weights, vertices=isinstance(lambdas, str) and lambdas == "center")
+    points = checks.as_points(points)
+    weights, x = as_signed_weights(weights, len(points)), coordinates(solution, points.shape[1:])
+    as_lambdas(lambdas, len(points))
+    as_norm(norm, points.shape[1])
+    require(not discrete or (points == x).all(axis=1).any(), "x is not one of the points")
 
     def cost(x: Floats) -> tuple[float, float]:
-        return ordered_sum(weights * _norms(x - points, norm), lambdas)
+        return ordered_sum(np.where(weights == 0, 0, weights * _norms(x - points, norm)), lambdas)
 
-    objective, rounding = cost(solution.x)
-    return Findings(objective, min(cost(points[row])[0] for row in some_rows(weights)), rounding)
+    objective, rounding = cost(x)
+    return Evidence(objective, min(cost(points[row])[0] for row in some_rows(weights)), rounding)
 
 
 def require_convex_optimum(x: Floats, points: Floats, lambdas: Floats, weights: Floats, norm: Any) -> None:

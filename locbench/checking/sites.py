@@ -1,29 +1,189 @@
-"""The p-median of a graph's nodes. No plan one swap away may cost less than the bound."""
+"""The p-center, the cover and the p-median, on a graph or on `Costs`, with or without capacities."""
 
-from typing import Any
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.network.graph import NetworkPoint
-from locbench.algorithms.network.inputs import node_values
-from locbench.checking.evidence import Findings, require
-from locbench.checking.networks import Roads
+from locbench.algorithms.sites.arguments import as_capacity, as_new_count, as_radius
+from locbench.checking.evidence import LIMIT_EXCESS, Evidence, require
+from locbench.checking.packings import require_apart
+from locbench.checking.territories import NetworkTerritory, Territory, territory_of
+from locbench.common.arrays import Bools, Floats, Ints
 
-MOST_SWAPS = 100  # of the nodes tried in place of each site
+RADIUS_EXCESS = 1e-9  # a distance may differ from the stated one, or pass a radius, by this share
+WITNESS_MARGIN = 1e-10  # a witness is tried at a radius that is smaller by this share
+MEDIAN_LOAD_EXCESS = 2e-9  # of a capacity, since a linear program gives a p-median's amounts
+MOST_SWAPS = 100  # of the sites, and of the centers, that are tried in each other's place
+MEASURED_PAIRS, LEAST_MEASURED = 10**6, 16  # see `_sampled`
 
 
-def p_median(
-    solution: Any, graph: Any, p: int, *, length: str | None = None, node_weight: Any = None, **_: Any
-) -> Findings:
-    roads = Roads(graph, length)
-    weights, labels = node_values(graph, roads.network, node_weight, "node_weight"), roads.network.labels
-    require(len(solution.x) <= p, f"there are more than {p} sites")
+class Service(NamedTuple):
+    """What a plan achieves: the greatest weighted cost, and the sum of them."""
 
-    def costs_from(label: Any) -> Any:
-        return weights[weights > 0] * roads.distances([NetworkPoint(label)])[weights > 0]
+    radius: float
+    total: float
 
-    rows = np.array([*map(costs_from, solution.x + solution.existing)])
-    others = np.array([*map(costs_from, labels[:: len(labels) // MOST_SWAPS + 1])])
-    rests = (np.delete(rows, k, axis=0).min(axis=0, initial=np.inf) for k in range(len(solution.x)))
-    ceiling = min((float(np.minimum(others, rest).sum(axis=1).min()) for rest in rests), default=np.inf)
-    return Findings(float(rows.min(axis=0).sum()), ceiling)
+
+def check_p_center(solution: Any, graph: Any, p: int, **options: Any) -> Evidence:
+    territory = territory_of(graph, **options)
+    _require_count(solution, territory, p, options.get("capacity"))
+    radius = _service(solution, territory, **options).radius
+    if not isinstance(territory, NetworkTerritory):
+        return Evidence(radius, _best_swap(solution, territory, np.max, **options), proved=0.0)
+    if solution.witness is None or solution.lower_bound is None or options.get("capacity") is not None:
+        return Evidence(radius, proved=0.0)
+    require(len(solution.witness) > p, "the witness has too few nodes")
+    below = solution.lower_bound * (1 - WITNESS_MARGIN)
+    require_apart(solution, territory.roads, territory.weights, below, options.get("absolute", True))
+    return Evidence(radius, proved=below)
+
+
+def check_cover(solution: Any, graph: Any, radius: float, **options: Any) -> Evidence:
+    territory, radius = territory_of(graph, **options), as_radius(radius)
+    reached = _service(solution, territory, largest_first=True, **options).radius
+    require(reached <= radius * (1 + RADIUS_EXCESS), f"the centers need a radius of {reached}, not {radius}")
+    if solution.witness is None or not isinstance(territory, NetworkTerritory):
+        return Evidence(len(solution.x), proved=0)
+    require_apart(solution, territory.roads, territory.weights, radius, options.get("absolute", True))
+    return Evidence(len(solution.x), len(solution.witness), proved=len(solution.witness))
+
+
+def check_p_median(solution: Any, costs: Any, p: int, **options: Any) -> Evidence:
+    territory = territory_of(costs, by_label=True, **options)
+    _require_count(solution, territory, p, options.get("capacity"))
+    total = _service(solution, territory, load_excess=MEDIAN_LOAD_EXCESS, **options).total
+    return Evidence(total, _best_swap(solution, territory, np.sum, **options), proved=0.0)
+
+
+def _require_count(solution: Any, territory: Territory, p: int, capacity: Any) -> None:
+    p = as_new_count(p, as_capacity(capacity, territory.demand), len(territory.existing))
+    require(len(solution.x) <= p, f"there are {len(solution.x)} new centers, but p is {p}")
+
+
+def _service(
+    solution: Any,
+    territory: Territory,
+    *,
+    absolute: bool = True,
+    capacity: Any = None,
+    largest_first: bool = False,
+    load_excess: float = LIMIT_EXCESS,
+    **_: Any,
+) -> Service:
+    """Measure the plan, and require that its assignment is true and keeps every constraint."""
+    weights, centers = territory.weights, [*solution.x, *territory.existing]
+    require(list(solution.existing) == territory.existing, "the existing centers are not those given")
+    if isinstance(territory, NetworkTerritory) and not absolute:
+        require(all(place.v is None for place in solution.x), "a center is not at a node")
+    if capacity is None:
+        costs = territory.nearest(centers)
+        _require_of_each(territory, (weights == 0) | (costs < math.inf), "is reached by no center")
+        values = weights[weights > 0] * costs[weights > 0]
+        service = Service(float(values.max(initial=0)), float(values.sum()))
+        if solution.assignment is not None:
+            _require_nearest(solution, territory, centers, costs)
+    else:
+        require(solution.assignment is not None, "there is no assignment to hold to the capacities")
+        limits = _limits(solution, territory, capacity, largest_first)
+        service = _shared(solution, territory, centers, limits * (1 + load_excess))
+    if solution.assignment is not None:
+        agrees = abs(solution.radius - service.radius) <= RADIUS_EXCESS * service.radius
+        require(agrees, f"the radius is given as {solution.radius}, but x has {service.radius}")
+    return service
+
+
+def _rows(solution: Any, territory: Territory, centers: list[Any]) -> tuple[Ints, Ints, Floats, Floats]:
+    customer, center, amount, cost = map(np.asarray, solution.assignment)
+    fits = (customer >= 0) & (customer < len(territory.customers)) & (center >= 0) & (center < len(centers))
+    require(fits, "the assignment names a customer or a center that does not exist")
+    require(amount >= 0, "the assignment has a negative amount")
+    return customer, center, amount, cost
+
+
+def _require_nearest(solution: Any, territory: Territory, centers: list[Any], least: Floats) -> None:
+    customer, center, _, cost = _rows(solution, territory, centers)
+    counts = np.bincount(customer, minlength=len(least))
+    _require_of_each(
+        territory, (counts == 1) | (territory.weights == 0), "is not assigned to just one center"
+    )
+    _require_stated(territory, customer, cost, least[customer], cost)
+    for k in _sampled(territory, len(centers)):
+        mine = center == k
+        _require_stated(
+            territory, customer[mine], cost[mine], territory.distances(centers[k])[customer[mine]], cost
+        )
+
+
+def _sampled(territory: Territory, count: int) -> range:
+    """The centers whose customers are measured. Each costs a search, so on a large network not all are."""
+    most = max(MEASURED_PAIRS // len(territory.customers), LEAST_MEASURED)
+    return range(0, count, count // most + 1 if isinstance(territory, NetworkTerritory) else 1)
+
+
+def _limits(solution: Any, territory: Territory, capacity: Any, largest_first: bool) -> Floats:
+    """The capacity of each center, from the arguments and not from the answer."""
+    given, new, old = as_capacity(capacity, territory.demand), len(solution.x), len(territory.existing)
+    if not isinstance(given, np.ndarray):
+        return np.full(new + old, given)
+    offered = given[: len(given) - old]
+    require(new <= len(offered), f"there are {new} new centers, but {len(offered)} capacities for them")
+    return np.append((np.sort(offered)[::-1] if largest_first else offered)[:new], given[len(offered) :])
+
+
+def _shared(solution: Any, territory: Territory, centers: list[Any], limits: Floats) -> Service:
+    (customer, center, amount, cost), demand = _rows(solution, territory, centers), territory.demand
+    served = np.bincount(customer, amount, len(demand))
+    _require_of_each(territory, np.abs(served - demand) <= LIMIT_EXCESS * demand, "is not served its demand")
+    loads = np.bincount(center, amount, len(centers))
+    if not (loads <= limits).all():
+        k = int((loads <= limits).argmin())
+        require(False, f"center {centers[k]!r} serves {loads[k]:.12g}, but its capacity is {limits[k]:.8g}")
+    measured, rows_at = np.empty(len(cost)), dict[Any, list[int]]()
+    for row, k in enumerate(center.tolist()):
+        rows_at.setdefault(centers[k], []).append(row)
+    for place, rows in rows_at.items():
+        measured[rows] = territory.distances(place)[customer[rows]]
+    _require_stated(territory, customer, cost, measured, cost)
+    values = (territory.weights[customer] * measured)[amount > 0]
+    return Service(float(values.max(initial=0)), float(values @ (amount / demand[customer])[amount > 0]))
+
+
+def _require_stated(
+    territory: Territory, customers: Ints, stated: Floats, measured: Floats, all_stated: Floats
+) -> None:
+    slack = RADIUS_EXCESS * all_stated.max(initial=0) + territory.grain
+    if not (agrees := np.abs(stated - measured) <= slack).all():
+        row = int(agrees.argmin())
+        name = territory.customers[customers[row]]
+        require(
+            False, f"customer {name!r} is assigned at a cost of {stated[row]}, but x gives {measured[row]}"
+        )
+
+
+def _require_of_each(territory: Territory, holds: Bools, fault: str) -> None:
+    require(holds, f"customer {territory.customers[int(holds.argmin())]!r} {fault}")
+
+
+def _best_swap(
+    solution: Any, territory: Territory, measure: Callable[..., Any], *, capacity: Any = None, **_: Any
+) -> float:
+    """The least objective among some plans that differ in one site. No lower bound may be above it."""
+    if capacity is not None or not solution.x or solution.lower_bound is None:
+        return math.inf
+    counted = territory.weights > 0
+
+    def costs_from(site: Any) -> Floats:
+        return territory.weights[counted] * territory.distances(site)[counted]
+
+    first, second = np.full((2, np.count_nonzero(counted)), math.inf)
+    owner = np.full(len(first), -1)
+    for k, costs in enumerate(map(costs_from, [*solution.x, *territory.existing])):
+        owner, second = np.where(costs < first, k, owner), np.minimum(second, np.maximum(first, costs))
+        first = np.minimum(first, costs)
+    least, dropped = math.inf, range(0, len(solution.x), len(solution.x) // MOST_SWAPS + 1)
+    rests = np.array([np.where(owner == k, second, first) for k in dropped])
+    for costs in map(costs_from, territory.sites[:: len(territory.sites) // MOST_SWAPS + 1]):
+        least = min(least, float(measure(np.minimum(rests, costs), axis=1).min()))
+    return least

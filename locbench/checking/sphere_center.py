@@ -5,34 +5,47 @@ from typing import Any
 
 import numpy as np
 
+from locbench.algorithms.primitives.tolerances import EPSILON
+from locbench.algorithms.sphere_center.inputs import sphere_input
 from locbench.checking.evidence import (
-    EPSILON,
-    Findings,
-    floats,
+    Evidence,
+    coordinates,
     lengths,
     require,
-    weights_or_ones,
 )
+from locbench.checking.optima import cap_radius
+from locbench.common import checks
 from locbench.common.arrays import Floats
+from locbench.common.errors import InputError
 
 SHORT = 1e-7  # how far under the bound a better answer is sought; rims that only touch cross too vaguely
+LEAST_RIM = 1e-3  # radians; the crossings of smaller rims are too coarse to prove anything
 MOST_ROWS = 40
 
 
-def sphere_center(solution: Any, points: Any, weights: Any = None, *, p: int = 1, **_: Any) -> Findings:
-    points, weights = _unit(floats(points)), weights_or_ones(weights, len(points))
-    require(
-        solution.x.shape == (p, 3) and np.abs(lengths(solution.x) - 1).max() < 1e-12,
-        "x is not p unit vectors",
-    )
-    angles = _angles(solution.x, points).min(axis=0)
+def check_sphere_center(solution: Any, points: Any, weights: Any = None, *, p: int = 1, **_: Any) -> Evidence:
+    points, weights = sphere_input(points, weights)
+    points = _unit(checks.as_points(points))
+    if points.shape[1] != 3 or not np.isfinite(points).all():
+        raise InputError("points must be (n, 3) vectors, of which none is zero")
+    weights, x = checks.as_weights(weights, len(points)), coordinates(solution, (p, 3))
+    require(np.abs(lengths(x) - 1) < 1e-12, "x is not made of unit vectors")
+    angles = np.minimum.reduce([_angles(center[None], points)[0] for center in x])
     values = weights * np.where(angles > 4 * EPSILON, angles, 0)
     rounding = 16 * EPSILON * float(weights[weights * (angles + 16 * EPSILON) >= values.max()].max())
-    ceiling, rows = math.inf, solution.witness
-    is_short = rows is not None and len(rows) <= MOST_ROWS
-    if is_short and can_do_better(points[rows], weights[rows], p, solution.lower_bound):
-        ceiling = solution.lower_bound * (1 - SHORT)
-    return Findings(float(values.max()), ceiling, rounding)
+    evidence, rows, bound = (
+        Evidence(float(values.max()), math.inf, rounding, 0.0),
+        solution.witness,
+        solution.lower_bound,
+    )
+    if rows is None or len(rows) > MOST_ROWS or not bound:
+        return evidence
+    if can_do_better(points[rows], weights[rows], p, bound):
+        return evidence._replace(ceiling=bound * (1 - SHORT))
+    if p == 1 and weights[rows].min() == weights[rows].max():
+        proved = cap_radius(points[rows]) * float(weights[rows[0]])
+        return evidence._replace(proved=min(proved, bound), noise=4 * rounding)
+    return evidence._replace(proved=bound if bound > LEAST_RIM * weights[rows].max() else 0.0)
 
 
 def can_do_better(points: Floats, weights: Floats, p: int, radius: float) -> bool:

@@ -1,29 +1,38 @@
 """Sums of Euclidean norms. Short dual vectors that balance prove Σ y·(c − A x)."""
 
+import math
 from typing import Any
 
 import numpy as np
 
+from locbench.algorithms.primitives.tolerances import EPSILON
 from locbench.checking.evidence import (
-    FEASIBLE,
-    Findings,
+    LIMIT_EXCESS,
+    Evidence,
+    coordinates,
     floats,
     lengths,
     require,
-    weights_or_ones,
+    weighted_points,
 )
 from locbench.checking.residuals import RESIDUAL_ERROR, precise_residuals
+from locbench.common import checks
 from locbench.common.arrays import Floats, Ints
+from locbench.common.errors import InputError
 
 BALANCED = 1e-10
 REWEIGHTINGS = 8
 MOST_WORK = 1e8  # of one least-squares fit
 
 
-def sum_of_norms(solution: Any, A: Any, c: Any, **_: Any) -> Findings:
+def check_sum_of_norms(solution: Any, A: Any, c: Any, **_: Any) -> Evidence:
     """Nearly dependent columns hide an imbalance from any tolerance, so least-squares fits are tried too."""
-    c, duals = floats(c), solution.witness
-    A = A.tocsr() if hasattr(A, "tocsr") else floats(A).reshape(c.size, -1)
+    c, duals = checks.as_points(c, "c"), solution.witness
+    A = A.tocsr() if hasattr(A, "tocsr") else checks.as_floats(A, "A")
+    if math.prod(A.shape[:-1]) != c.size:
+        raise InputError(f"A has the shape {A.shape}, which does not fit that of c, {c.shape}")
+    A = A.reshape(c.size, -1)
+    answer = coordinates(solution, A.shape[1:])
 
     def residuals(x: Floats) -> Floats:
         return precise_residuals(A, x, c.ravel()).reshape(c.shape)
@@ -31,12 +40,16 @@ def sum_of_norms(solution: Any, A: Any, c: Any, **_: Any) -> Findings:
     def rounding(x: Floats) -> float:
         return float(RESIDUAL_ERROR * (np.abs(c).sum() + (abs(A) @ np.abs(x)).sum()))
 
-    require(lengths(duals) <= FEASIBLE, "a dual vector is too long")
+    objective = float(lengths(residuals(answer)).sum())
+    noise = objective * (objective <= 64 * EPSILON * float(np.abs(c).sum()))
+    if duals is None:
+        return Evidence(objective, math.inf, rounding(answer), 0.0, noise)
+    require(lengths(duals) <= 1 + LIMIT_EXCESS, "a dual vector is too long")
     require(
         np.abs(A.T @ duals.ravel()) <= BALANCED * (abs(A).T @ np.ones(c.size)),
         "the dual vectors do not balance",
     )
-    ceiling = float((duals * residuals(solution.x)).sum())
+    ceiling = float((duals * residuals(answer)).sum())
     if c.size * A.shape[1] ** 2 <= MOST_WORK:
         dense, roots = A.toarray() if hasattr(A, "toarray") else A, np.ones(c.size)
         for _round in range(REWEIGHTINGS):
@@ -44,34 +57,49 @@ def sum_of_norms(solution: Any, A: Any, c: Any, **_: Any) -> Findings:
             norms = floats(lengths(residuals(x)))
             ceiling = min(ceiling, norms.sum() + rounding(x))
             roots = np.repeat(np.maximum(norms, 1e-9 * norms.max() + 1e-300) ** -0.5, c.shape[1])
-    return Findings(float(lengths(residuals(solution.x)).sum()), ceiling, rounding(solution.x))
+    ceiling = max(ceiling, 0.0)
+    return Evidence(objective, ceiling, rounding(answer), ceiling, noise)
 
 
-def geometric_median(solution: Any, points: Any, weights: Any = None, **_: Any) -> Findings:
-    size = len(points)
-    ends = np.column_stack([np.full(size, size), np.arange(size)])
-    return _tied(floats(points), solution.x[None], ends, weights_or_ones(weights, size), solution.witness)
+def check_geometric_median(solution: Any, points: Any, weights: Any = None, **_: Any) -> Evidence:
+    points, weights = weighted_points(points, weights)
+    ends = np.column_stack([np.full(len(points), len(points)), np.arange(len(points))])
+    return _tied(points, coordinates(solution, points.shape[1:])[None], ends, weights, solution.witness)
 
 
-def multifacility(solution: Any, points: Any, weights: Any, interactions: Any = None, **_: Any) -> Findings:
+def check_multifacility(
+    solution: Any, points: Any, weights: Any, interactions: Any = None, **_: Any
+) -> Evidence:
     from scipy import sparse
 
-    points, (ends, vectors) = floats(points), solution.witness
-    between = sparse.csr_array((len(solution.x),) * 2 if interactions is None else _matrix(interactions))
-    ties = sparse.hstack([_matrix(weights), sparse.triu(between.maximum(between.T), 1)], "csr")
+    points, weights = weighted_points(points, None)[0], _matrix(weights, "weights")
+    if weights.shape[1] != len(points):
+        raise InputError(f"weights must have a column for each of the {len(points)} points")
+    x = coordinates(solution, (weights.shape[0], points.shape[1]))
+    between = (
+        sparse.csr_array((len(x),) * 2) if interactions is None else _matrix(interactions, "interactions")
+    )
+    ties = sparse.hstack([weights, sparse.triu(between.maximum(between.T), 1)], "csr")
+    if solution.witness is None:
+        listed = ties.tocoo()
+        return _tied(points, x, np.column_stack([listed.row + len(points), listed.col]), listed.data, None)
+    ends, vectors = solution.witness
     require(
         len(np.unique(ends, axis=0)) == len(ends) == ties.count_nonzero(),
         "the witness does not list each tie once",
     )
     strengths = ties[ends[:, 0] - len(points), ends[:, 1]]
     require(strengths > 0, "the witness lists a tie that was not given")
-    return _tied(points, solution.x, ends, strengths, vectors)
+    return _tied(points, x, ends, strengths, vectors)
 
 
-def steiner_network(solution: Any, terminals: Any, edges: Any = None, **_: Any) -> Findings:
+def check_steiner_network(solution: Any, terminals: Any, edges: Any = None, **_: Any) -> Evidence:
+    """The witness proves the tree shortest for its topology. That no other is better has no short proof."""
     from scipy.sparse import coo_array, csgraph
 
-    ends, size = solution.edges, len(terminals) + len(solution.x)
+    terminals = weighted_points(terminals, None)[0]
+    x = coordinates(solution, (len(solution.x), terminals.shape[1]))
+    ends, size = np.reshape(solution.edges, (-1, 2)), len(terminals) + len(x)
     require(
         edges is None or np.array_equal(ends, np.reshape(edges, (-1, 2))), "the topology is not the one given"
     )
@@ -79,24 +107,30 @@ def steiner_network(solution: Any, terminals: Any, edges: Any = None, **_: Any) 
         0
     ]
     require(parts == 1, "the edges do not connect the terminals")
-    return _tied(floats(terminals), solution.x, ends, np.ones(len(ends)), solution.witness)
+    evidence = _tied(terminals, x, ends, np.ones(len(ends)), solution.witness)
+    return evidence if edges is not None else evidence._replace(proved=0.0)
 
 
-def _matrix(values: Any) -> Any:
+def _matrix(values: Any, name: str) -> Any:
     from scipy import sparse
 
-    return sparse.csr_array(values if hasattr(values, "tocsr") else floats(values), dtype=float)
+    return sparse.csr_array(
+        values if hasattr(values, "tocsr") else checks.as_floats(values, name), dtype=float
+    )
 
 
-def _tied(points: Floats, x: Floats, ends: Ints, weights: Floats, vectors: Floats) -> Findings:
+def _tied(points: Floats, x: Floats, ends: Ints, weights: Floats, vectors: Floats | None) -> Evidence:
     """An imbalance beyond rounding is charged, as far as the box of the points lets its end move."""
     places = np.concatenate([points, x])
     spans = places[ends[:, 1]] - places[ends[:, 0]]
-    require(lengths(vectors) <= weights * FEASIBLE, "a dual vector is too long")
+    objective = float((weights * lengths(spans))[weights > 0].sum())
+    if vectors is None:
+        return Evidence(objective, proved=0.0)
+    require(lengths(vectors) <= weights * (1 + LIMIT_EXCESS), "a dual vector is too long")
     pulls = np.zeros_like(places)
     np.add.at(pulls, ends[:, 0], vectors)
     np.subtract.at(pulls, ends[:, 1], vectors)
     forces = np.bincount(ends.ravel(), np.repeat(lengths(vectors), 2), len(places))
     excess = np.maximum(lengths(pulls) - BALANCED * forces, 0)[len(points) :].sum()
-    proved = (vectors * spans).sum() - excess * lengths(np.ptp(places, axis=0))
-    return Findings(float((weights * lengths(spans)).sum()), max(float(proved), 0.0))
+    proved = max(float((vectors * spans).sum() - excess * lengths(np.ptp(places, axis=0))), 0.0)
+    return Evidence(objective, proved, proved=proved)

@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import cache, partial
 from typing import Any, TypedDict
 
-from locbench.checking import check
+from locbench.checking.check import confirm
 from locbench.checking.evidence import CheckFailed, require
 from locbench.complexity.claim import MakeInput, Workload
 from locbench.complexity.meters.one_measurement import instance_of, require_agreement
@@ -42,8 +42,10 @@ def capped(measured: Measured, largest: Mapping[str, float]) -> Measured:
 
 
 def unaided(solution: Any) -> Any:
-    if solution.fallback is not None or solution.status == "limit":
-        raise CheckFailed(f"the method did not finish the answer: {solution.fallback or solution.status}")
+    if solution.fallback is not None:
+        raise CheckFailed(f"another method had to finish the answer: {solution.fallback}")
+    if solution.status == "limit":
+        raise CheckFailed("the method stopped at a limit")
     return solution
 
 
@@ -53,12 +55,12 @@ def objective(call: Call, method: str, instance: Any) -> float:
 
 def confirmed(call: "partial[Any]") -> float:
     """The objective, once it stands by the definition, with any witness and bound."""
-    return unaided(check(call)).objective
+    return unaided(confirm(call)).objective
 
 
 def proved(call: "partial[Any]", gap: float = CLOSED) -> float:
     """As `confirmed`, where the witness must also prove that nothing is better."""
-    solution = unaided(check(call))
+    solution = unaided(confirm(call))
     require(solution.witness is not None, "there is no witness")
     require(
         solution.objective - solution.lower_bound <= gap * abs(solution.objective),

@@ -10,7 +10,7 @@ from numpy.random import Generator
 from locbench.algorithms.network.graph import Network
 from locbench.algorithms.ordered_median.each_node import one_way_table
 from locbench.algorithms.ordered_median.solve import discrete_ordered_median, ordered_median
-from locbench.checking import check
+from locbench.checking.check import confirm
 from locbench.checking.ordered_median import require_least_on_edge
 from locbench.claims._checks import (
     CLOSED,
@@ -176,7 +176,7 @@ def on_convex_trees(method: str, among: Kinds, worst: list[str]) -> Measured:
     """Small instances have too few crossings to try the search on an edge, so its answer is probed too."""
 
     def test(instance: Instance) -> float:
-        solution = check(call(method, instance))
+        solution = confirm(call(method, instance))
         require_least_on_edge(solution, instance.network, instance.lambdas, instance.weights)
         return solution.objective
 

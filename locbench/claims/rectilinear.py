@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from locbench.algorithms.rectilinear.solve import rectilinear_ordered_median
-from locbench.checking import check
+from locbench.checking.check import confirm
 from locbench.checking.rectilinear import require_convex_optimum
 from locbench.claims._checks import (
     DEFINITION,
@@ -77,7 +77,7 @@ def solved(method: str, instance: Instance) -> float:
 
 def with_cutting_planes(method: str, among: Kinds, worst: Sequence[str]) -> Measured:
     def test(instance: Instance) -> float:
-        solution = check(call(method, instance))
+        solution = confirm(call(method, instance))
         require_convex_optimum(solution.x, instance.points, instance.lambdas, instance.weights, instance.norm)
         return solution.objective
 

@@ -13,7 +13,7 @@ from locbench.algorithms.ordered_median.solve import ordered_median
 from locbench.algorithms.sphere_center.solve import sphere_center
 from locbench.algorithms.steiner.solve import steiner_network
 from locbench.algorithms.sum_of_norms.solve import geometric_median
-from locbench.checking import check
+from locbench.checking.check import confirm
 from locbench.claims._checks import unaided
 from locbench.complexity.claim import Claim, Workload, doubling, spread
 from locbench.generators import networks, points, regression, sphere
@@ -79,7 +79,7 @@ def estimate(
         full_sizes=sizes[1],
         variable="d" if claim_id.endswith(":d") else "n",
         variables=lambda instance: instance.sizes,
-        check=lambda instance: check(instance.call).objective,
+        check=lambda instance: confirm(instance.call).objective,
         checked_by=BY_DEFINITION,
     )
 

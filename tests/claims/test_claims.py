@@ -9,7 +9,7 @@ import pytest
 import locbench as lb
 from benchmarks.mutants.faults import FAULTS
 from locbench.algorithms.euclidean_center import megiddo_zemel
-from locbench.checking import CheckFailed
+from locbench.checking.evidence import CheckFailed
 from locbench.checking.optima import cap_radius
 from locbench.checking.rectilinear import require_convex_optimum
 from locbench.claims._checks import proved, unaided

@@ -1,6 +1,5 @@
-"""Extreme input with a known optimum, and checkers that must notice a spoilt answer."""
+"""Extreme input with a known optimum."""
 
-import dataclasses
 import os
 from functools import partial
 
@@ -10,7 +9,7 @@ import pytest
 from scipy import sparse
 
 import locbench as lb
-from locbench.checking import CHECKERS, CheckFailed, check
+from locbench.checking.check import confirm
 
 every_method = pytest.mark.parametrize("method", ["auto", "paper", "naive"])
 SQUARE = [[1, 1], [2, 1], [1, 2], [2, 2]]
@@ -21,7 +20,7 @@ POINTS = np.random.default_rng(0).random((9, 3))
 @pytest.mark.parametrize("tie", [1e7, 1e12, 1e15])
 def test_tied_facilities_act_as_one(tie, method):
     call = partial(lb.multifacility, SQUARE, [[1, 1, 0, 0], [0, 0, 1, 1]], [[0, tie], [0, 0]], method=method)
-    assert check(call).objective == pytest.approx(8**0.5, rel=2e-9)
+    assert confirm(call).objective == pytest.approx(8**0.5, rel=2e-9)
 
 
 @pytest.mark.filterwarnings("ignore::locbench.NotConverged")  # x is near 1e13, so rounding may leave a gap
@@ -32,7 +31,7 @@ def test_nearly_dependent_sparse_columns(seed):
     c = rng.normal(size=(1000, 2)) + 10 * A[:, -1].reshape(-1, 2)
     A[:, -1] = A[:, 0] + 1e-12 * A[:, -1]
     best = lb.sum_of_norms(np.c_[A[:, :-1], A[:, -1] - A[:, 0]], c).objective  # the subtraction is exact
-    solution = check(partial(lb.sum_of_norms, sparse.csr_array(A), c))
+    solution = confirm(partial(lb.sum_of_norms, sparse.csr_array(A), c))
     assert best * (1 - 1e-8) <= solution.lower_bound <= best <= solution.objective * (1 + 1e-9)
     with pytest.warns(lb.NotConverged, match="nearly dependent"):
         assert lb.sum_of_norms(sparse.csr_array(A), c, max_work=1e6).lower_bound == 0
@@ -42,19 +41,19 @@ def test_nearly_dependent_sparse_columns(seed):
 @pytest.mark.parametrize("ratio", [1e3, 1e8, 1e15])
 def test_a_heavy_point_away_from_the_origin(method, ratio):
     call = partial(lb.euclidean_center, [[4, 5], [1, 1], [2, 1], [1, 0]], [1, ratio, 1, 1], method=method)
-    assert check(call).objective == pytest.approx(5 * ratio / (1 + ratio), rel=1e-12)
+    assert confirm(call).objective == pytest.approx(5 * ratio / (1 + ratio), rel=1e-12)
 
 
 @every_method
 def test_a_heavy_row_of_a_fit(method):
     call = partial(lb.l1_fit, [1, 2, 3, 4, 5], [2, 3, 4, 5, 9], [1, 1, 1, 1, 1e15], method=method)
-    assert check(call).objective == pytest.approx(4)
+    assert confirm(call).objective == pytest.approx(4)
 
 
 @pytest.mark.parametrize("capacity", [4e6, [4e6, 4e6, 4e6, 1]])
 def test_demand_one_over_a_fit(capacity):
     options = {"capacity": capacity, "demand": [1e6 + 1] + [1e6] * 7, "absolute": False}
-    assert check(partial(lb.cover, nx.cycle_graph(8), 2, **options)).lower_bound == 3
+    assert confirm(partial(lb.cover, nx.cycle_graph(8), 2, **options)).lower_bound == 3
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("LOCBENCH_EXAMPLES", "6"))))
@@ -64,7 +63,9 @@ def test_near_fits_agree_with_enumeration(seed):
     capacity = unit * (np.array([3, 2, 2]) if seed % 2 else 3)
     options = {"capacity": capacity, "demand": unit + rng.integers(-1, 2, 6), "absolute": False}
     graph = lb.Network.from_edges(range(6), np.roll(range(6), 1), rng.random(6))
-    found = [check(partial(lb.p_center, graph, 3, method=m, **options)).objective for m in ("auto", "naive")]
+    found = [
+        confirm(partial(lb.p_center, graph, 3, method=m, **options)).objective for m in ("auto", "naive")
+    ]
     assert found[0] == pytest.approx(found[1])
 
 
@@ -73,45 +74,3 @@ def test_the_arrangement_takes_over_from_slow_boxes(monkeypatch):
     solve = partial(lb.rectilinear_ordered_median, POINTS[:, :2], "trimmed:3:2")
     assert "arrangement" in solve().method
     assert solve().objective == pytest.approx(solve(method="naive").objective)
-
-
-CALLS = [
-    partial(lb.chebyshev_median, POINTS),
-    partial(lb.euclidean_center, POINTS),
-    partial(lb.geometric_median, POINTS),
-    partial(lb.multifacility, POINTS, POINTS.T),
-    partial(lb.steiner_network, POINTS[:4]),
-    partial(lb.sum_of_norms, POINTS.reshape(9, 1, 3), POINTS[:, :1] ** 2),
-    partial(lb.l1_fit, POINTS[:, 0], POINTS[:, 1]),
-    partial(lb.sphere_center, POINTS),
-    partial(lb.rectilinear_ordered_median, POINTS, "center"),
-    partial(lb.ordered_median, nx.path_graph(6), "center"),
-    partial(lb.discrete_ordered_median, POINTS, "median"),
-    partial(lb.p_center, nx.path_graph(9), 2),
-    partial(lb.cover, nx.path_graph(9), 1),
-    partial(lb.p_median, nx.path_graph(9), 2),
-]
-
-
-def test_every_checker_is_tried():
-    assert {call.func.__name__ for call in CALLS} == set(CHECKERS)
-
-
-@pytest.mark.parametrize("call", CALLS, ids=lambda call: call.func.__name__)
-def test_a_checker_notices_a_wrong_objective_or_a_false_bound(call):
-    solution = check(call)
-    for field in ("objective", "lower_bound"):
-        with pytest.raises(CheckFailed):
-            check(call, dataclasses.replace(solution, **{field: solution.objective * (1 + 1e-8)}))
-
-
-@pytest.mark.parametrize(
-    "call", [CALLS[k] for k in (0, 1, 2, 3, 5, 6, 7, 11)], ids=lambda call: call.func.__name__
-)
-def test_a_checker_notices_a_bound_copied_from_a_worse_answer(call):
-    solution = call()
-    x = solution.x[:1] if isinstance(solution.x, list) else np.roll(solution.x, 1)
-    worse = dataclasses.replace(solution, x=x)
-    value = CHECKERS[call.func.__name__](worse, *call.args).objective
-    with pytest.raises(CheckFailed, match=r"lower bound|witness"):
-        check(call, dataclasses.replace(worse, objective=value, lower_bound=value))

@@ -12,7 +12,7 @@ import pytest
 from scipy import sparse
 
 import locbench as lb
-from locbench.checking import check
+from locbench.checking.check import confirm
 from locbench.generators import norms
 from locbench.generators.networks import NETWORKS
 
@@ -197,7 +197,7 @@ def test_no_bound_is_false_and_no_answer_is_wrong_in_silence(problem, twist):
         for call in PROBLEMS[problem](twist, np.random.default_rng([seed, TWISTS.index(twist)])):
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always", lb.NotConverged)
-                found.append((check(call), [str(warning.message) for warning in caught]))
+                found.append((confirm(call), [str(warning.message) for warning in caught]))
         best = min(solution.objective for solution, _ in found)
         for solution, warned in found:
             assert (solution.lower_bound or 0) <= best * (1 + 2e-10), (seed, solution)

@@ -6,7 +6,7 @@ import pytest
 
 import locbench as lb
 from locbench.algorithms.p_center.blocks import chorded_blocks
-from locbench.checking import check
+from locbench.checking.check import confirm
 from locbench.generators.networks import chorded_cycles, chorded_ring
 
 both_forms = pytest.mark.parametrize("absolute", [True, False])
@@ -28,7 +28,7 @@ def blocks_with_chords(rng, count, longest):
 
 
 def radius(network, p, method, **options):
-    solution = check(partial(lb.p_center, network, p, method=method, **options))
+    solution = confirm(partial(lb.p_center, network, p, method=method, **options))
     assert method == "naive" or "chords" in solution.method
     assert solution.lower_bound == solution.objective
     return solution.objective
@@ -45,7 +45,7 @@ def test_both_methods_agree_with_brute_force(seed, absolute):
         least = radius(network, p, "naive", **options)
         for method in ("paper", "auto"):
             assert radius(network, p, method, **options) == pytest.approx(least, rel=1e-9)
-            assert check(partial(lb.cover, network, least, method=method, **options)).objective <= p
+            assert confirm(partial(lb.cover, network, least, method=method, **options)).objective <= p
 
 
 @both_forms

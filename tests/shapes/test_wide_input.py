@@ -13,7 +13,7 @@ from scipy.spatial import ConvexHull
 import locbench as lb
 from locbench.algorithms.chebyshev_median import sampling
 from locbench.algorithms.runtime import threads
-from locbench.checking import check
+from locbench.checking.check import confirm
 from locbench.generators import networks, points, regression, sphere
 
 rng = np.random.default_rng
@@ -21,7 +21,7 @@ SHAPES = [points.normal, points.cone, points.shifted, points.decaying, points.al
 
 
 def proved(solver, *arguments, by, **options):
-    solution = check(partial(solver, *arguments, **options))
+    solution = confirm(partial(solver, *arguments, **options))
     assert by in solution.method
     assert solution.lower_bound == pytest.approx(solution.objective, rel=1.1e-9)
     return solution

@@ -11,7 +11,6 @@ import locbench as lb
 from locbench.algorithms.steiner.concatenation import Concatenation
 from locbench.algorithms.steiner.full_trees import FullTrees
 from locbench.algorithms.steiner.subtours import broken_subtours, support_of
-from locbench.checking.sum_of_norms import steiner_network as findings_of
 from locbench.generators.points import POINT_SETS
 
 ROOT_3 = math.sqrt(3)
@@ -19,7 +18,7 @@ ROOT_3 = math.sqrt(3)
 
 def shortest(terminals, **options):
     solution = lb.steiner_network(terminals, exact=True, **options)
-    assert findings_of(solution, terminals).objective == pytest.approx(solution.objective, rel=1e-9)
+    assert lb.check(solution, terminals).findings == ()
     assert solution.lower_bound == pytest.approx(solution.objective, rel=2e-9)
     return solution
 
@@ -96,7 +95,7 @@ def test_at_the_time_limit_the_tree_is_whole_and_the_bound_is_true(d):
     terminals = np.pad(lattice(8, 8), [(0, 0), (0, d - 2)])
     with pytest.warns(lb.NotConverged, match="time limit"):
         solution = lb.steiner_network(terminals, exact=True, time_limit=0.2)
-    assert findings_of(solution, terminals).objective == pytest.approx(solution.objective)
+    assert lb.check(solution, terminals).findings == ()
     assert solution.lower_bound < 21 * (1 + ROOT_3) <= solution.objective * (1 + 1e-9) < 63.001
 
 

@@ -24,6 +24,7 @@ class NetworkSource(Source):
     def __init__(self, network: Network, site_nodes: Ints, customer_nodes: Ints, direction: str) -> None:
         self.network, self.site_nodes, self.customer_nodes = network, site_nodes, customer_nodes
         self.sites, self.customers = len(site_nodes), len(customer_nodes)
+        self.direction = direction
         self.both_ways = network.directed and direction == "round-trip"
         ways = network.adjacency, network.reverse_adjacency
         self.from_site, self.from_customer = ways[::-1] if direction == "inward" else ways
