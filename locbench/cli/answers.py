@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,7 +15,7 @@ TABLE_SUFFIXES, PICTURE_SUFFIXES = (".csv", ".geojson", ".json"), (".png", ".svg
 ASSIGNMENT_SUFFIXES = (".csv", ".geojson")
 MAX_PRINTED_ROWS = 60
 MAX_PANELS = 12
-HOW_GOOD = ("lower_bound", "method", "status", "gap", "fallback", "message")
+HOW_GOOD = ("lower_bound", "method", "status", "gap", "fallback")
 
 
 class Served(NamedTuple):
@@ -31,6 +32,7 @@ class Served(NamedTuple):
 
 @dataclass(frozen=True)
 class Answer:
+    call: "partial[Any]"  # of the solver, for --check
     solution: Any
     rows: list[dict[str, Any]]  # one for each facility, or one of named coefficients
     draw: Callable[[Any], None]  # onto matplotlib axes
@@ -40,20 +42,21 @@ class Answer:
     details: Callable[[], dict[str, Any]] = dict  # for JSON only, and perhaps large
     notes: Sequence[str] = ()  # what may surprise in this answer
     served: Callable[[], Served] | None = None
+    checked: Any = None  # what `lb.check` found, if it was asked
 
     @property
     def summary(self) -> dict[str, Any]:
-        solution = self.solution
-        return {
-            "objective": solution.objective,
-            **self.facts,
-            **{name: getattr(solution, name) for name in HOW_GOOD},
-        }
+        """The values that fit in a table's row."""
+        how_good = {name: getattr(self.solution, name) for name in HOW_GOOD}
+        check = {} if self.checked is None else {"check": _verdict(self.checked)}
+        return {"objective": self.solution.objective, **self.facts, **how_good, **check}
 
     @property
     def document(self) -> dict[str, Any]:
         return {
             **self.summary,
+            "message": self.solution.message,
+            **({} if self.checked is None else {"check": vars(self.checked)}),
             "x": self.solution.x if self.x is None else self.x,
             "rows": self.rows,
             **self.details(),
@@ -70,14 +73,18 @@ def drawn_by(function: str, *arguments: Any) -> Callable[[Any], None]:
 
 
 def point_answer(
-    data: Any, solution: Any, draw: Callable[[Any], None], labels: Mapping[str, Sequence[Any]] | None = None
+    data: Any,
+    call: "partial[Any]",
+    solution: Any,
+    draw: Callable[[Any], None],
+    labels: Mapping[str, Sequence[Any]] | None = None,
 ) -> Answer:
     """An answer whose x is one or more points, under the names of the file's own columns."""
     names = data.columns["coordinates"]
     rows = named_rows(names, solution.x)
     for key, values in (labels or {}).items():
         rows = [_joined({key: value}, row) for value, row in zip(values, rows, strict=True)]
-    return Answer(solution, rows, draw, names)
+    return Answer(call, solution, rows, draw, names)
 
 
 def named_rows(names: Sequence[str], values: Any) -> list[dict[str, Any]]:
@@ -115,13 +122,17 @@ def print_for_people(outcomes: Outcomes, data: Any) -> None:
     if data.groups is None:
         answer = outcomes[""]
         assert isinstance(answer, Answer)
-        for name, value in {**answer.summary, "columns": used}.items():
+        for name, value in {
+            **_for_people(answer.summary),
+            "message": answer.solution.message,
+            "columns": used,
+        }.items():
             out.print(f"{name.replace('_', ' '):<12} {printable(_shown(value))}", soft_wrap=True)
         rows = answer.rows[:MAX_PRINTED_ROWS]
         left_out = len(answer.rows) - len(rows)
     else:
         out.print(printable(f"columns      {used}"), soft_wrap=True)
-        rows, left_out = flat_rows(outcomes, data), 0
+        rows, left_out = [*map(_for_people, flat_rows(outcomes, data))], 0
     names = list(dict.fromkeys(name for row in rows for name in row))
     if names:
         out.print()
@@ -178,6 +189,19 @@ def write_picture(path: Path, problem: str, outcomes: Outcomes) -> None:
             axes = figure.add_subplot(down, across, k)
             answer.draw(axes)
             axes.set_title(f"{printable(name) or problem}: objective {answer.solution.objective:.7g}")
+
+
+def _verdict(checked: Any) -> str:
+    return "failed" if not checked.ok else "passed, and proved optimal" if checked.proved else "passed"
+
+
+def _for_people(row: dict[str, Any]) -> dict[str, Any]:
+    """Without what is None, and with the gap to two digits."""
+    return {
+        name: f"{value:.2g}" if name == "gap" and isinstance(value, float) else value
+        for name, value in row.items()
+        if value is not None
+    }
 
 
 def _joined(first: dict[str, Any], second: dict[str, Any]) -> dict[str, Any]:

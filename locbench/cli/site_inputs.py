@@ -1,10 +1,9 @@
-"""What p-center, cover and p-median share: their input, and an answer over candidate sites."""
+"""The input and the options that p-center, cover and p-median share."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, Any
 
 import locbench as lb
-from locbench.cli.answers import Answer, Served, drawn_by
 from locbench.cli.inputs import By, Directed, File, LargestComponent, Settings, network, numbers, option
 from locbench.cli.terminal import warn
 
@@ -118,47 +117,3 @@ def center_options(labels: Sequence[Any], capacity: str | None, existing: str | 
         names = [existing] if existing in by_text else existing.split(",")
         options["existing"] = [by_text.get(name.strip(), name) for name in names]
     return options
-
-
-def site_answer(data: "SiteData", solution: Any) -> Answer:
-    import numpy as np
-
-    costs, (customer, center, amount, cost) = data.costs, solution.assignment
-    position = {label: k for k, label in enumerate(costs.sites)}
-    names = solution.x + solution.existing
-    opened = np.array([position[label] for label in names], np.int64)
-    counts, totals = (np.bincount(center, weights, len(names)).tolist() for weights in (None, amount))
-    farthest = np.zeros(len(names))
-    np.maximum.at(farthest, center, cost)
-    rows = []
-    for k, name in enumerate(names):
-        place = (
-            {}
-            if data.site_points is None
-            else dict(zip(data.axes, data.site_points[opened[k]].tolist(), strict=True))
-        )
-        row = {
-            "site": name,
-            **place,
-            "customers": counts[k],
-            "amount": totals[k],
-            "farthest": float(farthest[k]),
-        }
-        rows.append(row | ({"existing": k >= len(solution.x)} if solution.existing else {}))
-
-    def served() -> Served:
-        lines = None
-        if data.site_points is not None and data.customer_points is not None:
-            lines = np.stack([data.customer_points[customer], data.site_points[opened[center]]], axis=1)
-        return Served.of(
-            [costs.customers[c] for c in customer.tolist()],
-            [names[k] for k in center.tolist()],
-            cost,
-            amount,
-            lines,
-        )
-
-    draw = drawn_by("site_plots.draw_sites", data, solution, opened)
-    return Answer(
-        solution, rows, draw, data.axes, details=lambda: {"assignment": served().rows}, served=served
-    )

@@ -6,12 +6,14 @@ import threading
 import warnings
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 import typer
 from typer.core import TyperCommand
 
+import locbench as lb
 from locbench.cli import answers
 from locbench.cli.answers import Answer, Outcomes
 from locbench.cli.inputs import file_options
@@ -63,7 +65,7 @@ def problem(name: str, reader: Callable[..., Any], assigns: bool = False) -> Cal
             def work() -> tuple[Any, Outcomes]:
                 data = reader(file_options(**options(file_options)), **options(reader))
                 _print_notes(data.notes)
-                outcomes = _solve_groups(solver, data, options(solver))
+                outcomes = _solve_groups(solver, data, options(solver), given["check"])
                 later = [
                     f"group {group}: {note}" if group else note
                     for group, outcome in outcomes.items()
@@ -118,7 +120,7 @@ def _check_outputs(given: dict[str, Any]) -> None:
                 raise InputError(f"--{key} {path}: that would overwrite the input")
 
 
-def _solve_groups(solver: Solver, data: Any, options: dict[str, Any]) -> Outcomes:
+def _solve_groups(solver: Solver, data: Any, options: dict[str, Any], check: bool) -> Outcomes:
     """A group that fails does not cost the others their answers."""
     outcomes: dict[str, Answer | Exception] = {}
     for name, part in ({"": data} if data.groups is None else data.split()).items():
@@ -132,6 +134,10 @@ def _solve_groups(solver: Solver, data: Any, options: dict[str, Any]) -> Outcome
                 outcomes[name] = error
         for warning in caught:
             warn(f"group {name}: {warning.message}" if name else warning.message)
+        if check and isinstance(answer := outcomes[name], Answer):
+            with warnings.catch_warnings(action="ignore"):  # reading the input again repeats them
+                checked = lb.check(answer.solution, *answer.call.args, **answer.call.keywords)
+            outcomes[name] = replace(answer, checked=checked)
     return outcomes
 
 
@@ -168,6 +174,14 @@ def _deliver(
     json: Annotated[
         bool, typer.Option("--json", help="Print one JSON object.", rich_help_panel=OUTPUT)
     ] = False,
+    check: Annotated[
+        bool,
+        typer.Option(
+            "--check",
+            help="Check the answer from the definition; exit 1 if it fails.",
+            rich_help_panel=OUTPUT,
+        ),
+    ] = False,
     output: Annotated[
         Path | None,
         typer.Option(
@@ -201,6 +215,14 @@ def _deliver(
     failures = {group: error for group, error in outcomes.items() if isinstance(error, Exception)}
     for group, error in failures.items():
         complain(f"group {group}: {error}")
-    if failures:
+    findings = [
+        f"group {group}: " * bool(group) + f"the check failed: {finding}"
+        for group, answer in outcomes.items()
+        if check and isinstance(answer, Answer)
+        for finding in answer.checked.findings
+    ]
+    for finding in findings:
+        complain(finding)
+    if failures or findings:
         bad_input = any(isinstance(error, InputError) for error in failures.values())
         raise typer.Exit(BAD_INPUT if bad_input else REFUTED_OR_INFEASIBLE)

@@ -1,5 +1,6 @@
 """`locbench solve euclidean-center`."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 import locbench as lb
@@ -16,7 +17,8 @@ def euclidean_center(
     data: "PointData", method: Method = "auto", seed: Seed = 0, max_work: MaxWork = None
 ) -> Answer:
     """The point with the least greatest weighted distance: the smallest enclosing circle."""
-    solution = lb.euclidean_center(
-        data.points, data.weights, method=method, seed=seed, **given(max_work=max_work)
+    call = partial(
+        lb.euclidean_center, data.points, data.weights, method=method, seed=seed, **given(max_work=max_work)
     )
-    return point_answer(data, solution, drawn_by("plane_plots.draw_center", data, solution))
+    solution = call()
+    return point_answer(data, call, solution, drawn_by("plane_plots.draw_center", data, solution))

@@ -1,6 +1,7 @@
 """`locbench solve l1-fit`."""
 
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 import locbench as lb
@@ -45,7 +46,8 @@ def l1_fit(
     """The hyperplane with the least absolute residuals, or the regression at any other quantile."""
     options = given(intercept=intercept, quantile=quantile, method=method, seed=seed, max_work=max_work)
     data = replace(data, intercept=intercept)
-    solution = lb.l1_fit(data.X, data.y, data.weights, **options)
+    call = partial(lb.l1_fit, data.X, data.y, data.weights, **options)
+    solution = call()
     return Answer(
-        solution, named_rows(data.names, solution.x), drawn_by("fit_plots.draw_fit", data, solution)
+        call, solution, named_rows(data.names, solution.x), drawn_by("fit_plots.draw_fit", data, solution)
     )

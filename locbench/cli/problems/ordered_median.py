@@ -1,6 +1,7 @@
 """`locbench solve` for ordered medians on networks, in a distance matrix, and in rectilinear space."""
 
 import math
+from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 import locbench as lb
@@ -51,9 +52,10 @@ def ordered_median(
         time_limit=time_limit,
         max_work=max_work,
     )
-    solution = lb.ordered_median(data.network, lambdas_from(lambdas), **options)
+    call = partial(lb.ordered_median, data.network, lambdas_from(lambdas), **options)
+    solution = call()
     draw = drawn_by("network_plots.draw_places", data, [solution.x])
-    return Answer(solution, [data.describe(solution.x)], draw, data.axes, x=vars(solution.x))
+    return Answer(call, solution, [data.describe(solution.x)], draw, data.axes, x=vars(solution.x))
 
 
 def distance_matrix(
@@ -74,11 +76,12 @@ def distance_matrix(
 @problem("discrete-ordered-median", distance_matrix)
 def discrete_ordered_median(data: "CostData", lambdas: Lambdas = "median", method: Method = "auto") -> Answer:
     """The best site in a table of distances from sites to customers. Its row is counted from 0."""
-    solution = lb.discrete_ordered_median(data.costs, lambdas_from(lambdas), method=method)
+    call = partial(lb.discrete_ordered_median, data.costs, lambdas_from(lambdas), method=method)
+    solution = call()
     row = {"row": solution.x} | ({} if isinstance(data.sites, range) else {"site": data.sites[solution.x]})
     reachable = sorted(cost for cost in data.costs[solution.x] if cost < math.inf)
     draw = drawn_by("fit_plots.draw_bars", reachable, "customers, nearest first", "distance")
-    return Answer(solution, [row], draw)
+    return Answer(call, solution, [row], draw)
 
 
 def signed_points(
@@ -112,6 +115,9 @@ def rectilinear_ordered_median(
     options = given(
         discrete=discrete, norm=ball, method=method, seed=seed, time_limit=time_limit, max_work=max_work
     )
-    solution = lb.rectilinear_ordered_median(data.points, ranks, data.weights, **options)
+    call = partial(lb.rectilinear_ordered_median, data.points, ranks, data.weights, **options)
+    solution = call()
     objective = objective_of(data.points, ranks, data.weights, ball)
-    return point_answer(data, solution, drawn_by("plane_plots.draw_contours", data, solution.x, objective))
+    return point_answer(
+        data, call, solution, drawn_by("plane_plots.draw_contours", data, solution.x, objective)
+    )

@@ -1,5 +1,6 @@
 """`locbench solve sphere-center`."""
 
+from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 import locbench as lb
@@ -57,7 +58,8 @@ def sphere_center(
         lb.unit_vectors(lat=given_points[:, 1], lon=given_points[:, 0]) if data.geographic else given_points
     )
     limits = given(time_limit=time_limit, max_work=max_work)
-    solution = lb.sphere_center(points, data.weights, p=p, method=method, tol=tol, seed=seed, **limits)
+    call = partial(lb.sphere_center, points, data.weights, p=p, method=method, tol=tol, seed=seed, **limits)
+    solution = call()
     nearest, angles = nearest_centers(points, solution.x.copy())
     if data.weights is not None:
         angles[data.weights == 0] = 0
@@ -71,4 +73,4 @@ def sphere_center(
         row["points"] = served
     facts = {"radius_km" if data.weights is None else "weighted_km": solution.objective * EARTH_RADIUS_KM}
     draw = drawn_by("sphere_plots.draw_caps", points, data.weights, solution.x, radii)
-    return Answer(solution, rows, draw, ("longitude", "latitude"), facts)
+    return Answer(call, solution, rows, draw, ("longitude", "latitude"), facts)

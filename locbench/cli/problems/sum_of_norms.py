@@ -1,6 +1,7 @@
 """`locbench solve` for geometric medians, multifacility location, Steiner networks and sums of norms."""
 
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 import locbench as lb
@@ -33,10 +34,13 @@ def geometric_median(
     data: "PointData", method: Iteration = "auto", tol: Tolerance = 1e-9, max_work: MaxWork = None
 ) -> Answer:
     """The point with the least weighted sum of Euclidean distances."""
-    solution = lb.geometric_median(
-        data.points, data.weights, method=method, tol=tol, **given(max_work=max_work)
+    call = partial(
+        lb.geometric_median, data.points, data.weights, method=method, tol=tol, **given(max_work=max_work)
     )
-    return point_answer(data, solution, drawn_by("plane_plots.draw_medians", data, solution.x, "median"))
+    solution = call()
+    return point_answer(
+        data, call, solution, drawn_by("plane_plots.draw_medians", data, solution.x, "median")
+    )
 
 
 def facilities_and_points(
@@ -59,11 +63,18 @@ def multifacility(
     data: "FacilityData", method: Iteration = "auto", tol: Tolerance = 1e-9, max_work: MaxWork = None
 ) -> Answer:
     """Several facilities with the least weighted sum of distances to the points and to one another."""
-    solution = lb.multifacility(
-        data.points, data.weight_matrix, data.interactions, method=method, tol=tol, **given(max_work=max_work)
+    call = partial(
+        lb.multifacility,
+        data.points,
+        data.weight_matrix,
+        data.interactions,
+        method=method,
+        tol=tol,
+        **given(max_work=max_work),
     )
+    solution = call()
     draw = drawn_by("plane_plots.draw_medians", data, solution.x, "facilities", data.interactions)
-    return point_answer(data, solution, draw, labels={"facility": data.columns["weight"]})
+    return point_answer(data, call, solution, draw, labels={"facility": data.columns["weight"]})
 
 
 def terminals(
@@ -95,11 +106,12 @@ def steiner_network(
 ) -> Answer:
     """The shortest network that joins the points, with junctions anywhere."""
     limits = given(max_work=max_work, exact=exact or None, time_limit=time_limit, seed=seed)
-    solution = lb.steiner_network(data.points, data.edges, method=method, tol=tol, **limits)
+    call = partial(lb.steiner_network, data.points, data.edges, method=method, tol=tol, **limits)
+    solution = call()
     numbering = range(len(data.points), len(data.points) + len(solution.x))
     draw = drawn_by("plane_plots.draw_steiner_network", data, solution)
     return replace(
-        point_answer(data, solution, draw, labels={"steiner_point": numbering}),
+        point_answer(data, call, solution, draw, labels={"steiner_point": numbering}),
         details=lambda: {"edges": solution.edges},
     )
 
@@ -115,7 +127,11 @@ def sum_of_norms(
     data: "NormData", method: Iteration = "auto", tol: Tolerance = 1e-9, max_work: MaxWork = None
 ) -> Answer:
     """The x with the least Σ ‖c_i − A_i x‖, from an .npz file with the arrays A and c."""
-    solution = lb.sum_of_norms(data.A, data.c, method=method, tol=tol, **given(max_work=max_work))
+    call = partial(lb.sum_of_norms, data.A, data.c, method=method, tol=tol, **given(max_work=max_work))
+    solution = call()
     return Answer(
-        solution, named_rows(["x"], solution.x), drawn_by("fit_plots.draw_bars", solution.x, "index", "x")
+        call,
+        solution,
+        named_rows(["x"], solution.x),
+        drawn_by("fit_plots.draw_bars", solution.x, "index", "x"),
     )
