@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from locbench.checking.evidence import (
-    LIMIT_EXCESS,
+    EXCESS_OF_LIMIT,
     Evidence,
     coordinates,
     require,
@@ -27,7 +27,7 @@ def check_chebyshev_median(solution: Any, points: Any, weights: Any = None, **_:
         pairs, amounts = solution.witness
         require(amounts >= 0, "the matching has a negative amount")
         loads = np.bincount(pairs.ravel(), np.repeat(amounts, 2), len(points))
-        require(loads <= weights * (1 + LIMIT_EXCESS), "the matching takes more than a point's weight")
+        require(loads <= weights * (1 + EXCESS_OF_LIMIT), "the matching takes more than a point's weight")
         proved = float((amounts * np.abs(points[pairs[:, 0]] - points[pairs[:, 1]]).max(axis=1)).sum())
         ceiling = min(ceiling, proved)
     return Evidence(cost(x), ceiling, proved=proved)

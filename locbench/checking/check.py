@@ -23,7 +23,7 @@ from locbench.algorithms.steiner.solve import steiner_network
 from locbench.algorithms.sum_of_norms.solve import geometric_median, multifacility, sum_of_norms
 from locbench.checking.chebyshev_median import check_chebyshev_median
 from locbench.checking.euclidean_center import check_euclidean_center
-from locbench.checking.evidence import OBJECTIVE_AGREEMENT, CheckFailed, Evidence
+from locbench.checking.evidence import AGREEMENT_OF_OBJECTIVE, CheckFailed, Evidence
 from locbench.checking.l1_fit import check_l1_fit
 from locbench.checking.ordered_median import check_discrete_ordered_median, check_ordered_median
 from locbench.checking.rectilinear import check_rectilinear_ordered_median
@@ -105,7 +105,7 @@ def check(solution: Solution[Any], *arguments: Any, **options: Any) -> Checked:
     except (LookupError, ValueError, AttributeError) as error:
         return Checked(False, False, (f"the answer or its witness does not fit these arguments: {error}",))
     objective, findings = evidence.objective, []
-    slack = OBJECTIVE_AGREEMENT * abs(objective) + evidence.rounding
+    slack = AGREEMENT_OF_OBJECTIVE * abs(objective) + evidence.rounding
     if not (math.isfinite(objective) and abs(solution.objective - objective) <= slack):
         findings.append(f"the objective is given as {solution.objective}, but x has {objective}")
     most = min(evidence.ceiling, objective)

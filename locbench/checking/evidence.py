@@ -9,8 +9,8 @@ from locbench.common import checks
 from locbench.common.arrays import Floats
 from locbench.inputs.points import planar_input
 
-OBJECTIVE_AGREEMENT = 2e-10  # the stated objective and the measured one may differ by this share
-LIMIT_EXCESS = 1e-11  # a dual value or a load may pass its limit by this share
+AGREEMENT_OF_OBJECTIVE = 2e-10  # the stated objective and the measured one may differ by this share
+EXCESS_OF_LIMIT = 1e-11  # a dual value or a load may pass its limit by this share
 
 
 class CheckFailed(Exception):

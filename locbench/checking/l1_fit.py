@@ -6,7 +6,7 @@ import numpy as np
 
 from locbench.algorithms.primitives.tolerances import EPSILON
 from locbench.checking.evidence import (
-    LIMIT_EXCESS,
+    EXCESS_OF_LIMIT,
     Evidence,
     coordinates,
     require,
@@ -40,7 +40,7 @@ def check_l1_fit(
         return Evidence(objective, 0.0, rounding, 0.0, noise)
     duals = solution.witness.duals
     require(
-        np.abs(duals) <= 2 * weights * np.abs(quantile - (duals < 0)) * (1 + LIMIT_EXCESS),
+        np.abs(duals) <= 2 * weights * np.abs(quantile - (duals < 0)) * (1 + EXCESS_OF_LIMIT),
         "a dual value is out of range",
     )
     scale = np.minimum(weights, np.abs(duals).max()) @ np.abs(design)

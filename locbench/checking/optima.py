@@ -9,8 +9,8 @@ from locbench.checking.evidence import lengths, require
 from locbench.common.arrays import Floats
 
 HALVINGS = 100
-FLAT = 1e-12
-NEARBY = 1e-2  # of the extent; a convex function that is least so near its answer is least there
+FLAT_OF_UNIT_BALL = 1e-12
+NEARBY_OF_EXTENT = 1e-2  # a convex function that is least this near its answer is least there
 MOST_CUTS = 300
 
 
@@ -31,9 +31,9 @@ def cap_radius(points: Floats) -> float:
     shares = optimize.nnls(np.vstack([points.T, np.ones(len(points))]), np.eye(4)[3])[0]
     shares /= shares.sum()
     nearest, used = shares @ points, shares > 0
-    if lengths(nearest) > FLAT:
+    if lengths(nearest) > FLAT_OF_UNIT_BALL:
         return math.atan2(math.sqrt(shares[used] @ lengths(points[used] - nearest) ** 2), lengths(nearest))
-    if np.linalg.svd(points, compute_uv=False)[-1] < FLAT * len(points):
+    if np.linalg.svd(points, compute_uv=False)[-1] < FLAT_OF_UNIT_BALL * len(points):
         return math.pi / 2
     return math.acos(spatial.ConvexHull(points).equations[:, -1].max())
 
@@ -42,8 +42,8 @@ def require_least(tangent: Callable[[Floats], tuple[float, Floats]], x: Floats, 
     """That a convex function is nowhere near x lower by 10⁻⁸ of its value, by cutting planes."""
     from scipy.optimize import linprog
 
-    value, reach = tangent(x)[0], NEARBY * extent
-    unit, move, cuts = NEARBY * abs(value), np.zeros(len(x)), []
+    value, reach = tangent(x)[0], NEARBY_OF_EXTENT * extent
+    unit, move, cuts = NEARBY_OF_EXTENT * abs(value), np.zeros(len(x)), []
     for _ in range(MOST_CUTS):
         height, slope = tangent(x + reach * move)
         require(height >= value * (1 - 1e-9), f"the objective is {value!r}, but {height!r} is near")

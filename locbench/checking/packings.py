@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from locbench.checking.evidence import (
-    LIMIT_EXCESS,
+    EXCESS_OF_LIMIT,
     require,
 )
 from locbench.checking.networks import Roads
@@ -38,6 +38,6 @@ def require_apart(solution: Any, roads: Roads, weights: Floats, radius: float, a
                     heapq.heappush(heap, (distance + span, other))
     if absolute:
         require(
-            (owner[tails] == owner[heads]) | (slack[tails] + slack[heads] < spans * (1 + LIMIT_EXCESS)),
+            (owner[tails] == owner[heads]) | (slack[tails] + slack[heads] < spans * (1 + EXCESS_OF_LIMIT)),
             shared,
         )

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from locbench.algorithms.sites.arguments import as_capacity, as_new_count, as_radius
-from locbench.checking.evidence import LIMIT_EXCESS, Evidence, require
+from locbench.checking.evidence import EXCESS_OF_LIMIT, Evidence, require
 from locbench.checking.packings import require_apart
 from locbench.checking.territories import NetworkTerritory, Territory, territory_of
 from locbench.common.arrays import Bools, Floats, Ints
 
-RADIUS_EXCESS = 1e-9  # a distance may differ from the stated one, or pass a radius, by this share
-WITNESS_MARGIN = 1e-10  # a witness is tried at a radius that is smaller by this share
-MEDIAN_LOAD_EXCESS = 2e-9  # of a capacity, since a linear program gives a p-median's amounts
+EXCESS_OF_RADIUS = 1e-9  # a distance may differ from the stated one, or pass a radius, by this share
+WITNESS_MARGIN_OF_RADIUS = 1e-10  # a witness is tried at a radius that is smaller by this share
+MEDIAN_EXCESS_OF_CAPACITY = 2e-9  # looser, since a linear program gives a p-median's amounts
 MOST_SWAPS = 100  # of the sites, and of the centers, that are tried in each other's place
 MEASURED_PAIRS, LEAST_MEASURED = 10**6, 16  # see `_sampled`
 
@@ -35,7 +35,7 @@ def check_p_center(solution: Any, graph: Any, p: int, **options: Any) -> Evidenc
     if solution.witness is None or solution.lower_bound is None or options.get("capacity") is not None:
         return Evidence(radius, proved=0.0)
     require(len(solution.witness) > p, "the witness has too few nodes")
-    below = solution.lower_bound * (1 - WITNESS_MARGIN)
+    below = solution.lower_bound * (1 - WITNESS_MARGIN_OF_RADIUS)
     require_apart(solution, territory.roads, territory.weights, below, options.get("absolute", True))
     return Evidence(radius, proved=below)
 
@@ -43,7 +43,9 @@ def check_p_center(solution: Any, graph: Any, p: int, **options: Any) -> Evidenc
 def check_cover(solution: Any, graph: Any, radius: float, **options: Any) -> Evidence:
     territory, radius = territory_of(graph, **options), as_radius(radius)
     reached = _service(solution, territory, largest_first=True, **options).radius
-    require(reached <= radius * (1 + RADIUS_EXCESS), f"the centers need a radius of {reached}, not {radius}")
+    require(
+        reached <= radius * (1 + EXCESS_OF_RADIUS), f"the centers need a radius of {reached}, not {radius}"
+    )
     if solution.witness is None or not isinstance(territory, NetworkTerritory):
         return Evidence(len(solution.x), proved=0)
     require_apart(solution, territory.roads, territory.weights, radius, options.get("absolute", True))
@@ -53,7 +55,7 @@ def check_cover(solution: Any, graph: Any, radius: float, **options: Any) -> Evi
 def check_p_median(solution: Any, costs: Any, p: int, **options: Any) -> Evidence:
     territory = territory_of(costs, by_label=True, **options)
     _require_count(solution, territory, p, options.get("capacity"))
-    total = _service(solution, territory, load_excess=MEDIAN_LOAD_EXCESS, **options).total
+    total = _service(solution, territory, load_excess=MEDIAN_EXCESS_OF_CAPACITY, **options).total
     return Evidence(total, _best_swap(solution, territory, np.sum, **options), proved=0.0)
 
 
@@ -69,7 +71,7 @@ def _service(
     absolute: bool = True,
     capacity: Any = None,
     largest_first: bool = False,
-    load_excess: float = LIMIT_EXCESS,
+    load_excess: float = EXCESS_OF_LIMIT,
     **_: Any,
 ) -> Service:
     """Measure the plan, and require that its assignment is true and keeps every constraint."""
@@ -89,7 +91,7 @@ def _service(
         limits = _limits(solution, territory, capacity, largest_first)
         service = _shared(solution, territory, centers, limits * (1 + load_excess))
     if solution.assignment is not None:
-        agrees = abs(solution.radius - service.radius) <= RADIUS_EXCESS * service.radius
+        agrees = abs(solution.radius - service.radius) <= EXCESS_OF_RADIUS * service.radius
         require(agrees, f"the radius is given as {solution.radius}, but x has {service.radius}")
     return service
 
@@ -135,7 +137,9 @@ def _limits(solution: Any, territory: Territory, capacity: Any, largest_first: b
 def _shared(solution: Any, territory: Territory, centers: list[Any], limits: Floats) -> Service:
     (customer, center, amount, cost), demand = _rows(solution, territory, centers), territory.demand
     served = np.bincount(customer, amount, len(demand))
-    _require_of_each(territory, np.abs(served - demand) <= LIMIT_EXCESS * demand, "is not served its demand")
+    _require_of_each(
+        territory, np.abs(served - demand) <= EXCESS_OF_LIMIT * demand, "is not served its demand"
+    )
     loads = np.bincount(center, amount, len(centers))
     if not (loads <= limits).all():
         k = int((loads <= limits).argmin())
@@ -153,7 +157,7 @@ def _shared(solution: Any, territory: Territory, centers: list[Any], limits: Flo
 def _require_stated(
     territory: Territory, customers: Ints, stated: Floats, measured: Floats, all_stated: Floats
 ) -> None:
-    slack = RADIUS_EXCESS * all_stated.max(initial=0) + territory.grain
+    slack = EXCESS_OF_RADIUS * all_stated.max(initial=0) + territory.grain
     if not (agrees := np.abs(stated - measured) <= slack).all():
         row = int(agrees.argmin())
         name = territory.customers[customers[row]]

@@ -18,8 +18,8 @@ from locbench.common import checks
 from locbench.common.arrays import Floats
 from locbench.common.errors import InputError
 
-SHORT = 1e-7  # how far under the bound a better answer is sought; rims that only touch cross too vaguely
-LEAST_RIM = 1e-3  # radians; the crossings of smaller rims are too coarse to prove anything
+SHORT_OF_RADIUS = 1e-7  # a better answer is sought this far under the bound; touching rims cross vaguely
+LEAST_RIM_RADIANS = 1e-3  # the crossings of smaller rims are too coarse to prove anything
 MOST_ROWS = 40
 
 
@@ -41,17 +41,17 @@ def check_sphere_center(solution: Any, points: Any, weights: Any = None, *, p: i
     if rows is None or len(rows) > MOST_ROWS or not bound:
         return evidence
     if can_do_better(points[rows], weights[rows], p, bound):
-        return evidence._replace(ceiling=bound * (1 - SHORT))
+        return evidence._replace(ceiling=bound * (1 - SHORT_OF_RADIUS))
     if p == 1 and weights[rows].min() == weights[rows].max():
         proved = cap_radius(points[rows]) * float(weights[rows[0]])
         return evidence._replace(proved=min(proved, bound), noise=4 * rounding)
-    return evidence._replace(proved=bound if bound > LEAST_RIM * weights[rows].max() else 0.0)
+    return evidence._replace(proved=bound if bound > LEAST_RIM_RADIANS * weights[rows].max() else 0.0)
 
 
 def can_do_better(points: Floats, weights: Floats, p: int, radius: float) -> bool:
     """Whether p centers serve these few unit vectors within a little less than the radius."""
-    served = weights * _angles(_crossings(points, radius * (1 - SHORT) / weights), points)
-    return _can_cover(served < radius * (1 - SHORT / 2), p)
+    served = weights * _angles(_crossings(points, radius * (1 - SHORT_OF_RADIUS) / weights), points)
+    return _can_cover(served < radius * (1 - SHORT_OF_RADIUS / 2), p)
 
 
 def _unit(vectors: Floats) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 
 from locbench.algorithms.primitives.tolerances import EPSILON
 from locbench.checking.evidence import (
-    LIMIT_EXCESS,
+    EXCESS_OF_LIMIT,
     Evidence,
     coordinates,
     floats,
@@ -20,7 +20,7 @@ from locbench.common import checks
 from locbench.common.arrays import Floats, Ints
 from locbench.common.errors import InputError
 
-BALANCED = 1e-10
+BALANCED_OF_FORCES = 1e-10
 REWEIGHTINGS = 8
 MOST_WORK = 1e8  # of one least-squares fit
 
@@ -44,9 +44,9 @@ def check_sum_of_norms(solution: Any, A: Any, c: Any, **_: Any) -> Evidence:
     noise = objective * (objective <= 64 * EPSILON * float(np.abs(c).sum()))
     if duals is None:
         return Evidence(objective, math.inf, rounding(answer), 0.0, noise)
-    require(lengths(duals) <= 1 + LIMIT_EXCESS, "a dual vector is too long")
+    require(lengths(duals) <= 1 + EXCESS_OF_LIMIT, "a dual vector is too long")
     require(
-        np.abs(A.T @ duals.ravel()) <= BALANCED * (abs(A).T @ np.ones(c.size)),
+        np.abs(A.T @ duals.ravel()) <= BALANCED_OF_FORCES * (abs(A).T @ np.ones(c.size)),
         "the dual vectors do not balance",
     )
     ceiling = float((duals * residuals(answer)).sum())
@@ -126,11 +126,11 @@ def _tied(points: Floats, x: Floats, ends: Ints, weights: Floats, vectors: Float
     objective = float((weights * lengths(spans))[weights > 0].sum())
     if vectors is None:
         return Evidence(objective, proved=0.0)
-    require(lengths(vectors) <= weights * (1 + LIMIT_EXCESS), "a dual vector is too long")
+    require(lengths(vectors) <= weights * (1 + EXCESS_OF_LIMIT), "a dual vector is too long")
     pulls = np.zeros_like(places)
     np.add.at(pulls, ends[:, 0], vectors)
     np.subtract.at(pulls, ends[:, 1], vectors)
     forces = np.bincount(ends.ravel(), np.repeat(lengths(vectors), 2), len(places))
-    excess = np.maximum(lengths(pulls) - BALANCED * forces, 0)[len(points) :].sum()
+    excess = np.maximum(lengths(pulls) - BALANCED_OF_FORCES * forces, 0)[len(points) :].sum()
     proved = max(float((vectors * spans).sum() - excess * lengths(np.ptp(places, axis=0))), 0.0)
     return Evidence(objective, proved, proved=proved)

@@ -17,7 +17,7 @@ from locbench.complexity.meters.one_measurement import instance_of, require_agre
 Call = Callable[[str, Any], "partial[Any]"]
 Kinds = Mapping[str, MakeInput]
 
-CLOSED = 1e-8  # the relative gap that a witness may leave
+WITNESS_GAP = 1e-8  # the relative gap that a witness may leave
 SMALL_SEEDS = 2
 WITNESS = "a witness, verified from the definition"
 DEFINITION = "the objective from the definition"
@@ -58,7 +58,7 @@ def confirmed(call: "partial[Any]") -> float:
     return unaided(confirm(call)).objective
 
 
-def proved(call: "partial[Any]", gap: float = CLOSED) -> float:
+def proved(call: "partial[Any]", gap: float = WITNESS_GAP) -> float:
     """As `confirmed`, where the witness must also prove that nothing is better."""
     solution = unaided(confirm(call))
     require(solution.witness is not None, "there is no witness")
@@ -71,7 +71,9 @@ def proved(call: "partial[Any]", gap: float = CLOSED) -> float:
 
 def agree_with_naive(call: Call, method: str, kinds: Kinds, sizes: Sequence[int]) -> None:
     for instance, size in small_instances(kinds.values(), sizes):
-        require_agreement({name: confirmed(call(name, instance)) for name in (method, "naive")}, size, CLOSED)
+        require_agreement(
+            {name: confirmed(call(name, instance)) for name in (method, "naive")}, size, WITNESS_GAP
+        )
 
 
 def small_instances(makers: Iterable[MakeInput], sizes: Iterable[int]) -> list[tuple[Any, int]]:

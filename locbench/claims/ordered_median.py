@@ -13,8 +13,8 @@ from locbench.algorithms.ordered_median.solve import discrete_ordered_median, or
 from locbench.checking.check import confirm
 from locbench.checking.ordered_median import require_least_on_edge
 from locbench.claims._checks import (
-    CLOSED,
     DEFINITION,
+    WITNESS_GAP,
     Kinds,
     Measured,
     after,
@@ -159,7 +159,7 @@ def at_nodes(networks: Mapping[str, MakeNetwork], lambdas: MakeVector, worst: st
         for (instance, table), size in small_instances(map(with_distances, plain.values()), SMALL):
             at_best_node = confirmed(table_call("paper", (instance, table)))
             require_agreement(
-                {"paper": at_best_node, "naive": confirmed(call("naive", instance))}, size, CLOSED
+                {"paper": at_best_node, "naive": confirmed(call("naive", instance))}, size, WITNESS_GAP
             )
 
     return with_check(

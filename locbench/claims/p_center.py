@@ -15,7 +15,7 @@ from locbench.algorithms.p_center.problem import Problem
 from locbench.algorithms.p_center.solve import as_problem, cover, p_center
 from locbench.checking.evidence import require
 from locbench.claims._checks import (
-    CLOSED,
+    WITNESS_GAP,
     Call,
     Kinds,
     Measured,
@@ -167,10 +167,10 @@ def against_naive(method: str, networks: Networks, make: Callable[..., MakeInput
     for n, p, absolute in SMALL:
         for instance, _ in small_instances(kinds(networks, make, absolute=absolute, p=p).values(), [n]):
             radii = {name: confirmed(call(name, instance)) for name in (method, "naive")}
-            require_agreement(dict(radii), n, CLOSED)
+            require_agreement(dict(radii), n, WITNESS_GAP)
             enough, too_few = (
                 confirmed(cover_call(method, instance._replace(radius=radii["naive"] * share)))
-                for share in (1, 1 - CLOSED)
+                for share in (1, 1 - WITNESS_GAP)
             )
             require(
                 enough <= p < too_few or not radii["naive"],

@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 
 from numpy.random import Generator
 
+from locbench.algorithms.steiner.solve import steiner_network
 from locbench.algorithms.sum_of_norms import solve
 from locbench.algorithms.sum_of_norms.certificate import lengths
 from locbench.algorithms.sum_of_norms.result import NormsSolution
 from locbench.algorithms.sum_of_norms.tree_system import TreeSystem
 from locbench.claims._checks import (
-    CLOSED,
     WITNESS,
+    WITNESS_GAP,
     Kinds,
     after,
     confirmed,
@@ -91,7 +92,7 @@ def topology(
 def tree(size: int, rng: Generator, d: int = 2, make: MakeInput = norms.full_topology) -> Instance:
     terminals, edges = topology(size, rng, d, make)
     sizes = {"N": size, "m": len(edges), "d": d, "c": float(lengths(terminals).max())}
-    return Instance(solve.steiner_network, (terminals, edges), sizes)
+    return Instance(steiner_network, (terminals, edges), sizes)
 
 
 def dense_tree(size: int, rng: Generator, make: MakeInput) -> Instance:
@@ -157,7 +158,7 @@ def call(method: str, instance: Instance) -> "partial[NormsSolution]":
 
 
 def proved_to_tolerance(options: Mapping[str, str], instance: Instance) -> float:
-    return proved(instance.call(**options), max(1.01 * instance.tol, CLOSED))
+    return proved(instance.call(**options), max(1.01 * instance.tol, WITNESS_GAP))
 
 
 def iteration_claims(

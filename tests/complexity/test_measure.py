@@ -14,10 +14,10 @@ import locbench as lb
 from locbench.complexity.judge.bounds import Bound
 from locbench.complexity.judge.samples import Sample
 from locbench.complexity.meters import instructions
+from locbench.complexity.meters.workers import TimedOut
 from locbench.complexity.own import measure
 from locbench.complexity.own.growth import Evidence, Growth
 from locbench.complexity.own.probes import Taken
-from locbench.complexity.runs.workers import TimedOut
 
 SIZES = [16, 32, 64, 128, 256]
 
@@ -176,7 +176,7 @@ def test_closer_timings_replace_the_first_ones_only_after_five_rounds(rounds_tha
 
 
 def test_where_the_clock_judges_each_size_has_one_typical_time(monkeypatch):
-    monkeypatch.setattr(own_functions, "has_valgrind", lambda: False)
+    monkeypatch.setattr(measure, "has_valgrind", lambda: False)
     growth = measured(lambda values: [-v for v in sorted(values)], floats, "auto")
     assert growth.meter == "seconds"
     assert [sample.size for sample in growth.evidence[0].samples] == SIZES

@@ -15,8 +15,7 @@ from locbench.algorithms.p_center.capacitated_network import CapacitatedNetwork
 from locbench.algorithms.p_center.covering import CactusCover
 from locbench.algorithms.p_center.growing_core import GrowingCore
 from locbench.algorithms.p_center.solve import as_problem
-from locbench.algorithms.sites.arguments import Options
-from locbench.algorithms.sites.solve import METHODS
+from locbench.algorithms.sites.arguments import METHODS, Options
 from locbench.generators.networks import NETWORKS
 from tests.network.small_networks import CACTI, TREES, awkward, awkward_weights, distances
 

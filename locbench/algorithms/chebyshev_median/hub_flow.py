@@ -19,7 +19,7 @@ from locbench.algorithms.runtime.jit import inner_step, kernel
 from locbench.common.arrays import Bools, Floats, Ints
 from locbench.common.charges import charge
 
-CRUMB = 1e-15  # of an item's weight: less than this left at a hub is rounding
+CRUMB_OF_ITEM_WEIGHT = 1e-15  # less than this left at a hub is rounding
 
 
 class Items(NamedTuple):
@@ -129,7 +129,7 @@ def _run(
                 used = _offer_moves(items, heaps, used, k, new, start, window + 2 * limits.cost_noise)
             left = items.amounts[k, old] - amount
             items.amounts[k, new] += amount
-            items.amounts[k, old] = left if left > CRUMB * items.amounts[k, new] else 0.0
+            items.amounts[k, old] = left if left > CRUMB_OF_ITEM_WEIGHT * items.amounts[k, new] else 0.0
             end = previous[end]
     return listed, used, False
 

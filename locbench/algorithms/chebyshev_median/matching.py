@@ -7,7 +7,7 @@ import numpy as np
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge
 
-LOST = 1e-12  # of the total weight: a flow may have taken this little for rounding
+LOST_OF_TOTAL_WEIGHT = 1e-12  # a flow may have taken this little for rounding
 
 
 class Matching(NamedTuple):
@@ -50,7 +50,9 @@ def made_feasible(matching: Matching, points: Floats, weights: Floats) -> Matchi
     """With no point above its weight, and with any weight that rounding lost put back: it may lie far."""
     matching = _trimmed(matching, weights)
     spare = weights - _loads(matching, len(weights))
-    lost = np.flatnonzero((spare > LOST * weights) & (spare < LOST * weights.sum()))
+    lost = np.flatnonzero(
+        (spare > LOST_OF_TOTAL_WEIGHT * weights) & (spare < LOST_OF_TOTAL_WEIGHT * weights.sum())
+    )
     if not len(lost):
         return matching
     first, second = matching.pairs.T

@@ -6,7 +6,7 @@ from locbench.algorithms.runtime.causes import Undecided, highs_failure
 from locbench.algorithms.runtime.highs import run_highs
 from locbench.common.arrays import Floats
 
-FEASIBILITY = 1e-10
+FEASIBILITY_OF_EXTENT = 1e-10
 
 
 def median_by_linear_program(points: Floats, weights: Floats) -> Floats:
@@ -27,7 +27,10 @@ def median_by_linear_program(points: Floats, weights: Floats) -> Floats:
         "bounds": [(None, None)] * dimension + [(0, None)] * size,
         "method": "highs-ds",
     }
-    options = {"primal_feasibility_tolerance": FEASIBILITY, "dual_feasibility_tolerance": FEASIBILITY}
+    options = {
+        "primal_feasibility_tolerance": FEASIBILITY_OF_EXTENT,
+        "dual_feasibility_tolerance": FEASIBILITY_OF_EXTENT,
+    }
     for presolve in (True, False):
         result = run_highs("linprog", {**keywords, "options": {**options, "presolve": presolve}}, matrix.nnz)
         if result.status == 0:

@@ -27,7 +27,7 @@ MOST_LEAPS = 3
 PROBES = 512  # points from which the margin is estimated
 BLOCK = 256
 CHUNK = 64 * BLOCK  # terms that are added up apart, to keep the rounding small
-ROUNDING = 1e-14  # of the total weight, and of the mean distance
+ROUNDING_OF_TOTALS = 1e-14  # of the total weight, and of the mean distance
 
 
 class HubSolution(NamedTuple):
@@ -70,7 +70,7 @@ def solve_hubs(points: Floats, weights: Floats, origin: Floats, cost: float, str
                 window, share = math.inf, 1.0
         start = potential.copy()
         imbalance, items, settled = _fold(points, weights, origin, potential, window)
-        limits = Limits(window, ROUNDING * total, ROUNDING * cost / total)
+        limits = Limits(window, ROUNDING_OF_TOTALS * total, ROUNDING_OF_TOTALS * cost / total)
         if balance(items, imbalance, potential, limits) or share >= 1:
             return HubSolution(potential, start, items, settled)
         if leaps < MOST_LEAPS and np.ptp(moved := potential - start) > 0:
@@ -104,7 +104,7 @@ def _best_rise(
         below += amounts[k] if changes[k] <= low else 0.0
         high = min(high, changes[k] if changes[k] > low else math.inf)
     # On a level stretch its middle is safest. A whole step keeps integer potentials so.
-    level = below <= total * (1 + ROUNDING) and high < math.inf
+    level = below <= total * (1 + ROUNDING_OF_TOTALS) and high < math.inf
     return low + np.floor((high - low) / 2) if level and high - low >= 2 else low
 
 

@@ -15,7 +15,7 @@ from locbench.common.arrays import Bools, Floats, Ints
 
 DIRECTIONS = ("round-trip", "outward", "inward")
 NO_BOUND = np.empty(0)
-ROUNDING = 1 + 1e-13  # a path's length depends on the end from which it is summed
+PATH_LENGTH_FACTOR = 1 + 1e-13  # a path's length depends on the end from which it is summed
 
 
 class NetworkSource(Source):
@@ -125,7 +125,7 @@ def _fill_balls(
     keys, heap, seen = np.empty(room), np.empty(room, np.uint64), np.empty(len(out), np.uint64)
     size, unused = 0, np.empty(len(out), np.uint64)
     for i in range(len(nodes)):
-        limit = min(reach[i] * ROUNDING, FARTHEST)
+        limit = min(reach[i] * PATH_LENGTH_FACTOR, FARTHEST)
         count = _search(there, nodes[i], limit, out, least_home, keys, heap, seen)
         if both_ways:  # every node on a short round trip is itself on one
             _search(back, nodes[i], limit, home, out, keys, heap, unused)

@@ -17,8 +17,8 @@ import numpy as np
 from locbench.algorithms.runtime.jit import kernel, step
 from locbench.common.arrays import Floats, Ints
 
-COVERED = 1 + 1e-12  # a point within this factor of the radius is no violator
-DEPENDENT = 1e-14  # an edge this close to the span of the others, relative to its length, lies in it
+COVERED_RADIUS_FACTOR = 1 + 1e-12  # a point within this factor of the radius is no violator
+DEPENDENT_OF_EDGE_LENGTH = 1e-14  # an edge this close to the span of the others lies in it
 PIVOTS_PER_DIMENSION = 200  # far above need; only rounding could cycle
 
 
@@ -43,7 +43,7 @@ def solve_core(points: Floats, weights: Floats) -> Ball:
     count, radius = 1, 0.0
     multipliers[0] = 1.0
     for _ in range(PIVOTS_PER_DIMENSION * dimension):
-        farthest, worst = -1, (radius * COVERED) ** 2
+        farthest, worst = -1, (radius * COVERED_RADIUS_FACTOR) ** 2
         for i in range(size):
             value = _squared_reach(points, weights, i, support[0], offset)
             if value > worst:
@@ -148,7 +148,7 @@ def _orthonormalize(points: Floats, support: Ints, axes: Floats, triangle: Float
         rest = 0.0
         for axis in range(dimension):
             rest += axes[j, axis] ** 2
-        if j == dimension or rest <= DEPENDENT**2 * length:
+        if j == dimension or rest <= DEPENDENT_OF_EDGE_LENGTH**2 * length:
             return j
         triangle[j, j] = math.sqrt(rest)
         for axis in range(dimension):

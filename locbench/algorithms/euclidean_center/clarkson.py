@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.euclidean_center.basis import COVERED, Ball, solve_core
+from locbench.algorithms.euclidean_center.basis import COVERED_RADIUS_FACTOR, Ball, solve_core
 from locbench.algorithms.primitives.bits import from_bits, to_bits
 from locbench.algorithms.primitives.randomness import Stream, random_below
 from locbench.algorithms.runtime.jit import inner_step, kernel, step
@@ -54,7 +54,7 @@ def sampled_center(points: Floats, weights: Floats, stream: Stream) -> tuple[Flo
         for axis in range(dimension):
             shift += (points[ball.support[0], axis] - anchor[axis] + ball.offset[axis] - offset[axis]) ** 2
         anchor, offset = points[ball.support[0]], ball.offset
-        limit = ball.radius * COVERED
+        limit = ball.radius * COVERED_RADIUS_FACTOR
         farthest = _refresh(points, weights, blocks, anchor, offset, math.sqrt(shift), limit)
         if math.isnan(farthest) or (count == len(reach) and farthest <= limit):
             break
@@ -66,7 +66,7 @@ def sampled_center(points: Floats, weights: Floats, stream: Stream) -> tuple[Flo
         shift += (center[axis] - anchor[axis] - offset[axis]) ** 2
         offset[axis] = center[axis] - anchor[axis]
     if not math.isnan(farthest):
-        floor = ball.radius / COVERED
+        floor = ball.radius / COVERED_RADIUS_FACTOR
         farthest = _refresh(points, weights, blocks, anchor, offset, math.sqrt(shift), floor)
     return center, farthest, ball.support, ball.multipliers
 

@@ -23,9 +23,9 @@ from locbench.common.charges import charge
 
 # Points this close to the farthest count as tied with it. The loose ratio only proposes a support,
 # which is then checked; the tight one decides.
-LOOSELY_TIED, TIED = 1 - 1e-7, 1 - 1e-12
+LOOSELY_TIED_RADIUS_FACTOR, TIED_RADIUS_FACTOR = 1 - 1e-7, 1 - 1e-12
 HALF_TURN = math.pi * (1 - 1e-7)
-SERVED = 1 + 1e-11
+SERVED_RADIUS_FACTOR = 1 + 1e-11
 MAX_IDLE_ROUNDS = 20  # exact arithmetic has none: the tested pair always loses a point
 LOWER, UPPER = 0, 1
 HEAVY, LIGHT = 0, 1
@@ -111,7 +111,7 @@ class ParametricSearch:
         if not math.isfinite(y):
             return 0
         values = self._values(self._x, y)
-        farthest = self.active[values >= values.max() * TIED]
+        farthest = self.active[values >= values.max() * TIED_RADIUS_FACTOR]
         heights = self.points[farthest, 1]
         if len(farthest) > 1:
             # Points tied along the whole arc have it as their bisector, so the optimum may lie on it.
@@ -138,7 +138,7 @@ class ParametricSearch:
         """The horizontal test: from the best point on the line, where do the farthest points lie?"""
         y = center_on_line(self.points, self.weights, self.active, x, False, self.stream)
         values = self._values(x, y)
-        for tied in (LOOSELY_TIED, TIED):
+        for tied in (LOOSELY_TIED_RADIUS_FACTOR, TIED_RADIUS_FACTOR):
             farthest = self.active[values >= values.max() * tied]
             rays = (self.points[farthest, 0] - x) + 1j * (self.points[farthest, 1] - y)
             angles = np.angle(rays * rays[0].conjugate())
@@ -151,7 +151,7 @@ class ParametricSearch:
     def _stop_if_optimal(self, rows: Ints) -> None:
         ball = solve_core(self.points[rows], self.weights[rows])
         x, y = self.points[rows[ball.support[0]]] + ball.offset
-        if self._values(x, y).max() <= ball.radius * SERVED:
+        if self._values(x, y).max() <= ball.radius * SERVED_RADIUS_FACTOR:
             raise _Found(rows)
 
     def _values(self, x: float, y: float) -> Floats:

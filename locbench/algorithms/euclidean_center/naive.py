@@ -13,8 +13,8 @@ from locbench.algorithms.runtime.stopping import slices
 from locbench.common.arrays import Floats, Ints
 
 # Radii that agree to rounding can have centers √ε apart, so such ties are settled on all the points.
-TIED_RADII = 1e-13
-SAME_CENTER = 1e-12
+TIED_OF_RADIUS = 1e-13
+SAME_CENTER_OF_RADIUS = 1e-12
 
 Candidate = tuple[float, float, float]  # the multipliers of three points
 Best = tuple[tuple[int, int, int], Candidate, float, float, float]  # rows, multipliers, radius, x and y
@@ -43,10 +43,10 @@ def _try_triples(points: Floats, weights: Floats, first: int, stop: int, best: B
                 if not (shares[0] > 0 and shares[1] > 0 and shares[2] >= 0):
                     continue
                 radius, x, y = _place(points, weights, (i, j, k), shares)
-                if radius < best_radius * (1 - TIED_RADII):
+                if radius < best_radius * (1 - TIED_OF_RADIUS):
                     continue
-                if radius <= best_radius * (1 + TIED_RADII):
-                    if math.hypot(x - best_x, y - best_y) * weights[i] <= SAME_CENTER * radius:
+                if radius <= best_radius * (1 + TIED_OF_RADIUS):
+                    if math.hypot(x - best_x, y - best_y) * weights[i] <= SAME_CENTER_OF_RADIUS * radius:
                         continue
                     if _objective(points, weights, x, y) >= _objective(points, weights, best_x, best_y):
                         continue

@@ -20,8 +20,8 @@ from locbench.common.charges import charge
 LEAST_DIMENSION = 24
 FIRST_ROWS = 96
 MOST_PASSES = 60
-COVERED = 1 + 1e-11  # of squared distances
-DEPENDENT = 1e-11  # a squared pivot below this share of its diagonal entry
+COVERED_SQUARE_FACTOR = 1 + 1e-11  # of squared distances
+DEPENDENT_OF_DIAGONAL = 1e-11  # a squared pivot below this share of its diagonal entry
 
 
 class Support(NamedTuple):
@@ -66,7 +66,7 @@ def wide_center(points: Floats, weights: Floats) -> tuple[Floats, float, Ints, F
             radius2,
             float(shares @ (reach[rows] / squares[rows]) / (shares @ (1 / squares[rows]))),
         )
-        if reach.max() <= radius2 * COVERED**2:
+        if reach.max() <= radius2 * COVERED_SQUARE_FACTOR**2:
             # The sum is about the rounded center, which adds the square of that rounding.
             error = float(((4 * EPSILON * np.abs(center)) ** 2).sum() * squares[rows].max())
             bound = math.sqrt(max(radius2 - error, 0.0)) * (1 - (8 + len(rows) + dimension) * EPSILON)
@@ -122,7 +122,7 @@ def _solve(gram: Floats, slack: Floats, support: Support) -> None:
             spread += shares[k] * gram[members[k], members[k]]
             total += shares[k] * slack[members[k]]
         radius2 = max(spread - middle, 0.0) / total
-        entering, worst = -1, radius2 * COVERED
+        entering, worst = -1, radius2 * COVERED_SQUARE_FACTOR
         for j in range(len(gram)):
             if gram[j, j] - 2 * along[j] + middle > worst * slack[j]:
                 entering, worst = j, (gram[j, j] - 2 * along[j] + middle) / slack[j]
@@ -146,7 +146,7 @@ def _enter(gram: Floats, support: Support, entering: int, column: Floats) -> boo
         for k in range(size):
             column[k] = (gram[entering, members[k]] + lift - dot(factor[k, :k], column[:k])) / factor[k, k]
         rest = gram[entering, entering] + lift - dot(column[:size], column[:size])
-        if rest > DEPENDENT * (gram[entering, entering] + lift) and size + 1 < len(shares):
+        if rest > DEPENDENT_OF_DIAGONAL * (gram[entering, entering] + lift) and size + 1 < len(shares):
             for k in range(size):
                 factor[size, k] = column[k]
             factor[size, size], members[size], shares[size], count[0] = (

@@ -2,15 +2,14 @@
 
 import numpy as np
 
-from locbench.algorithms.l1_fit.table import Fit, Table, loss
+from locbench.algorithms.l1_fit.table import PROVED_VERTEX_GAP, Fit, Table, loss
 from locbench.algorithms.l1_fit.wide_design import Design
 from locbench.algorithms.primitives.accurate import residuals
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge, sort_cost
 
 ALGORITHM = "interior-point method, then a vertex"
-INDEPENDENT = 1e-8  # of a row's length
-ACCEPTED_GAP = 1e-11
+INDEPENDENT_OF_ROW_LENGTH = 1e-8  # a row must stand this far from the span of the others
 MOST_CANDIDATES = 3  # for each column
 
 
@@ -41,7 +40,7 @@ def proved_vertex(table: Table, design: Design, x: Floats, duals: Floats, nearne
         return None
     duals = np.clip(duals, low, high)
     objective, bound = loss(residual, table.weights, table.quantile, duals)
-    proved = objective - bound <= ACCEPTED_GAP * objective
+    proved = objective - bound <= PROVED_VERTEX_GAP * objective
     return Fit(whole + 0.0, rows, duals, objective, bound, True, ALGORITHM) if proved else None
 
 
@@ -61,7 +60,7 @@ def _independent_rows(design: Design, nearness: Floats) -> tuple[Ints, Floats]:
         vectors *= (priority / np.maximum(np.linalg.norm(vectors, axis=1), 1e-300))[:, None]
         axes, triangle, order = linalg.qr((vectors @ free).T, pivoting=True, check_finite=False)
         charge(vectors.size * width)
-        rank = int(np.count_nonzero(np.abs(triangle.diagonal()) > INDEPENDENT * 1e-2))
+        rank = int(np.count_nonzero(np.abs(triangle.diagonal()) > INDEPENDENT_OF_ROW_LENGTH * 1e-2))
         rows, free = np.append(rows, batch[order[:rank]]), free @ axes[:, rank:]
         if len(rows) == width:
             break
@@ -74,7 +73,7 @@ def _slide(table: Table, design: Design, x: Floats, rows: Ints, free: Floats) ->
     for k, move in enumerate(moves):
         rates = design.times(move)
         rates[found] = 0
-        moving = np.flatnonzero(np.abs(rates) > INDEPENDENT * np.abs(rates).max())
+        moving = np.flatnonzero(np.abs(rates) > INDEPENDENT_OF_ROW_LENGTH * np.abs(rates).max())
         if not len(moving):
             return None
         found.append(row := int(moving[np.abs(residual[moving] / rates[moving]).argmin()]))

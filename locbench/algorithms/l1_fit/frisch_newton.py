@@ -22,7 +22,7 @@ from locbench.common.charges import charge
 LEAST_WIDTH, MOST_ROWS_PER_COLUMN = 60, 600
 MAX_ITERATIONS = 60
 TO_BOUNDARY = 0.9995
-ROUGH_GAP, VERTEX_GAP, LAST_GAP = 1e-3, 3e-7, 1e-13
+SINGLE_PRECISION_GAP, CROSSOVER_GAP, LAST_GAP = 1e-3, 3e-7, 1e-13
 
 
 class Point(NamedTuple):
@@ -56,11 +56,11 @@ def interior_fit(table: Table) -> Fit | None:
         gap = float((point.above * point.negative + point.below * point.positive).sum())
         nearness = 1 / (point.negative / point.above + point.positive / point.below)
         charge(8 * len(y))
-        if gap < VERTEX_GAP * scale:
+        if gap < CROSSOVER_GAP * scale:
             fit = proved_vertex(table, design, x + margin * change, least + point.above, nearness / weights)
             if fit or gap < LAST_GAP * scale:
                 return fit
-        if (solve := design.factored(nearness, rough=gap > ROUGH_GAP * scale)) is None:
+        if (solve := design.factored(nearness, rough=gap > SINGLE_PRECISION_GAP * scale)) is None:
             return None
         change += _step(
             design, solve, point, nearness, y - design.times(change), design.sums(least + point.above), gap

@@ -8,7 +8,7 @@ from locbench.algorithms.runtime.jit import kernel, step
 from locbench.algorithms.runtime.stopping import per_slice
 from locbench.common.arrays import Floats, Ints
 
-SINGULAR = 1e-15  # a pivot below this share of its row
+SINGULAR_OF_ROW = 1e-15  # a pivot below this share of its row
 
 
 def independent_columns(design: Floats, magnitudes: Floats) -> list[int]:
@@ -85,7 +85,7 @@ def _interpolate(design: Floats, y: Floats, chosen: Ints, system: Floats, x: Flo
             if abs(system[i, k]) > abs(system[k, k]):
                 for j in range(k, width + 1):
                     system[k, j], system[i, j] = system[i, j], system[k, j]
-        if not abs(system[k, k]) > SINGULAR:
+        if not abs(system[k, k]) > SINGULAR_OF_ROW:
             return False
         for i in range(k + 1, width):
             factor = system[i, k] / system[k, k]

@@ -9,15 +9,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from locbench.algorithms.primitives.multidimensional_search import CANCELLED
+from locbench.algorithms.primitives.multidimensional_search import CANCELLED_OF_TERMS
 from locbench.algorithms.runtime.jit import kernel, step
 from locbench.common.arrays import Floats
 
 Minimizer = Callable[[Floats, Floats, float], Floats]
 
-# A residual or a slope below ZERO · WIDENING^d of its terms is zero. Each level must accept what the
+# A residual or a slope below ZERO_OF_TERMS · WIDENING^d of its terms is zero. Each level must accept what the
 # level below it did.
-ZERO, WIDENING = 1e-15, 6.0
+ZERO_OF_TERMS, WIDENING = 1e-15, 6.0
 
 
 @step
@@ -43,7 +43,7 @@ def optimum_side(
 @step(forceinline=True)
 def difference(a: float, b: float) -> float:
     """a − b, or zero where only rounding is left."""
-    return a - b if abs(a - b) > CANCELLED * abs(a) else 0.0
+    return a - b if abs(a - b) > CANCELLED_OF_TERMS * abs(a) else 0.0
 
 
 @kernel
@@ -79,7 +79,7 @@ def _linearize(rows: Floats, linear: Floats, point: Floats) -> tuple[Floats, Flo
     """The directional derivative at the point, itself a problem: the rows through it, and the rest summed."""
     width = len(point)
     kinks, gradient, count = np.empty((len(rows), width + 1)), np.empty(width), 0
-    tolerance, extent = ZERO * WIDENING**width, abs(point[_largest(point)])
+    tolerance, extent = ZERO_OF_TERMS * WIDENING**width, abs(point[_largest(point)])
     for j in range(width):
         gradient[j] = linear[j]
     for i in range(len(rows)):
@@ -109,7 +109,7 @@ def _descends(kinks: Floats, gradient: Floats, direction: Floats, mass: float) -
         for j in range(width):
             rate += kinks[i, j] * direction[j]
         slope += abs(rate)
-    return slope < -ZERO * WIDENING**width * mass * abs(direction[_largest(direction)])
+    return slope < -ZERO_OF_TERMS * WIDENING**width * mass * abs(direction[_largest(direction)])
 
 
 @step

@@ -16,8 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from locbench.algorithms.l1_fit.frisch_newton import interior_fit, is_wide
-from locbench.algorithms.l1_fit.simplex import ACCEPTED_GAP, folded_fit, simplex_fit
-from locbench.algorithms.l1_fit.table import Fit, Table, loss
+from locbench.algorithms.l1_fit.simplex import folded_fit, simplex_fit
+from locbench.algorithms.l1_fit.table import PROVED_VERTEX_GAP, Fit, Table, loss
 from locbench.algorithms.primitives.accurate import BLOCK, residuals, transpose
 from locbench.algorithms.primitives.randomness import Stream, random_below
 from locbench.algorithms.primitives.vectors import add_multiple, dot
@@ -26,12 +26,12 @@ from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge
 
 FEW_ENTRIES = 12_000  # below this, the simplex method on every row is quicker
-UNSEEN = 1e-9  # a direction with less of the sample's spread than this is taken to be missing from it
+UNSEEN_OF_SPREAD = 1e-9  # a direction with less spread than this is taken to be missing from the sample
 BEYOND_ROUNDING = 16  # times as far from the sample's span as rounding puts any row of the sample
-TIED = 1e-13  # residuals below this share of the fitted values are all in the band
+TIED_OF_FITTED_VALUES = 1e-13  # residuals below this share of the fitted values are all in the band
 NEWTON_STEPS = 8
 PROBE_RANK = 48  # rows of the probe that fall in the band; it sets the width to about 15%
-JITTER = 1e-9  # what is added to tied residuals, relative to the others
+JITTER_OF_RESIDUALS = 1e-9  # what is added to tied residuals, relative to the others
 
 
 class Band(NamedTuple):
@@ -81,8 +81,10 @@ class BandSearch:
         if len(first.rows) < len(first.x):
             outside = _reach(table.X, self.center, np.linalg.qr((self.whitening * ~self.seen).T).R)
             self.reach[outside > BEYOND_ROUNDING * outside[chosen].max()] = np.inf
-        self.tied = TIED * float(np.median(np.abs(sample.X[:255]) @ np.abs(first.x[table.lead :])))
-        self.tied += TIED * abs(first.x[0]) * table.lead
+        self.tied = TIED_OF_FITTED_VALUES * float(
+            np.median(np.abs(sample.X[:255]) @ np.abs(first.x[table.lead :]))
+        )
+        self.tied += TIED_OF_FITTED_VALUES * abs(first.x[0]) * table.lead
         self.duals = np.empty(len(table.y))
 
     def run(self, *, untie: bool = True) -> Fit:
@@ -135,7 +137,11 @@ class BandSearch:
         jittered = residuals(table.X, table.y, x)
         sizes = np.abs(jittered[_draw(len(jittered), self.target, self.stream)])
         sizes = sizes[sizes > self.tied]
-        jitter = JITTER * np.median(sizes) if len(sizes) else JITTER * self.tied or 1e-200
+        jitter = (
+            JITTER_OF_RESIDUALS * np.median(sizes)
+            if len(sizes)
+            else JITTER_OF_RESIDUALS * self.tied or 1e-200
+        )
         _add_jitter(jittered, jitter, self.stream)
         fit = BandSearch(table._replace(y=jittered), self.target, self.stream).run(untie=False)
         if not fit.optimal or not len(fit.rows):
@@ -143,7 +149,7 @@ class BandSearch:
         x = simplex_fit(table.take(fit.rows), None).x
         objective, bound = loss(residuals(table.X, table.y, x), table.weights, table.quantile, fit.duals)
         rounding = self.tied / 100 * (table.weights.sum() or len(table.y))
-        proved = objective - bound <= ACCEPTED_GAP * objective + rounding
+        proved = objective - bound <= PROVED_VERTEX_GAP * objective + rounding
         return Fit(x, fit.rows, fit.duals, objective, bound, True) if proved else None
 
     def _newton_step(self, band: Band) -> Floats:
@@ -153,7 +159,7 @@ class BandSearch:
         rows = near.design(self.center) @ whitening
         below = residuals(near.X, near.y, band.x) < 0
         pull = band.folded @ whitening + (2 * weights * (near.quantile - below)) @ rows
-        curvature = rows.T @ (rows * (weights / np.maximum(self.reach[band.rows], UNSEEN))[:, None])
+        curvature = rows.T @ (rows * (weights / np.maximum(self.reach[band.rows], UNSEEN_OF_SPREAD))[:, None])
         charge(2 * rows.size * len(whitening))
         return band.width * np.linalg.lstsq(curvature, pull)[0]
 
@@ -182,7 +188,7 @@ def _whitening(design: Floats) -> tuple[Floats, NDArray[np.bool_]]:
     units[units == 0] = 1e-30  # whatever such a column holds elsewhere is far outside the sample
     _, spreads, axes = np.linalg.svd(np.linalg.qr(design / units, mode="r"))
     charge(design.size * len(units))
-    floor = UNSEEN * max(spreads[0], 1.0)
+    floor = UNSEEN_OF_SPREAD * max(spreads[0], 1.0)
     return axes.T / units[:, None] / np.maximum(spreads, floor), spreads > floor
 
 

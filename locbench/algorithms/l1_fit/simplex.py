@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from locbench.algorithms.l1_fit.columns import orthonormal_columns
-from locbench.algorithms.l1_fit.table import Fit, Table, loss
+from locbench.algorithms.l1_fit.table import PROVED_VERTEX_GAP, Fit, Table, loss
 from locbench.algorithms.primitives.accurate import residuals
 from locbench.algorithms.primitives.selection import weighted_select
 from locbench.algorithms.primitives.tolerances import EPSILON
@@ -23,10 +23,9 @@ from locbench.algorithms.runtime.jit import kernel, step
 from locbench.common.arrays import Floats, Ints
 
 FREE = -1  # in place of a row, until the first pivots have reached a vertex
-SMALLEST_PIVOT = 1e-12  # relative to the lengths of the row and the edge
-SHORT_OF_FLAT = 1 - 1e-9  # a step stops before a flat stretch, whose far end rounding would pick
-ACCEPTED_GAP = 1e-11
-ACCEPTED_IMBALANCE = 1e-10  # of Σ u_i x_i, relative to the weights
+LEAST_PIVOT_OF_LENGTHS = 1e-12  # relative to the lengths of the row and the edge
+FLAT_SLOPE_FACTOR = 1 - 1e-9  # a step stops before a flat stretch, whose far end rounding would pick
+IMBALANCE_OF_WEIGHTS = 1e-10  # of Σ u_i x_i, relative to the weights
 ATTEMPTS = 4
 
 
@@ -89,8 +88,8 @@ def _solve(
         imbalance = 0.0
         for k in range(rank):
             imbalance += abs(outside[k] + dot(basis[k], vertex.duals))
-        optimal = imbalance <= ACCEPTED_IMBALANCE * math.sqrt(dot(weights, weights))
-        if optimal and (attempt > 0 or objective - bound <= ACCEPTED_GAP * objective):
+        optimal = imbalance <= IMBALANCE_OF_WEIGHTS * math.sqrt(dot(weights, weights))
+        if optimal and (attempt > 0 or objective - bound <= PROVED_VERTEX_GAP * objective):
             break
     return x, vertex.rows, vertex.duals, objective, bound, optimal
 
@@ -139,14 +138,14 @@ def _descend(vertex: Vertex, basis: Floats, weights: Floats, quantile: float) ->
         sign = math.copysign(1.0, dot(vertex.pull, edge))
         for _ in range(2):
             count, total = _crossings(
-                vertex, rates, sign, lengths, SMALLEST_PIVOT * length, weights, steps, gains
+                vertex, rates, sign, lengths, LEAST_PIVOT_OF_LENGTHS * length, weights, steps, gains
             )
             if count or vertex.rows[leaving] != FREE:
                 break
             sign = -sign  # a level edge may meet rows on its other side only
-        if count == 0 or total < descent * SHORT_OF_FLAT - 1e3 * noise * length:
+        if count == 0 or total < descent * FLAT_SLOPE_FACTOR - 1e3 * noise * length:
             return False
-        distance = sign * weighted_select(steps[:count], gains[:count], descent * SHORT_OF_FLAT)
+        distance = sign * weighted_select(steps[:count], gains[:count], descent * FLAT_SLOPE_FACTOR)
         entering = _move(vertex, basis, weights, quantile, rates, distance, turn * size)
         _exchange(vertex, basis, leaving, entering)
     return False

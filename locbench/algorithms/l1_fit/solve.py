@@ -37,7 +37,7 @@ METHODS = {
     "paper": "paper: Megiddo–Dyer prune and search",
     "naive": "naive: every hyperplane through d rows",
 }
-ROUNDING = 4 * EPSILON  # of a residual, relative to its terms
+RESIDUAL_ROUNDING_OF_TERMS = 4 * EPSILON  # of a residual, relative to its terms
 UNPROVED = Cause("rounding", "rounding errors kept the fit from being proved optimal; rescale the columns")
 COARSE_COEFFICIENTS = Cause(
     "rounding",
@@ -188,7 +188,7 @@ def _certified(table: Table, x: Floats, best: Fit) -> tuple[Fit, bool]:
     """x with the default method's dual values, and whether they show that it is optimal."""
     residual = residuals(table.X, table.y, x)
     objective = loss(residual, table.weights, table.quantile, best.duals)[0]
-    rounding = ROUNDING * (
+    rounding = RESIDUAL_ROUNDING_OF_TERMS * (
         np.abs(table.design(np.zeros(table.X.shape[1]))) @ np.abs(best.x) + np.abs(table.y)
     )
     slack = float(table.all_weights() @ rounding)

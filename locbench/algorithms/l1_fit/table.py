@@ -7,6 +7,8 @@ import numpy as np
 from locbench.algorithms.runtime.jit import REORDER_SUMS, kernel
 from locbench.common.arrays import NO_WEIGHTS, Floats, Ints
 
+PROVED_VERTEX_GAP = 1e-11  # the most by which a vertex may miss the bound of its dual values
+
 
 class Table(NamedTuple):
     """Checked input with positive weights. `lead` is 1 if an intercept leads the coefficients, else 0."""

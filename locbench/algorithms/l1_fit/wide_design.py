@@ -14,9 +14,9 @@ from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge
 
 SPARSE_SHARE = 0.06  # of entries that are not zero
-CLEARLY_NEW, CLEARLY_EXPLAINED = 1e-7, 1e-13  # the share of a column's square that earlier ones leave
+NEW_OF_SQUARE, EXPLAINED_OF_SQUARE = 1e-7, 1e-13  # the share of a column's square that earlier ones leave
 SMALL_SYSTEM = 400  # LAPACK's threads gain nothing up to here, and on a busy machine lose 100-fold
-NEGLIGIBLE_ROW = 1e-4  # of the weight that as many rows as columns have
+NEGLIGIBLE_OF_BASIS_WEIGHT = 1e-4  # of the weight that as many rows as columns have
 
 
 class Design:
@@ -48,7 +48,7 @@ class Design:
         if not 1e-30 < gram.diagonal().max() < 1e30 or gram.diagonal()[gram.diagonal() > 0].min() < 1e-30:
             return None
         shares = _new_shares(gram.copy())
-        kept, explained = np.flatnonzero(shares > CLEARLY_NEW), np.flatnonzero(shares < CLEARLY_EXPLAINED)
+        kept, explained = np.flatnonzero(shares > NEW_OF_SQUARE), np.flatnonzero(shares < EXPLAINED_OF_SQUARE)
         if len(kept) + len(explained) < len(gram):
             return None
         design = cls(matrix[:, kept] if len(explained) else matrix, kept, gram[np.ix_(kept, kept)])
@@ -92,7 +92,9 @@ class Design:
         if rough:
             roots, rows = self._single * np.sqrt(weights, dtype=np.float32)[:, None], len(weights)
         else:
-            heavy = np.flatnonzero(weights > NEGLIGIBLE_ROW * np.partition(weights, -width)[-width])
+            heavy = np.flatnonzero(
+                weights > NEGLIGIBLE_OF_BASIS_WEIGHT * np.partition(weights, -width)[-width]
+            )
             roots, rows = self.matrix[heavy] * np.sqrt(weights[heavy])[:, None], len(heavy)
         charge(rows * width**2 // 2)
         if solve := _solver((roots.T @ roots).astype(float)):
@@ -159,7 +161,7 @@ def _new_shares(gram: Floats) -> Floats:
         whole[j] = gram[j, j]
     for j in range(len(gram)):
         shares[j] = gram[j, j] / whole[j] if whole[j] > 0 else 0.0
-        for i in range(j + 1, len(gram) if shares[j] > CLEARLY_NEW else 0):
+        for i in range(j + 1, len(gram) if shares[j] > NEW_OF_SQUARE else 0):
             factor, row, pivot_row = gram[j, i] / gram[j, j], gram[i, i:], gram[j, i:]
             for k in range(len(row) if factor != 0 else 0):
                 row[k] -= factor * pivot_row[k]

@@ -15,7 +15,7 @@ from locbench.algorithms.primitives.sorting import argsort, sort_indices
 from locbench.algorithms.runtime.jit import kernel, step
 from locbench.common.arrays import Floats, Ints
 
-AT_THE_END = 3e-14  # a crossing this near an end, as a share of the lines' scale, is lost in rounding
+AT_THE_END_OF_SCALE = 3e-14  # a crossing this near an end of the interval is lost in rounding
 
 
 @kernel
@@ -29,7 +29,7 @@ def bracket_minimum(
     steepest = tallest = 0.0
     for k in range(size):
         steepest, tallest = max(steepest, abs(slopes[k])), max(tallest, abs(intercepts[k]))
-    margin = AT_THE_END * (tallest / steepest + max(abs(low), abs(high)))
+    margin = AT_THE_END_OF_SCALE * (tallest / steepest + max(abs(low), abs(high)))
     while high - low > 4 * margin:
         _order_at(intercepts, slopes, low + margin, by_intercept, order, values)
         for k in range(size):

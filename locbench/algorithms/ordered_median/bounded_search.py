@@ -16,14 +16,13 @@ from locbench.algorithms.network.shortest_paths import distances_from, one_way
 from locbench.algorithms.ordered_median.edge_bounds import improve_on_edge
 from locbench.algorithms.ordered_median.landmarks import KEPT, Landmarks
 from locbench.algorithms.ordered_median.problem import NO_CANDIDATE, Candidate, Edge, Problem, better
-from locbench.algorithms.primitives.tolerances import PRUNING_GAP
+from locbench.algorithms.primitives.tolerances import BOUND_ROUNDING_OF_RANGE, PRUNING_GAP
 from locbench.algorithms.runtime.stopping import expired
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge, sort_cost
 
 STEPS_PER_ENTRY = 30  # of a search, for each node and edge
 CACHE_BYTES = 2**25
-ROUNDING = 1e-15  # of a bound, as a share of the steepest slope times the longest distance
 DOMINANT = 0.02  # a customer with this share of the objective makes a good landmark
 
 
@@ -78,7 +77,7 @@ class BoundedSearch:
 
     def _spread_landmarks(self) -> None:
         apart = self._row(0).copy()
-        self.rounding = ROUNDING * self.landmarks.steepest * float(apart.max())
+        self.rounding = BOUND_ROUNDING_OF_RANGE * self.landmarks.steepest * float(apart.max())
         for _ in range(KEPT - 1):
             np.minimum(apart, self._row(int(apart.argmax())), out=apart)
 

@@ -19,7 +19,7 @@ from locbench.algorithms.runtime.stopping import interruptibly, require_time
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge
 
-AT_START = 1e-13  # a midpoint within this share of the distances from an edge's start counts as passed
+AT_START_OF_DISTANCE = 1e-13  # a midpoint this near an edge's start counts as passed
 AT_A_NODE = 0  # in place of an edge, which is named by the position of its lower end: the root has none
 
 
@@ -46,7 +46,7 @@ def best_midpoint(problem: Problem, forest: Forest, deadline: float) -> Candidat
         ahead = branch == forest.parent[v]
         view_from(forest, forest.parent[v], far, branch)
         # Rounding may have put a midpoint at this very node on another edge.
-        values = np.where(ahead, near * (1 - AT_START), near)
+        values = np.where(ahead, near * (1 - AT_START_OF_DISTANCE), near)
         ranks = np.empty(size, np.int64)
         ranks[argsort(values)] = np.arange(size)
         i, j = np.divmod(pairs[start[v] : start[v + 1]], size)

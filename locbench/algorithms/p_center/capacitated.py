@@ -14,7 +14,7 @@ import numpy as np
 
 from locbench.algorithms.network.cactus import ROOT, Forest
 from locbench.algorithms.network.places import AT_NODE, Places, pick
-from locbench.algorithms.p_center.problem import LOAD_SLACK, Problem, Shares, reach_of
+from locbench.algorithms.p_center.problem import SLACK_OF_CAPACITY, Problem, Shares, reach_of
 from locbench.algorithms.primitives.accurate import two_sum
 from locbench.algorithms.primitives.selection import weighted_select
 from locbench.algorithms.runtime.jit import inner_step, kernel, step
@@ -251,12 +251,12 @@ def _serve(
     for v in queue:
         while clients.waiting[v] > 0:
             waiting = clients.waiting[v]
-            dust = LOAD_SLACK * max(capacity, clients.demand[v] * equal)
-            if not opened or (room <= LOAD_SLACK * capacity and waiting > room + dust):
+            dust = SLACK_OF_CAPACITY * max(capacity, clients.demand[v] * equal)
+            if not opened or (room <= SLACK_OF_CAPACITY * capacity and waiting > room + dust):
                 if opened and not serve_all:
                     return
                 opened, capacity = True, capacities[min(used[2], len(capacities) - 1)]
-                room, dust = capacity, LOAD_SLACK * max(capacity, clients.demand[v] * equal)
+                room, dust = capacity, SLACK_OF_CAPACITY * max(capacity, clients.demand[v] * equal)
                 many = max(int((waiting + dust) / capacity), 1) if equal else 1
                 used[2] += many
                 if used[2] > limit:

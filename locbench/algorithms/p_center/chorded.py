@@ -36,7 +36,7 @@ from locbench.algorithms.runtime.jit import kernel, step
 from locbench.algorithms.runtime.stopping import interruptibly
 from locbench.common.arrays import Floats, Ints
 
-APART = 1 - 1e-9  # of a running sum of lengths, so that its rounding parts no two clients
+APART_LENGTH_FACTOR = 1 - 1e-9  # of a running sum of lengths, so that its rounding parts no two clients
 MANY_CENTERS = 8  # with fewer on a large block, few edges are ruled out and the general search is faster
 SMALL_BLOCKS = 1e5  # the sum of their squared sizes
 
@@ -168,7 +168,7 @@ def _edges_to_try(blocks: Blocks, block: int, states: States, all_three: bool, p
         while True:
             v = blocks.position[slot]
             owed = states.owed[v] if states.near[v] > states.owed[v] else math.inf
-            if far_end < x * APART - owed:
+            if far_end < x * APART_LENGTH_FACTOR - owed:
                 window = (path, since, size) if size - since < window[2] - window[1] else window
                 far_end = math.inf
             if x + owed <= far_end:

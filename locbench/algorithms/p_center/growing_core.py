@@ -16,7 +16,7 @@ from locbench.algorithms.network.places import Places, as_columns, at_nodes, eac
 from locbench.algorithms.network.shortest_paths import NOBODY, nearest_places
 from locbench.algorithms.p_center.core import Core
 from locbench.algorithms.p_center.problem import (
-    RADIUS_SLACK,
+    SLACK_OF_RADIUS,
     Plan,
     Problem,
     settled_from,
@@ -65,7 +65,7 @@ class GrowingCore(Narrowing[Plan]):
         return self.narrow(p)
 
     def fewest_centers(self, radius: float) -> Plan:
-        radius *= 1 + RADIUS_SLACK
+        radius *= 1 + SLACK_OF_RADIUS
         if not len(self.core.edges[0]):
             found = FewestSites(self.at_nodes, self.deadline, self.seed).solve(radius)
             return Plan(at_nodes(found.sites), METHOD, lower_bound=found.lower_bound, cause=found.cause)

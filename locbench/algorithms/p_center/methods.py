@@ -16,7 +16,7 @@ from locbench.algorithms.p_center.chorded import ChordedSolver
 from locbench.algorithms.p_center.growing_core import GrowingCore
 from locbench.algorithms.p_center.naive import NaiveSolver
 from locbench.algorithms.p_center.on_cactus import CactusSolver
-from locbench.algorithms.p_center.problem import LOAD_SLACK, Plan, Problem
+from locbench.algorithms.p_center.problem import SLACK_OF_CAPACITY, Plan, Problem
 from locbench.algorithms.p_center.result import assign, radius_of
 from locbench.algorithms.runtime.causes import Undecided
 from locbench.algorithms.runtime.stopping import GRACE_SECONDS, require_time
@@ -174,7 +174,7 @@ def _require_enough_centers(problem: Problem, component: Ints, p: int) -> None:
         return
     needs = np.bincount(component[problem.clients], minlength=count) > 0
     if isinstance(problem.capacity, float):
-        needs = np.ceil(np.bincount(component, problem.demand) / problem.capacity * (1 - LOAD_SLACK))
+        needs = np.ceil(np.bincount(component, problem.demand) / problem.capacity * (1 - SLACK_OF_CAPACITY))
     # A center on an arc between two components can make a round trip to neither.
     network, inside = problem.network, existing.edge[existing.edge >= 0]
     stranded = component[

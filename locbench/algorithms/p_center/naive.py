@@ -10,7 +10,7 @@ import numpy as np
 
 from locbench.algorithms.network.floyd_warshall import floyd_warshall
 from locbench.algorithms.network.places import AT_NODE, Places, at_nodes, each, far_end, join, pick
-from locbench.algorithms.p_center.problem import RADIUS_SLACK, Plan, Problem, Shares, weighted
+from locbench.algorithms.p_center.problem import SLACK_OF_RADIUS, Plan, Problem, Shares, weighted
 from locbench.algorithms.runtime.jit import kernel
 from locbench.algorithms.runtime.stopping import interruptibly, per_slice, require_time
 from locbench.algorithms.sites.max_flow import NOBODY, first_unserved
@@ -52,7 +52,7 @@ class NaiveSolver:
         count = 0
         while True:
             least, plan = self._best(count)
-            if plan and least <= radius * (1 + RADIUS_SLACK):
+            if plan and least <= radius * (1 + SLACK_OF_RADIUS):
                 return plan._replace(lower_bound=count)
             count += 1
 

@@ -8,7 +8,7 @@ import numpy as np
 from locbench.algorithms.network.cactus import Cactus, all_distances
 from locbench.algorithms.p_center.capacitated import CapacitatedCover, count_orders
 from locbench.algorithms.p_center.covering import SHORT_RING, CactusCover
-from locbench.algorithms.p_center.problem import RADIUS_SLACK, Plan, Problem, ample_radius
+from locbench.algorithms.p_center.problem import SLACK_OF_RADIUS, Plan, Problem, ample_radius
 from locbench.algorithms.p_center.radii import bisect_floats, candidate_radii, median_search, nudged
 from locbench.algorithms.primitives.tolerances import EPSILON
 from locbench.algorithms.runtime.causes import Cause, Undecided
@@ -20,7 +20,7 @@ from locbench.common.charges import charge
 NO_LIMIT = 2**62
 TESTS_IN_A_SEARCH = 64
 STEPS_IN_A_CALL = 10_000  # what a call from Python costs
-SCAN_ERROR = 1e-10  # of the radius; where the scan of a ring could round by more, each cut is tried
+SCAN_ERROR_OF_RADIUS = 1e-10  # where the scan of a ring could round by more, each cut is tried
 FEW_CUTS = 2e7  # steps of one test that tries each
 
 
@@ -66,13 +66,13 @@ class CactusSolver:
     def fewest_centers(self, radius: float) -> Plan:
         self._require_affordable(self._most_centers(radius), 1)
         self._turn_careful(radius)
-        loose = radius * (1 + RADIUS_SLACK)
+        loose = radius * (1 + SLACK_OF_RADIUS)
         count = self.test.count(loose, NO_LIMIT)
         plan = self._plan(
             nudged(radius, lambda trial: self.test.count(trial, count) <= count, 1), count, self.name
         )
         error = self._scan_error() * (radius > 0)
-        bound = self.test.count(loose + error, count) if error > SCAN_ERROR * radius else count
+        bound = self.test.count(loose + error, count) if error > SCAN_ERROR_OF_RADIUS * radius else count
         plan = plan._replace(lower_bound=bound)
         if isinstance(self.test, CactusCover) and self.is_forest:
             return plan._replace(apart=self.test.apart(loose, count))
@@ -132,7 +132,7 @@ class CactusSolver:
 
     def _turn_careful(self, radius: float) -> bool:
         """Try each cut of a ring from now on, if the scan is too coarse for this radius and that is cheap."""
-        if not 0 < SCAN_ERROR * radius < self._scan_error():
+        if not 0 < SCAN_ERROR_OF_RADIUS * radius < self._scan_error():
             return False
         careful = self._covering_test(True)
         if careful.steps <= FEW_CUTS:

@@ -13,8 +13,8 @@ from locbench.algorithms.runtime.jit import step
 from locbench.algorithms.sites.problem import Shares as Shares
 from locbench.algorithms.sites.problem import weighted as weighted
 from locbench.algorithms.sites.problem import worst_served as worst_served
-from locbench.algorithms.sites.tolerances import LOAD_SLACK as LOAD_SLACK
-from locbench.algorithms.sites.tolerances import RADIUS_SLACK as RADIUS_SLACK
+from locbench.algorithms.sites.tolerances import SLACK_OF_CAPACITY as SLACK_OF_CAPACITY
+from locbench.algorithms.sites.tolerances import SLACK_OF_RADIUS as SLACK_OF_RADIUS
 from locbench.common.arrays import Bools, Floats, Ints
 
 ANYWHERE = 1e308  # the reach of a client of weight zero: finite, since it still needs some center

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from locbench.algorithms.network.cactus import ROOT, Cactus, positions
-from locbench.algorithms.p_center.problem import RADIUS_SLACK, Problem, settled_from
+from locbench.algorithms.p_center.problem import SLACK_OF_RADIUS, Problem, settled_from
 from locbench.algorithms.primitives.selection import select
 from locbench.algorithms.runtime.stopping import interruptibly, require_time
 from locbench.common import checks
@@ -15,7 +15,7 @@ from locbench.common.charges import charge, sort_cost
 
 Test = Callable[[float], bool]
 
-NUDGES = (0.0, 3e-16, 1e-15, 1e-14, 1e-13, 1e-12, RADIUS_SLACK)
+NUDGES_OF_RADIUS = (0.0, 3e-16, 1e-15, 1e-14, 1e-13, 1e-12, SLACK_OF_RADIUS)
 CLEAN_DIGITS = 13
 
 
@@ -62,7 +62,7 @@ def median_search(radii: Floats, passes: Test, deadline: float) -> float:
     while len(radii):
         middle = len(radii) // 2
         radius = interruptibly(10 * len(radii), select, radii, middle, deadline=deadline)
-        if radius < math.inf and not passes(radius * (1 + RADIUS_SLACK)):
+        if radius < math.inf and not passes(radius * (1 + SLACK_OF_RADIUS)):
             radii = radii[middle + 1 :]
         else:
             best, radii = radius, radii[:middle]
@@ -91,5 +91,5 @@ def bisect_floats(passes: Test, high: float) -> float:
 
 def nudged(radius: float, holds: Test, direction: int) -> float:
     """The radius, moved up (1) or down (−1) by the least rounding error at which the condition holds."""
-    trials = [radius * (1 + direction * nudge) for nudge in NUDGES]
+    trials = [radius * (1 + direction * nudge) for nudge in NUDGES_OF_RADIUS]
     return next((trial for trial in trials[:-1] if holds(trial)), trials[-1])

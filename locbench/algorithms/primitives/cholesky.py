@@ -5,7 +5,7 @@ import math
 from locbench.algorithms.runtime.jit import REORDER_SUMS, kernel
 from locbench.common.arrays import Floats
 
-LOST_PIVOT = 1e-15  # relative to the diagonal entry that it came from
+LOST_PIVOT_OF_DIAGONAL = 1e-15  # a smaller pivot is rounding
 
 
 @kernel(fastmath=REORDER_SUMS)
@@ -15,7 +15,7 @@ def cholesky(matrix: Floats) -> None:
     Solving then sets that unknown to zero, which gives one solution of a consistent singular system.
     """
     for j in range(len(matrix)):
-        lost = LOST_PIVOT * matrix[j, j]
+        lost = LOST_PIVOT_OF_DIAGONAL * matrix[j, j]
         for i in range(j, len(matrix)):
             total = 0.0
             for k in range(j):

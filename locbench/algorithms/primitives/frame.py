@@ -15,7 +15,7 @@ from locbench.common.arrays import NO_WEIGHTS, Floats, Ints
 from locbench.common.errors import InputError
 
 ORDINARY_SCALE = 1e30  # within this factor of 1, no power or product in a kernel leaves float64
-NEGLIGIBLE_WEIGHT = 1e-60  # relative to the heaviest
+NEGLIGIBLE_OF_HEAVIEST = 1e-60  # a lighter weight counts as none
 SAMPLES = 15
 FAR = 16  # times the points' mean distance from their middle
 
@@ -51,7 +51,9 @@ class Frame(NamedTuple):
         return x, value
 
 
-def weights_that_matter(weights: Floats, negligible: float = NEGLIGIBLE_WEIGHT) -> tuple[Ints, Floats, float]:
+def weights_that_matter(
+    weights: Floats, negligible: float = NEGLIGIBLE_OF_HEAVIEST
+) -> tuple[Ints, Floats, float]:
     """The rows whose weight is above this share of the heaviest, their weights at unit size, and the unit."""
     unit = binary_unit(weights.max())
     scaled = weights / unit

@@ -20,8 +20,8 @@ from locbench.common.charges import charge
 Oracle = Callable[[Floats, float], int]
 
 UNKNOWN = 2
-CANCELLED = 1e-12  # a difference below this share of its terms is rounding, and is taken as zero
-IMPLIED = 1e-14  # the error allowed in a combination of earlier answers
+CANCELLED_OF_TERMS = 1e-12  # a difference below this share of its terms is rounding, and is taken as zero
+IMPLIED_OF_TERMS = 1e-14  # the error allowed in a combination of earlier answers
 REMEMBERED = 64
 DYER_SCHEDULE = ((2, 2), (2, 3))  # in each of two rounds, the searches among each kind of combination
 
@@ -59,7 +59,7 @@ def remembering(oracle: Oracle) -> Oracle:
             with suppress(RuntimeError):  # no convergence, so no conclusion
                 shares = nnls(known, side * plane)[0]
                 error = np.abs(known @ shares - side * plane).max()  # its own figure can be falsely zero
-                if error + 1e-16 * shares.sum() < IMPLIED:
+                if error + 1e-16 * shares.sum() < IMPLIED_OF_TERMS:
                     return side
         if side := oracle(normal, offset):
             answers.append(side * plane)
@@ -141,7 +141,7 @@ def _sign_of_sum(maybe_unknown: Ints, known: Ints) -> Ints:
 
 def _difference(a: Floats, b: Floats | float) -> Floats:
     difference = a - b
-    return difference * (np.abs(difference) > CANCELLED * np.abs(a))
+    return difference * (np.abs(difference) > CANCELLED_OF_TERMS * np.abs(a))
 
 
 def _median(values: Floats) -> float:

@@ -18,8 +18,8 @@ from locbench.algorithms.runtime.jit import inner_step, kernel
 from locbench.algorithms.runtime.stopping import require_time
 from locbench.common.arrays import Floats, Ints
 
-ON_PIECE = 1e-9  # generous, since a needless candidate does no harm
-PARALLEL = 1e-13
+ON_PIECE_OF_EXTENT = 1e-9  # generous, since a needless candidate does no harm
+PARALLEL_OF_SLOPE = 1e-13
 VERTICES_AT_ONCE = 1024
 SETS_AT_ONCE = 2**20
 
@@ -63,11 +63,13 @@ def _pieces(problem: Problem, facets: Floats, low: Floats, high: Floats, deadlin
         )
         differences = first[:, None] - second
         steepness = np.abs(differences[..., :-1]).max(axis=2)
-        sloping = steepness > PARALLEL * np.abs(first[:, :-1]).max()
+        sloping = steepness > PARALLEL_OF_SLOPE * np.abs(first[:, :-1]).max()
         for f, g in np.argwhere(np.triu(sloping) if i == j else sloping).tolist():
             plane = differences[f, g] / steepness[f, g]
             faults = np.concatenate([heights[i] - heights[i, f], heights[j] - heights[j, g], [plane, -plane]])
-            if lowest_point(faults, low, high, cold_basis(len(low)))[1] <= ON_PIECE * (1 + abs(plane[-1])):
+            if lowest_point(faults, low, high, cold_basis(len(low)))[1] <= ON_PIECE_OF_EXTENT * (
+                1 + abs(plane[-1])
+            ):
                 planes.append(plane)
                 point.append((i, j))
                 facet.append((f, g))
@@ -115,4 +117,4 @@ def _is_highest(facets: Floats, facet: int, points: Floats, i: int, x: Floats) -
         for axis in range(len(x)):
             height += facets[f, axis] * (x[axis] - points[i, axis])
         own, highest = height if f == facet else own, max(highest, height)
-    return own >= highest - ON_PIECE * (1 + highest)
+    return own >= highest - ON_PIECE_OF_EXTENT * (1 + highest)

@@ -16,7 +16,7 @@ import numpy as np
 
 from locbench.algorithms.ordered.lambdas import inner
 from locbench.algorithms.primitives.frame import binary_unit
-from locbench.algorithms.primitives.tolerances import PRUNING_GAP
+from locbench.algorithms.primitives.tolerances import PRUNING_GAP, SUM_ROUNDING_OF_TERMS
 from locbench.algorithms.rectilinear.cutting_planes import Optimum
 from locbench.algorithms.rectilinear.norms import CHEBYSHEV, as_norm
 from locbench.algorithms.rectilinear.problem import Problem
@@ -25,8 +25,7 @@ from locbench.algorithms.runtime.stopping import expired
 from locbench.common.arrays import Bools, Floats, Ints
 from locbench.common.charges import charge, sort_cost
 
-ROUNDING = 1e-15
-SAME_PLANE = 1e-13
+SAME_PLANE_OF_SLOPE = 1e-13
 MOST_VERTICES = 5000  # in a box that is settled by trying them
 STEPS_IN_A_BOX = 50_000  # what its calls from Python cost
 TOO_MANY = -1
@@ -111,7 +110,7 @@ class BoxSearch:
             bound = total(np.minimum(2 * ranges.least, 0))
             heapq.heappush(self.pending, (bound, next(self.tickets), 0, int(half.argmax()), middle, half))
             return
-        rounding = ROUNDING * inner(np.abs(least), total.lambdas)
+        rounding = SUM_ROUNDING_OF_TERMS * inner(np.abs(least), total.lambdas)
         if not self._open(bound := inner(least, total.lambdas) + rounding):
             return
         value, by_most = total(ranges.middle), np.argsort(ranges.most)
@@ -137,7 +136,7 @@ class BoxSearch:
         dimension = len(half)
         faces = np.column_stack([np.tile(np.eye(dimension), (2, 1)), np.repeat([1.0, -1.0], dimension)])
         systems = np.vstack([planes, faces])[_subsets(len(planes) + len(faces), dimension)]
-        systems = systems[np.abs(np.linalg.det(systems[..., :-1])) > SAME_PLANE]
+        systems = systems[np.abs(np.linalg.det(systems[..., :-1])) > SAME_PLANE_OF_SLOPE]
         vertices = np.linalg.solve(systems[..., :-1], -systems[..., -1:])[..., 0]
         charge(systems.size)
         sites = middle + half * vertices[np.abs(vertices).max(axis=1) <= 1 + 1e-9]
@@ -274,7 +273,7 @@ def _crossing_planes(
                         )
                         noise += (abs(left) + abs(right)) * (abs(middle[axis]) + half[axis])
                     plane[dimension] = height
-                    count = _with_plane(planes, count, plane, SAME_PLANE * noise)
+                    count = _with_plane(planes, count, plane, SAME_PLANE_OF_SLOPE * noise)
                     if count == TOO_MANY:
                         return count
     return count

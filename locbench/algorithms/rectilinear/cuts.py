@@ -7,8 +7,8 @@ import numpy as np
 from locbench.algorithms.runtime.jit import inner_step, kernel
 from locbench.common.arrays import Floats, Ints
 
-VIOLATED = 4e-16  # as a share of the terms of a constraint
-SMALLEST_PIVOT = 1e-10  # as a share of the largest
+VIOLATED_OF_TERMS = 4e-16  # as a share of the terms of a constraint
+LEAST_PIVOT_OF_LARGEST = 1e-10
 COLD = -1
 
 
@@ -111,7 +111,7 @@ def _most_violated(
             terms = 4 * (abs(low[axis]) + abs(high[axis]))
         else:
             continue
-        if excess > max(worst, VIOLATED * len(basis) * terms):
+        if excess > max(worst, VIOLATED_OF_TERMS * len(basis) * terms):
             # Where the box is flat, rounding seems to break the face opposite a binding one.
             binding, opposite = False, number if number >= 0 else number + (1 if number % 2 else -1)
             for member in basis:
@@ -135,9 +135,9 @@ def _leaving(system: Floats, row: Floats) -> int:
     for choosing in (False, True):
         for k in range(size):
             share, multiplier = row[size + 1 + k], max(-system[size - 1, size + 1 + k], 0.0)
-            if share > SMALLEST_PIVOT * largest:
+            if share > LEAST_PIVOT_OF_LARGEST * largest:
                 if not choosing:
-                    limit = min(limit, (multiplier + VIOLATED) / share)
+                    limit = min(limit, (multiplier + VIOLATED_OF_TERMS) / share)
                 elif multiplier / share <= limit and share > pivot:
                     leaving, pivot = k, share
     return leaving

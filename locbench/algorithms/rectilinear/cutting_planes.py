@@ -25,7 +25,7 @@ from locbench.common.charges import charge
 Tangent = Callable[[Floats], tuple[float, Floats]]
 
 SAMPLE_FROM = 6000
-ROUGH_GAP = 1e-5  # enough for a sample
+SAMPLE_GAP = 1e-5  # enough for a sample
 STEP = 0.3  # of the way from the best point to the lowest one; going all the way zigzags
 
 
@@ -93,7 +93,7 @@ def _by_small_boxes(problem: Problem, planes: CuttingPlanes, low: Floats, high: 
         problem.points[rows], problem.weights[rows], OrderedSum(problem.total.lambdas[ranks]), problem.norm
     )
     rough = CuttingPlanes(dimension, planes.evaluations, planes.deadline)
-    x = rough.minimise(lambda x: sample.tangent(x), np.zeros(dimension), low, high, ROUGH_GAP).x
+    x = rough.minimise(lambda x: sample.tangent(x), np.zeros(dimension), low, high, SAMPLE_GAP).x
     spread = float(np.median(np.abs(sample.points - x).max(axis=1)))
     radius = max(3 * spread / math.sqrt(count), 1e-9)
     while True:

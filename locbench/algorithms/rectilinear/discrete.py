@@ -5,13 +5,12 @@ import math
 import numpy as np
 
 from locbench.algorithms.ordered.sorted_rows import best_row
-from locbench.algorithms.primitives.tolerances import PRUNING_GAP
+from locbench.algorithms.primitives.tolerances import BOUND_ROUNDING_OF_RANGE, PRUNING_GAP
 from locbench.algorithms.rectilinear.norms import L1, OTHER, distances_to
 from locbench.algorithms.rectilinear.problem import Problem
 from locbench.algorithms.runtime.stopping import expired, require_time
 from locbench.common.charges import charge
 
-ROUNDING = 1e-15  # of a bound, as a share of the steepest slope times the points' extent
 FEW_NEIGHBORS = 32
 
 
@@ -35,7 +34,7 @@ def bounded_points(problem: Problem, max_work: float, deadline: float) -> tuple[
     convex, steepest = problem.convex, total.steepest(weights)
     floor = 0.0 if weights.min() >= 0 else -math.inf
     waiting, bounds = np.arange(len(points)), np.full(len(points), floor)
-    best, least, rounding = 0, math.inf, ROUNDING * steepest * norm.of_cube()
+    best, least, rounding = 0, math.inf, BOUND_ROUNDING_OF_RANGE * steepest * norm.of_cube()
     while len(waiting):
         if max_work < 0 or (least < math.inf and expired(deadline)):
             return best, float(bounds.min())

@@ -19,7 +19,7 @@ from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
-from locbench.algorithms.primitives.multidimensional_search import CANCELLED, UNKNOWN, locate
+from locbench.algorithms.primitives.multidimensional_search import CANCELLED_OF_TERMS, UNKNOWN, locate
 from locbench.algorithms.primitives.tolerances import PRUNING_GAP
 from locbench.algorithms.rectilinear.cuts import cold_basis, cut_through, lowest_point
 from locbench.common.arrays import Floats, Ints
@@ -129,7 +129,7 @@ class FlatSearch:
         """The sign of each linear function throughout the region, or UNKNOWN for at most half of them."""
         on_flat = self.restricted(forms)
         normals = on_flat[:, :-1]
-        normals[np.abs(normals) < CANCELLED * np.abs(forms[:, :-1]).max(axis=1, keepdims=True)] = 0.0
+        normals[np.abs(normals) < CANCELLED_OF_TERMS * np.abs(forms[:, :-1]).max(axis=1, keepdims=True)] = 0.0
         return locate(normals, -on_flat[:, -1], self._side)
 
     def signs(self, forms: Floats) -> Ints:

@@ -9,14 +9,14 @@ import math
 
 import numpy as np
 
+from locbench.algorithms.primitives.tolerances import SUM_ROUNDING_OF_TERMS
 from locbench.algorithms.rectilinear.problem import Problem
 from locbench.algorithms.runtime.stopping import require_time
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge, sort_cost
 
 SITES_AT_ONCE = 4096
-SINGULAR = 1e-13
-ROUNDING = 1e-15  # charged on each term, so that a far site cannot win by cancellation
+SINGULAR_DETERMINANT = 1e-13
 
 
 def try_every_point(problem: Problem, deadline: float) -> int:
@@ -47,7 +47,7 @@ def try_every_intersection(problem: Problem, deadline: float) -> Floats:
     ):
         systems = planes[chosen.reshape(-1, dimension)]
         charge(systems.size)
-        systems = systems[np.abs(np.linalg.det(systems[..., :-1])) > SINGULAR]
+        systems = systems[np.abs(np.linalg.det(systems[..., :-1])) > SINGULAR_DETERMINANT]
         sites = np.linalg.solve(systems[..., :-1], -systems[..., -1:])[..., 0]
         values = _objectives(problem, sites, deadline)
         if len(values) and values.min() < least:
@@ -61,4 +61,4 @@ def _objectives(problem: Problem, sites: Floats, deadline: float) -> Floats:
     distances = sum(np.maximum.reduce([offsets @ facet for facet in block]) for block in problem.norm.blocks)
     terms = np.sort(distances * problem.weights, axis=1) * problem.total.lambdas
     charge(len(sites) * sort_cost(len(problem.points)))
-    return terms.sum(axis=1) + ROUNDING * np.abs(terms).sum(axis=1)
+    return terms.sum(axis=1) + SUM_ROUNDING_OF_TERMS * np.abs(terms).sum(axis=1)

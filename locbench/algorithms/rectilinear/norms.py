@@ -14,7 +14,7 @@ from locbench.common.errors import InputError
 
 L1, CHEBYSHEV, OTHER = range(3)
 KINDS = {"l1": L1, "chebyshev": CHEBYSHEV}
-THIN = 1e-9  # the origin must be this share of the ball's size inside it
+THIN_OF_BALL = 1e-9  # the origin must be this share of the ball's size inside it
 
 
 class Norm(NamedTuple):
@@ -75,7 +75,7 @@ def _from_unit_ball(vertices: Floats, dimension: int) -> Norm:
         planes = hull.equations[np.unique(hull.equations.round(12) + 0.0, axis=0, return_index=True)[1]]
         corners = ball[hull.vertices]
     inradius = -planes[:, -1].max()
-    if inradius < THIN:
+    if inradius < THIN_OF_BALL:
         raise InputError(around)
     skew = 4 * dimension**2 / inradius / spatial.distance.pdist(corners).min()
     return Norm(

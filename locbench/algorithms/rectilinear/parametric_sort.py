@@ -24,8 +24,8 @@ from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge
 
 LAST_TANGENTS = 2  # one at the lowest point of the linear objective, and one more for rounding
-SAME = 1e-10  # how closely the sorted order must give the objective
-JUST_OUTSIDE = 1e-10  # of a line's interval: where a tangent belongs to the next straight piece
+SAME_OF_OBJECTIVE = 1e-10  # how closely the sorted order must give the objective
+JUST_OUTSIDE_OF_INTERVAL = 1e-10  # a tangent this far out belongs to the next straight piece
 
 
 def sorted_optimum(problem: Problem, stream: Stream, deadline: float) -> tuple[Floats, bool]:
@@ -68,14 +68,16 @@ class OrderedDistances:
         else:
             plane = self.problem.total.lambdas @ forms[self._quicksort(search, forms)]
             z = search.flat.origin + search.flat.basis @ search.inside
-            self.is_straight = math.isclose(plane[:-1] @ z + plane[-1], self.tangent(z)[0], rel_tol=SAME)
+            self.is_straight = math.isclose(
+                plane[:-1] @ z + plane[-1], self.tangent(z)[0], rel_tol=SAME_OF_OBJECTIVE
+            )
             search.add(plane)
 
     def _on_line(self, search: FlatSearch, forms: Floats) -> None:
         slopes, intercepts = search.restricted(forms).T.copy()
         start, stop = search.interval()
         low, high = bracket_minimum(intercepts, slopes, self.problem.total.lambdas, start, stop, self.stream)
-        margin = JUST_OUTSIDE * (stop - start)
+        margin = JUST_OUTSIDE_OF_INTERVAL * (stop - start)
         for y in ((low + high) / 2, low - margin, high + margin):
             search.evaluate(np.array([y]))
 

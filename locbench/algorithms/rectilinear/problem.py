@@ -11,7 +11,7 @@ from locbench.algorithms.rectilinear.norms import OTHER, Norm, distances_to, sub
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge, sort_cost
 
-BALANCED = 1e-13  # a far slope within this share of its terms is zero
+LEVEL_SLOPE_OF_TERMS = 1e-13  # a far slope within this share of its terms is zero
 
 
 class Problem(NamedTuple):
@@ -54,7 +54,9 @@ class Problem(NamedTuple):
         ascending = np.sort(self.weights)
         charge(sort_cost(len(ascending)))
         slope = inner(ascending, self.total.lambdas)
-        return slope if abs(slope) > BALANCED * inner(np.abs(ascending), self.total.lambdas) else 0.0
+        return (
+            slope if abs(slope) > LEVEL_SLOPE_OF_TERMS * inner(np.abs(ascending), self.total.lambdas) else 0.0
+        )
 
     def bounding_box(self) -> tuple[Floats, Floats]:
         """The corners of a box that holds an optimum, if there is one."""
@@ -74,7 +76,7 @@ class Problem(NamedTuple):
             limit = radius * (self.norm.skew + 2 * np.abs(self.weights).max() / gap)
         if (slope := self.far_slope()) > 0:
             limit = min(limit, 2 * radius * self.total.steepest(self.weights) / slope)
-        corner = np.full(self.points.shape[1], min(limit, radius / BALANCED) * self.norm.extent)
+        corner = np.full(self.points.shape[1], min(limit, radius / LEVEL_SLOPE_OF_TERMS) * self.norm.extent)
         return -corner, corner
 
     def zoomed(self, widest: float) -> tuple["Problem", float, float]:

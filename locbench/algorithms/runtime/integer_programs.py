@@ -1,8 +1,9 @@
 """Integer programs: each status of `scipy.optimize.milp`, with the deadline and Ctrl-C of `highs`.
 
 HiGHS meets a constraint only to about 10⁻⁶. A row of whole numbers over whole variables is checked
-exactly here. For any other, loosen the row by `MARGIN`, so that "infeasible" and the bound can be trusted;
-then check each answer in the problem's own terms, add a row that cuts off a false one, and ask again.
+exactly here. For any other, loosen the row by `MARGIN_OF_ROW`, so that "infeasible" and the bound can be
+trusted; then check each answer in the problem's own terms, add a row that cuts off a false one, and ask
+again.
 """
 
 from typing import Any, NamedTuple
@@ -14,7 +15,7 @@ from locbench.algorithms.runtime.highs import run_highs
 from locbench.common.arrays import Bools, Floats
 
 OPTIMAL, LIMIT_REACHED, INFEASIBLE, UNBOUNDED, FAILED = range(5)
-MARGIN = 1e-5
+MARGIN_OF_ROW = 1e-5
 
 
 class Rows(NamedTuple):

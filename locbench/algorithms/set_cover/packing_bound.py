@@ -17,7 +17,7 @@ from locbench.common.arrays import Floats
 RATE = 0.9
 ROUNDS_AT_ONCE = 10
 LEAST_SHARE = 1e-9
-ROUNDING = 1 - 1e-9
+SAFE_BOUND_FACTOR = 1 - 1e-9
 
 
 def packing_bound(cover: Reduced, count: int, rounds: int, deadline: float) -> float:
@@ -27,7 +27,7 @@ def packing_bound(cover: Reduced, count: int, rounds: int, deadline: float) -> f
     for done in range(ROUNDS_AT_ONCE, rounds + 1, ROUNDS_AT_ONCE):
         require_time(deadline)
         bound, ceiling = _play(cover.members, cover.holders, shares, amounts, before, max(count, 1) * 1.0)
-        best = max(best, bound * ROUNDING)
+        best = max(best, bound * SAFE_BOUND_FACTOR)
         if best > count or ceiling <= count or (done >= 60 and best * (1 + 6 / done) < count):
             break
     return best

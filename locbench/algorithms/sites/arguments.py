@@ -11,7 +11,7 @@ import numpy as np
 
 from locbench.algorithms.primitives.randomness import as_seed
 from locbench.algorithms.runtime.stopping import deadline_after
-from locbench.algorithms.sites.tolerances import LOAD_SLACK
+from locbench.algorithms.sites.tolerances import SLACK_OF_CAPACITY
 from locbench.common import checks
 from locbench.common.arrays import Floats
 from locbench.common.errors import Infeasible, InputError
@@ -96,7 +96,7 @@ def usable_count(p: float, capacity: Capacity, demand: Floats, existing: int, ma
         with np.errstate(over="ignore"):
             count = min(p, float(np.ceil(demand / capacity).sum()), 1e300)  # enough for a radius of zero
         room = (count + existing) * capacity if count == p else total
-    if room * (1 + LOAD_SLACK) < total:
+    if room * (1 + SLACK_OF_CAPACITY) < total:
         raise Infeasible(
             f"{count + existing:.0f} centers can serve {room:.12g} in all, but the demand is {total:.12g}"
         )

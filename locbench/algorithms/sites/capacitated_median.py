@@ -13,7 +13,7 @@ from locbench.common.arrays import Floats
 
 METHOD = "auto: capacitated mixed-integer program"
 PROGRAM_SCALE = 1e6
-FLOW_SLACK = 1e-9
+FLOW_SLACK_OF_CAPACITY = 1e-9
 
 
 def capacitated_median(loads: Loads, new: Floats, start: Plan, deadline: float) -> Plan:
@@ -75,7 +75,7 @@ def _reassigned(loads: Loads, new: Floats, plan: Plan, deadline: float) -> Plan:
     flow = np.zeros(costs.shape)
     flow[center, client] = np.where(result.x > 1e-13, result.x, 0.0)
     flow *= demand / flow.sum(axis=0)
-    if (flow.sum(axis=1) > capacities * (1 + FLOW_SLACK)).any():
+    if (flow.sum(axis=1) > capacities * (1 + FLOW_SLACK_OF_CAPACITY)).any():
         raise Undecided(ROUNDING_LIMIT)
     return plan._replace(shares=shares_of(flow), distances=None)
 

@@ -21,7 +21,7 @@ from locbench.algorithms.sites.filling import Filling, in_given_order
 from locbench.algorithms.sites.max_flow import NOBODY, flow_within
 from locbench.algorithms.sites.narrowing import Narrowing
 from locbench.algorithms.sites.problem import NoPlan, Plan, shares_of, weighted
-from locbench.algorithms.sites.tolerances import LOAD_SLACK, loosened
+from locbench.algorithms.sites.tolerances import SLACK_OF_CAPACITY, loosened
 from locbench.common import checks
 from locbench.common.arrays import Floats, Ints
 from locbench.common.errors import TooLarge
@@ -109,7 +109,7 @@ class CapacitatedSearch(Narrowing[Plan]):
         return True
 
     def _centers_for_the_demand(self) -> int:
-        wanted = self.demand.sum() * (1 - 2 * LOAD_SLACK) - self._capacities(0).sum()
+        wanted = self.demand.sum() * (1 - 2 * SLACK_OF_CAPACITY) - self._capacities(0).sum()
         if isinstance(self.capacity, np.ndarray):
             offered = self.capacity[: len(self.capacity) - len(self.fixed)]
             return int(np.searchsorted(np.append(0, np.cumsum(offered)), wanted))

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from locbench.algorithms.runtime.integer_programs import MARGIN, Program, Rows, minimise
+from locbench.algorithms.runtime.integer_programs import MARGIN_OF_ROW, Program, Rows, minimise
 from locbench.algorithms.runtime.stopping import interruptibly
 from locbench.algorithms.sites.max_flow import NOBODY, flow_within, rivals_of
-from locbench.algorithms.sites.tolerances import LOAD_SLACK
+from locbench.algorithms.sites.tolerances import SLACK_OF_CAPACITY
 from locbench.common.arrays import Bools, Floats, Ints
 
 
@@ -74,7 +74,7 @@ class CapacityProgram:
 
         def room(capacities: Floats) -> Floats:
             # No center needs more room than all the demand, and a huge capacity would defeat the tolerances.
-            return np.minimum(capacities, demand.sum()) / unit * (1 + MARGIN) + MARGIN
+            return np.minimum(capacities, demand.sum()) / unit * (1 + MARGIN_OF_ROW) + MARGIN_OF_ROW
 
         sent = sparse.csr_array((np.ones(len(site)), (client, pairs)), shape=(len(demand), self.width))
         entries = np.append(-np.repeat(room(sizes), sites), demand[client] / unit)
@@ -126,7 +126,9 @@ class CapacityProgram:
 
     def _centers_needed(self, clients: Bools) -> int:
         given = self.fixed[self.reaches[self.sites :, clients].any(axis=1)].sum()
-        return max(math.ceil((self.demand[clients].sum() * (1 - 2 * LOAD_SLACK) - given) / self.sizes[0]), 0)
+        return max(
+            math.ceil((self.demand[clients].sum() * (1 - 2 * SLACK_OF_CAPACITY) - given) / self.sizes[0]), 0
+        )
 
     def _add(self, matrix: Any, low: Any, high: Any) -> None:
         from scipy import sparse

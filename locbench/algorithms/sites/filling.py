@@ -9,7 +9,7 @@ from locbench.algorithms.runtime.stopping import expired, require_time, slices
 from locbench.algorithms.sites.arguments import Capacity, capacities_of
 from locbench.algorithms.sites.candidates import Candidates
 from locbench.algorithms.sites.problem import Plan, Shares, weighted
-from locbench.algorithms.sites.tolerances import LOAD_SLACK
+from locbench.algorithms.sites.tolerances import SLACK_OF_CAPACITY
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge, sort_cost
 
@@ -101,7 +101,7 @@ class Filling:
         each_gets = np.minimum(self.waiting[clients] / copies, room)
         centers = len(self.sites) + np.arange(copies.sum())
         self.served.append(
-            Served(centers, *(np.repeat(column, copies) for column in (clients, each_gets, distances)))
+            Served(centers, clients.repeat(copies), each_gets.repeat(copies), distances.repeat(copies))
         )
         self.sites += np.repeat(sites, copies).tolist()
         self._take(clients, self.waiting[clients] if room == math.inf else each_gets * copies)
@@ -119,10 +119,10 @@ class Filling:
         charge(3 * len(values) + sort_cost(len(queue)))
         wanted = self.waiting[queue]
         totals = np.cumsum(wanted)
-        whole = int(np.searchsorted(totals, room * (1 + LOAD_SLACK / 2), "right"))
+        whole = int(np.searchsorted(totals, room * (1 + SLACK_OF_CAPACITY / 2), "right"))
         left = room - (totals[whole - 1] if whole else 0.0)
         amounts = wanted[:whole]
-        if whole < len(queue) and left > LOAD_SLACK * room:
+        if whole < len(queue) and left > SLACK_OF_CAPACITY * room:
             amounts = np.append(amounts, left)
         queue = queue[: len(amounts)]
         self.served.append(Served(np.full(len(queue), center), queue, amounts, distances[queue]))

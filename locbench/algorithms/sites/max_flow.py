@@ -6,7 +6,7 @@ import numpy as np
 
 from locbench.algorithms.runtime.jit import kernel, step
 from locbench.algorithms.runtime.stopping import GRACE_SECONDS, interruptibly, require_time
-from locbench.algorithms.sites.tolerances import LOAD_SLACK
+from locbench.algorithms.sites.tolerances import SLACK_OF_CAPACITY
 from locbench.common.arrays import Bools, Floats, Ints
 
 UNSEEN, START = -2, -1
@@ -35,7 +35,7 @@ def first_unserved(costs: Floats, below: float, capacities: Floats, demand: Floa
     centers, clients = costs.shape
     room, slack, trail = np.empty(centers), np.empty(centers), np.empty((3, centers), np.int64)
     for c in range(centers):
-        room[c], slack[c] = capacities[c], LOAD_SLACK * capacities[c]
+        room[c], slack[c] = capacities[c], SLACK_OF_CAPACITY * capacities[c]
         for v in range(clients):
             flow[c, v] = 0.0
     for client in range(clients):

@@ -15,7 +15,7 @@ from locbench.algorithms.runtime.jit import kernel, step
 from locbench.common.arrays import Bools, Floats, Ints
 
 MEMORY = 0.7  # of the last direction, in the next
-LEAST_GAIN = 1e-12
+LEAST_GAIN_OF_COST = 1e-12
 STEP, BOUND, STALLED = range(3)
 
 
@@ -83,7 +83,7 @@ def best_swap(choices: Choices, chosen: Ints, width: int) -> bool:
                 break
             gain[sites[k]] += first[c] - cost[k]
         earlier[c], last[owner], total = last[owner], c + 1, total + first[c]
-    best, leaving, entering = LEAST_GAIN * total, -1, -1
+    best, leaving, entering = LEAST_GAIN_OF_COST * total, -1, -1
     for slot in range(len(chosen)):
         c, loss = last[slot + 1] - 1, 0.0
         while c >= 0:
@@ -94,7 +94,7 @@ def best_swap(choices: Choices, chosen: Ints, width: int) -> bool:
                 extra[sites[k]] += second[c] - max(cost[k], first[c])
             c = earlier[c] - 1
         for site in range(width):
-            if gain[site] + (extra[site] - loss) > best + LEAST_GAIN * loss and not slot_of[site]:
+            if gain[site] + (extra[site] - loss) > best + LEAST_GAIN_OF_COST * loss and not slot_of[site]:
                 best, leaving, entering = gain[site] + (extra[site] - loss), slot, site
             extra[site] = 0.0
     if leaving >= 0:

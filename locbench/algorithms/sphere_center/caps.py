@@ -13,12 +13,12 @@ Rows = tuple[int, int, int]
 Cap = tuple[Vector, float, Rows]  # the center, the squared chord to its rim, and its support with repeats
 
 QUARTER_TURN = 2 - 2e-12  # a squared chord from here on counts as 90°
-RELATIVE_SLACK, ABSOLUTE_SLACK = 1e-13, 4e-16  # by which a chord may pass the rim
+CAP_SLACK_OF_CHORD, CAP_SLACK_RADIANS = 1e-13, 4e-16  # by which a chord may pass the rim
 
 
 @step(forceinline=True)
 def with_slack(radius2: float) -> float:
-    return (math.sqrt(radius2) * (1 + RELATIVE_SLACK) + ABSOLUTE_SLACK) ** 2
+    return (math.sqrt(radius2) * (1 + CAP_SLACK_OF_CHORD) + CAP_SLACK_RADIANS) ** 2
 
 
 @step

@@ -13,7 +13,7 @@ import numpy as np
 
 from locbench.algorithms.runtime.jit import kernel, step
 from locbench.algorithms.runtime.stopping import SLICE_STEPS, expired
-from locbench.algorithms.sphere_center.rims import ABSOLUTE_SLACK
+from locbench.algorithms.sphere_center.rims import RIM_SLACK_RADIANS
 from locbench.algorithms.sphere_center.vectors import Vector, angle, chord2, put, row, scaled, unit
 from locbench.algorithms.sphere_center.weighted import add_caps
 from locbench.common.arrays import Bools, Floats, Ints
@@ -21,7 +21,7 @@ from locbench.common.charges import charge
 
 FEW_CAPS = 7
 DEEPEST = 24
-SMALL_CELL = 1e-3  # of the gap's radius
+SMALL_CELL_OF_GAP_RADIUS = 1e-3
 FOUND, PAUSED, FINISHED = range(3)
 
 
@@ -45,7 +45,7 @@ def center_by_cells(
     while status != FINISHED:
         if expired(deadline):
             return best, 0.0, np.zeros(1, np.int64)
-        radius = high * (1 - tol / 2) - 4 * ABSOLUTE_SLACK * heaviest
+        radius = high * (1 - tol / 2) - 4 * RIM_SLACK_RADIANS * heaviest
         status, middle, reach, lists = _next_open_cell(caps, radius, 1 / heaviest, search, lists)
         if status == FOUND:
             # Solving the whole gap at once spares coming back for each of its cells.
@@ -159,7 +159,11 @@ def _next_open_cell(
         work += 2 * (ends[depth] - ends[depth - 1]) + 50
         holder, ends[depth + 1] = _filter(caps, lists, ends[depth - 1], ends[depth], middle, reach, radius)
         count, is_open = ends[depth + 1] - ends[depth], False
-        is_leaf = count <= FEW_CAPS or depth == DEEPEST or reach < SMALL_CELL * (math.pi - radius * lightest)
+        is_leaf = (
+            count <= FEW_CAPS
+            or depth == DEEPEST
+            or reach < SMALL_CELL_OF_GAP_RADIUS * (math.pi - radius * lightest)
+        )
         if holder >= 0:
             search.used[holder] = True
         elif depth < resumed or not is_leaf:

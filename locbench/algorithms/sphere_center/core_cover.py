@@ -13,7 +13,7 @@ from locbench.algorithms.runtime.stopping import GRACE_SECONDS, expired, interru
 from locbench.algorithms.set_cover.solve import cover_with
 from locbench.algorithms.sphere_center.coordinates import nearest_centers
 from locbench.algorithms.sphere_center.one_center import Found, one_center
-from locbench.algorithms.sphere_center.rims import ABSOLUTE_SLACK, candidate_places
+from locbench.algorithms.sphere_center.rims import RIM_SLACK_RADIANS, candidate_places
 from locbench.common.arrays import Bools, Floats, Ints
 
 MAX_RECENTERINGS = 30
@@ -31,7 +31,7 @@ def farthest_first(points: Floats, weights: Floats, p: int, deadline: float = np
         angles = nearest_centers(points[rows], points[[new]])[1]
         bound = min(bound, (angles / (1 / weights[rows] + 1 / weights[new])).min())
         rows.append(new)
-    return np.array(rows), max(float(bound) - ABSOLUTE_SLACK * weights[rows].min(), 0.0)
+    return np.array(rows), max(float(bound) - RIM_SLACK_RADIANS * weights[rows].min(), 0.0)
 
 
 class CoreCover:
@@ -48,7 +48,7 @@ class CoreCover:
 
     def solve(self) -> Found:
         proof, bisect, cause = self.core, True, ROUNDING_LIMIT
-        margin = 4 * ABSOLUTE_SLACK * self.weights.min()
+        margin = 4 * RIM_SLACK_RADIANS * self.weights.min()
         try:
             self._improve(self.centers)
             # Just under the best radius, by more than a crossing can miss its rims.

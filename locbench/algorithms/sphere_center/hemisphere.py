@@ -13,8 +13,8 @@ from locbench.algorithms.primitives.randomness import Stream, shuffle
 from locbench.algorithms.runtime.jit import kernel, step
 from locbench.common.arrays import Floats, Ints
 
-ON_THE_RIM = 1e-12  # radians beyond 90°; it gives the feasible set an interior that rounding cannot close
-ROUNDING = 1e-14
+ON_THE_RIM_RADIANS = 1e-12  # beyond 90°; it gives the feasible set an interior that rounding cannot close
+ROUNDING_RADIANS = 1e-14
 
 
 @kernel
@@ -36,7 +36,7 @@ def hemisphere_pole(points: Floats, stream: Stream) -> Floats:
 @step(forceinline=True)
 def _constraint(points: Floats, i: int, axis: int, sign: float) -> tuple[float, float, float]:
     """(a, b, c) of a s + b t + c ≥ 0."""
-    return points[i, (axis + 1) % 3], points[i, (axis + 2) % 3], sign * points[i, axis] + ON_THE_RIM
+    return points[i, (axis + 1) % 3], points[i, (axis + 2) % 3], sign * points[i, axis] + ON_THE_RIM_RADIANS
 
 
 @step
@@ -45,7 +45,7 @@ def _feasible_point(points: Floats, order: Ints, axis: int, sign: float) -> tupl
     s = t = 0.0
     for k in range(len(order)):
         a, b, c = _constraint(points, order[k], axis, sign)
-        if a * s + b * t + c >= -ROUNDING:
+        if a * s + b * t + c >= -ROUNDING_RADIANS:
             continue
         # The optimum moves onto this constraint's line: (s, t) + x · (along_s, along_t).
         norm = math.hypot(a, b)
@@ -58,11 +58,17 @@ def _feasible_point(points: Floats, order: Ints, axis: int, sign: float) -> tupl
                 a, b, c = ((1.0, 0.0, 1.0), (-1.0, 0.0, 1.0), (0.0, 1.0, 1.0), (0.0, -1.0, 1.0))[j + 4]
             else:
                 a, b, c = _constraint(points, order[j], axis, sign)
-            rate, slack = a * along_s + b * along_t, a * s + b * t + c + 2 * ROUNDING
+            rate, slack = a * along_s + b * along_t, a * s + b * t + c + 2 * ROUNDING_RADIANS
             if rate > 0:
-                low, exact_low = max(low, -slack / rate), max(exact_low, (2 * ROUNDING - slack) / rate)
+                low, exact_low = (
+                    max(low, -slack / rate),
+                    max(exact_low, (2 * ROUNDING_RADIANS - slack) / rate),
+                )
             elif rate < 0:
-                high, exact_high = min(high, -slack / rate), min(exact_high, (2 * ROUNDING - slack) / rate)
+                high, exact_high = (
+                    min(high, -slack / rate),
+                    min(exact_high, (2 * ROUNDING_RADIANS - slack) / rate),
+                )
             elif slack < 0:
                 low = math.inf
         if low > high:

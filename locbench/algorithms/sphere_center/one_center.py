@@ -12,7 +12,7 @@ from locbench.algorithms.sphere_center.cells import center_by_cells
 from locbench.algorithms.sphere_center.coordinates import nearest_centers
 from locbench.algorithms.sphere_center.hemisphere import hemisphere_pole
 from locbench.algorithms.sphere_center.hull import center_by_hull
-from locbench.algorithms.sphere_center.sampling import ANGLE_ERROR, sampled_cap
+from locbench.algorithms.sphere_center.sampling import ANGLE_ERROR_RADIANS, sampled_cap
 from locbench.algorithms.sphere_center.weighted import weighted_center
 from locbench.common.arrays import Floats, Ints
 
@@ -60,7 +60,7 @@ def one_center(points: Floats, weights: Floats, tol: float, deadline: float, str
     except Undecided:
         rows = np.linspace(0, len(points) - 1, SAMPLE).astype(np.int64)
         center = one_center(points[rows], weights[rows], tol, math.inf, stream).centers
-        bound = (nearest_centers(points[rows], center)[1].max() - 16 * ANGLE_ERROR) * weights[0]
+        bound = (nearest_centers(points[rows], center)[1].max() - 16 * ANGLE_ERROR_RADIANS) * weights[0]
         name = "the center of a sample"
         return Found(center, name, max(bound, 0.0), rows, OUT_OF_TIME, fallback=name)
     return Found(center, "nearest facet of the convex hull")

@@ -22,13 +22,13 @@ from locbench.algorithms.sphere_center.vectors import (
 )
 from locbench.common.arrays import Floats
 
-RELATIVE_SLACK, ABSOLUTE_SLACK = 1e-13, 2e-15  # by which a crossing may miss its own rims
+RIM_SLACK_OF_RADIUS, RIM_SLACK_RADIANS = 1e-13, 2e-15  # by which a crossing may miss its own rims
 
 
 @step
 def reach2(radius: float) -> float:
     """The squared chord within which a place counts as inside a cap of this angle."""
-    return (2 * math.sin(min(radius, math.pi) / 2) * (1 + RELATIVE_SLACK) + ABSOLUTE_SLACK) ** 2
+    return (2 * math.sin(min(radius, math.pi) / 2) * (1 + RIM_SLACK_OF_RADIUS) + RIM_SLACK_RADIANS) ** 2
 
 
 @step
@@ -41,7 +41,7 @@ def rim_crossings(a: Vector, radius_a: float, b: Vector, radius_b: float) -> tup
     """Whether two rims meet, and where. The half-angle formula keeps tiny caps accurate."""
     apart = angle(a, b)
     half = (radius_a + radius_b + apart) / 2
-    if min(half - radius_a, half - radius_b, half - apart, math.pi - half) < -ABSOLUTE_SLACK:
+    if min(half - radius_a, half - radius_b, half - apart, math.pi - half) < -RIM_SLACK_RADIANS:
         return False, a, a
     sine2, cosine2 = (
         math.sin(half - radius_a) * math.sin(half - apart),

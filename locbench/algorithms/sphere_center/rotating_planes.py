@@ -25,7 +25,7 @@ from locbench.algorithms.sphere_center.vectors import (
 )
 from locbench.common.arrays import Floats, Ints
 
-AT_THE_POLE = 1e-15  # so near the axis, a point has no longitude
+AT_THE_POLE_RADIANS = 1e-15  # so near the axis, a point has no longitude
 
 
 def sweep_planes(points: Floats, stream: Stream) -> Floats:
@@ -84,7 +84,7 @@ def _partition(points: Floats, rows: Ints, pole: Vector, pole_side: float, norma
     for i in range(len(points)):
         point = row(points, i)
         side, off_axis = dot(point, normal), cross(point, pole)
-        if dot(off_axis, off_axis) <= AT_THE_POLE**2:
+        if dot(off_axis, off_axis) <= AT_THE_POLE_RADIANS**2:
             side = pole_side * dot(point, pole)
         if side > 0:
             rows[front] = i

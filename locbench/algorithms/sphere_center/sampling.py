@@ -21,8 +21,8 @@ SAMPLE_FROM = 2048  # points; fewer are solved outright
 BAND_POINTS = 12  # of the sample, in the band
 BLOCK = 128
 COSINE_ERROR = 4e-15
-ANGLE_ERROR = 1e-15
-MIN_WIDTH = 1e-12  # of a band, in radians, so that it widens even where every point is on the rim
+ANGLE_ERROR_RADIANS = 1e-15
+LEAST_BAND_RADIANS = 1e-12  # so that a band widens even where every point is on the rim
 
 
 def sampled_cap(vectors: Floats, stream: Stream) -> tuple[Vector, float, Ints, float] | None:
@@ -45,7 +45,7 @@ def sampled_cap(vectors: Floats, stream: Stream) -> tuple[Vector, float, Ints, f
         radius = float(angles.max())
         if size < SAMPLE_FROM or (band and (band[1] == 0 or band[1] + angle(band[0], center) <= radius)):
             # The support surrounds the center, so every other place is farther from one of its points.
-            bound = max(float(min(angles[k] for k in support)) - ANGLE_ERROR, 0.0)
+            bound = max(float(min(angles[k] for k in support)) - ANGLE_ERROR_RADIANS, 0.0)
             return center, radius, np.array(sorted({core[k] for k in support})), bound
         # Later bands hold the old ones, so they widen until one is enough.
         inner = (
@@ -53,7 +53,7 @@ def sampled_cap(vectors: Floats, stream: Stream) -> tuple[Vector, float, Ints, f
             if band is None
             else band[1] - abs(radius - band[1]) - angle(band[0], center)
         )
-        inner = max(min(inner, radius - MIN_WIDTH), 0.0)
+        inner = max(min(inner, radius - LEAST_BAND_RADIANS), 0.0)
         band = center, inner
         core = np.concatenate([core[list(support)], _beyond(vectors, center, math.cos(inner))])
 

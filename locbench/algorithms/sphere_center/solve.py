@@ -26,8 +26,8 @@ from locbench.common.arrays import Floats
 from locbench.common.errors import InputError
 
 METHODS = ("auto", "paper", "naive")
-RESOLUTION = 2e-14  # radians: a gap below this is rounding
-FINEST_TOLERANCE = 1e-11
+RESOLUTION_RADIANS = 2e-14  # a gap below this is rounding
+FINEST_GAP = 1e-11
 
 
 def in_hemisphere(points: ArrayLike, *, seed: int | None = 0) -> bool:
@@ -71,7 +71,7 @@ def sphere_center(
     """
     checks.require_choice(method, METHODS)
     p, stream = checks.as_count(p, "p"), new_stream(seed)
-    tol = min(max(checks.as_positive(tol, "tol"), FINEST_TOLERANCE), 1.0)
+    tol = min(max(checks.as_positive(tol, "tol"), FINEST_GAP), 1.0)
     deadline = deadline_after(time_limit)
     points, weights = sphere_input(points, weights)
     vectors = as_vectors(points)
@@ -80,7 +80,7 @@ def sphere_center(
         draft = Solution(
             np.array([center]), radius, f"auto: {IN_A_HEMISPHERE}", lower_bound=proved, proof=rows
         )
-        return finish(draft, "sphere_center", tol=tol, noise=RESOLUTION)
+        return finish(draft, "sphere_center", tol=tol, noise=RESOLUTION_RADIANS)
     directions, all_weights = as_directions(vectors), checks.as_weights(weights, len(vectors))
     kept, scaled, unit = weights_that_matter(all_weights, 1e-300)
     directions = directions[kept]
@@ -95,7 +95,7 @@ def sphere_center(
     objective = float((scaled * angles).max() * unit)
     bound = objective if found.lower_bound is None else found.lower_bound * unit
     witness = None if found.rows is None else kept[found.rows]
-    noise = 0.0 if found.rows is None else RESOLUTION * unit * float(scaled[found.rows].min())
+    noise = 0.0 if found.rows is None else RESOLUTION_RADIANS * unit * float(scaled[found.rows].min())
     draft = Solution(centers, objective, f"{method}: {found.algorithm}", lower_bound=bound, proof=witness)
     return finish(draft, "sphere_center", found.cause, tol=tol, noise=noise, fallback=found.fallback)
 

@@ -20,8 +20,8 @@ from locbench.algorithms.sphere_center.vectors import Vector, chord2, cross, dot
 from locbench.common.arrays import Floats, Ints
 
 WORK_BETWEEN_CLOCK_CHECKS = 20_000_000
-NO_BETTER = 1 - 2e-11  # a squared chord this near the best one is not pursued
-WELL_INSIDE = 1e-15  # the least determinant that rounding cannot have faked
+NO_BETTER_SQUARE_FACTOR = 1 - 2e-11  # a squared chord this near the best one is not pursued
+SURE_DETERMINANT = 1e-15  # the least determinant that rounding cannot have faked
 MAX_PIVOTS = 1000
 
 
@@ -59,7 +59,7 @@ def _explore(
     work = 0
     while 0 <= depth < len(path.tried) - 1 and work < WORK_BETWEEN_CLOCK_CHECKS:
         bound2 = max(path.radii2[2 * depth], path.radii2[2 * depth + 1])
-        if path.tried[depth] == 2 or bound2 >= least2 * NO_BETTER:
+        if path.tried[depth] == 2 or bound2 >= least2 * NO_BETTER_SQUARE_FACTOR:
             depth -= 1
         elif path.tried[depth] < 0:
             work += path.open_points[depth] + 100
@@ -89,7 +89,7 @@ def _examine(points: Floats, order: Ints, path: Path, depth: int) -> float:
         i = order[k]
         point = row(points, i)
         order[k], order[kept] = order[kept], i
-        kept += max(_depth_within(one_walls, point), _depth_within(other_walls, point)) <= WELL_INSIDE
+        kept += max(_depth_within(one_walls, point), _depth_within(other_walls, point)) <= SURE_DETERMINANT
         served2 = min(chord2(point, one), chord2(point, other))
         if served2 > worst2:
             worst2, worst = served2, i
@@ -103,7 +103,7 @@ def _walls(points: Floats, supports: Ints, cap: int) -> tuple[Vector, Vector, Ve
     """The inward normals of a support's triangle. Nothing is inside them if it is no triangle."""
     a, b, c = row(points, supports[cap, 0]), row(points, supports[cap, 1]), row(points, supports[cap, 2])
     volume = dot(cross(a, b), c)
-    sign = math.copysign(1.0, volume) if abs(volume) > WELL_INSIDE else 0.0
+    sign = math.copysign(1.0, volume) if abs(volume) > SURE_DETERMINANT else 0.0
     return scaled(sign, cross(a, b)), scaled(sign, cross(b, c)), scaled(sign, cross(c, a))
 
 

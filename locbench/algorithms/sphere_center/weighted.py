@@ -16,7 +16,7 @@ from locbench.algorithms.runtime.causes import Undecided
 from locbench.algorithms.runtime.jit import kernel, step
 from locbench.algorithms.runtime.stopping import SLICE_STEPS, require_time
 from locbench.algorithms.sphere_center.coordinates import nearest_centers
-from locbench.algorithms.sphere_center.rims import ABSOLUTE_SLACK, reach2, rim_crossings, rim_point
+from locbench.algorithms.sphere_center.rims import RIM_SLACK_RADIANS, reach2, rim_crossings, rim_point
 from locbench.algorithms.sphere_center.vectors import chord2, put, row
 from locbench.common.arrays import Floats, Ints
 
@@ -40,7 +40,7 @@ def weighted_center(
     values = weights * nearest_centers(points, best)[1]
     low, high, proof = 0.0, float(values.max()), np.array([weights.argmax()])
     caps = Caps(np.empty(len(points)), np.empty(len(points)), np.empty(len(points), np.int64))
-    least_gap, corners, closed = ABSOLUTE_SLACK * weights.min(), np.empty((16, 3)), False
+    least_gap, corners, closed = RIM_SLACK_RADIANS * weights.min(), np.empty((16, 3)), False
     with contextlib.suppress(Undecided):
         for _ in range(MAX_BISECTIONS):
             if closed := high - low <= tol * low / 2 + least_gap:
@@ -54,7 +54,7 @@ def weighted_center(
                 best, high = corners[count - 1 : count].copy(), radius
             else:
                 low, proof = radius, caps.core[:size].copy()
-    if not closed or 4 * ABSOLUTE_SLACK * weights.max() > tol * high / 8:
+    if not closed or 4 * RIM_SLACK_RADIANS * weights.max() > tol * high / 8:
         trials = _rivals(points, weights, best)
         best = min(best, *trials, key=lambda trial: (weights * nearest_centers(points, trial)[1]).max())
     return best, low, np.sort(proof)
@@ -63,7 +63,7 @@ def weighted_center(
 def _rivals(points: Floats, weights: Floats, center: Floats) -> list[Floats]:
     """The heaviest point, which magnifies the slack of its cap; a place nearer to it; and the centroid."""
     heaviest = points[[weights.argmax()]]
-    step = 4 * ABSOLUTE_SLACK / max(float(np.linalg.norm(heaviest - center)), 4 * ABSOLUTE_SLACK)
+    step = 4 * RIM_SLACK_RADIANS / max(float(np.linalg.norm(heaviest - center)), 4 * RIM_SLACK_RADIANS)
     others = center + step * (heaviest - center), np.einsum("i,ij->j", weights, points)[None]
     return [heaviest, *(other / np.linalg.norm(other) for other in others if other.any())]
 

@@ -20,7 +20,7 @@ from locbench.algorithms.sum_of_norms.tree_system import TreeSystem
 from locbench.common.arrays import Floats, Ints
 
 BATCH_EDGES = 24_000
-ROUGH = 1e-2  # solving only this far settles most topologies
+FIRST_PASS_GAP = 1e-2  # solving only this far settles most topologies
 EDGE_STEPS = 300  # the work of one coordinate of one edge, over all iterations
 
 
@@ -48,7 +48,7 @@ def best_topology(terminals: Floats, length: float, tol: float, max_work: float,
         trees = _join_next_terminal(parents[alive], size)
         full = trees.shape[1] == 2 * size - 3
         costs, bounds, undecided = np.empty(len(trees)), np.empty(len(trees)), np.arange(len(trees))
-        for gap in (ROUGH, tol / 8):
+        for gap in (FIRST_PASS_GAP, tol / 8):
             costs[undecided], bounds[undecided] = _solve_all(points, trees[undecided], gap)
             work += EDGE_STEPS * len(undecided) * trees.shape[1] * points.shape[1]
             undecided = np.flatnonzero((bounds < length * (1 - tol)) & (full | (costs >= length * (1 - tol))))

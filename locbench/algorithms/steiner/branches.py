@@ -32,8 +32,8 @@ from locbench.common.arrays import Floats, Ints
 
 Points = NDArray[np.complex128]
 
-SLACK = 1e-10  # a test must fail by this share, so that rounding drops nothing
-SHORTEST = 1e-10  # of an edge, as a share of the longest allowed; a shorter one splits the tree
+SLACK_OF_LENGTH = 1e-10  # a test must fail by this share, so that rounding drops nothing
+SHORTEST_OF_LONGEST_EDGE = 1e-10  # a shorter edge splits the tree
 ROOT_3 = math.sqrt(3)
 ARC_PIECES = 8
 LUNE_ROUNDS = 12
@@ -106,7 +106,7 @@ def pair_off(terminals: Terminals, branches: Branches, most_work: int) -> tuple[
         # A tree is rooted at its last terminal, so the very last is in no branch.
         useful = nearest[-1] > 0
         for z in range(len(points) * useful):
-            reach = sizes[new, REACH] + spread[z] + ROOT_3 * nearest[z] * (1 + SLACK)
+            reach = sizes[new, REACH] + spread[z] + ROOT_3 * nearest[z] * (1 + SLACK_OF_LENGTH)
             close = nearest[z] > 0 and squared(points[z] - shape[new, MIDDLE]) <= reach * reach
             for size in range(min(len(points) - 1 - links[new, SIZE], LISTS) * close):
                 spent = _pair_with_list(terminals, branches, new, newest[z, size], nearest, walk)
@@ -133,7 +133,7 @@ def _pair_with_list(
         work, longest = work + PAIR_STEPS, math.inf
         for m in range(links[old, START], links[old, START] + links[old, SIZE]):
             longest = min(longest, nearest[members[m]])
-        reach = sizes[new, REACH] + sizes[old, REACH] + ROOT_3 * longest * (1 + SLACK)
+        reach = sizes[new, REACH] + sizes[old, REACH] + ROOT_3 * longest * (1 + SLACK_OF_LENGTH)
         if longest > 0 and squared(shape[old, MIDDLE] - shape[new, MIDDLE]) <= reach * reach:
             if counts[1] + 2 > len(shape) or counts[2] + 2 * len(nearest) > len(members):
                 return -1
@@ -167,12 +167,16 @@ def _join(
         shape[new, LEFT_EDGE + side] = edge = whole - shape[part, CHORD] * turn
         if links[part, SIZE] > 1:
             first, last = along(shape[part, FIRST] * turn, axis), along(shape[part, LAST] * turn, axis)
-            span = at_least(at_least(at_least(span, 1j * first, -SLACK), -1j * last, -SLACK), first, 0.0)
-        span = at_least(span, along(edge, axis), SHORTEST * longest)
+            span = at_least(
+                at_least(at_least(span, 1j * first, -SLACK_OF_LENGTH), -1j * last, -SLACK_OF_LENGTH),
+                first,
+                0.0,
+            )
+        span = at_least(span, along(edge, axis), SHORTEST_OF_LONGEST_EDGE * longest)
         if not span[0] <= span[1]:
             return
-        span = no_longer(span, along(edge, axis), longest * (1 + SLACK))
-        span = no_longer(span, along(whole, axis), (sizes[part, JOINING] + longest) * (1 + SLACK))
+        span = no_longer(span, along(edge, axis), longest * (1 + SLACK_OF_LENGTH))
+        span = no_longer(span, along(whole, axis), (sizes[part, JOINING] + longest) * (1 + SLACK_OF_LENGTH))
     if not span[0] <= span[1]:
         return
     shape[new, APEX] = shape[left, APEX] * SIXTY + shape[right, APEX] * SIXTY.conjugate()
@@ -214,14 +218,14 @@ def allows(branches: Branches, branch: int, direction: complex) -> bool:
         along(direction, branches.shape[branch, LAST]),
     )
     return branches.links[branch, SIZE] == 1 or (
-        first.real > 0 and first.imag >= -SLACK and last.imag <= SLACK
+        first.real > 0 and first.imag >= -SLACK_OF_LENGTH and last.imag <= SLACK_OF_LENGTH
     )
 
 
 @step(_nrt=False)
 def in_lune(points: Points, a: complex, b: complex) -> int:
     """A terminal nearer to both ends of an edge than they are apart, which could replace it; or −1."""
-    limit = squared(a - b) * (1 - 100 * SLACK)
+    limit = squared(a - b) * (1 - 100 * SLACK_OF_LENGTH)
     start, stop = max(a.real, b.real) - math.sqrt(limit), min(a.real, b.real) + math.sqrt(limit)
     z, size = 0, len(points)
     while size:
@@ -252,12 +256,12 @@ def _lune_test(points: Points, branches: Branches, new: int, axis: complex, span
                 break
             if z >= 0:
                 edge, inward = along(shape[new, LEFT_EDGE + side], axis), axis * turn
-                near = beyond(along(points[z] - shape[new, APEX], axis), chord, edge, 1 - SLACK)
+                near = beyond(along(points[z] - shape[new, APEX], axis), chord, edge, 1 - SLACK_OF_LENGTH)
                 far = beyond(
                     along(points[z] - shape[part, APEX], inward),
                     along(shape[part, CHORD], inward),
                     edge,
-                    1 - SLACK,
+                    1 - SLACK_OF_LENGTH,
                 )
                 move = min(way_out(near, tau, sense), way_out(far, tau, sense))
                 span = (span[0], tau - move) if end else (tau + move, span[1])
@@ -290,13 +294,15 @@ def _bottleneck_test(
             for inner in range(2 if links[branch, SIZE] > 1 else 0):
                 part = stack[height] = links[branch, LEFT + inner]
                 turns[height], height = inward * (SIXTY if inner else SIXTY.conjugate()), height + 1
-                longest = least_bottleneck(bottleneck, branches, part, other) * (1 + SLACK)
+                longest = least_bottleneck(bottleneck, branches, part, other) * (1 + SLACK_OF_LENGTH)
                 edge = along(shape[branch, LEFT_EDGE + inner], inward)
                 whole = edge + along(shape[part, CHORD], turns[height - 1])
                 if span[0] <= span[1]:
                     span = no_longer(span, edge, longest)
                 if span[0] <= span[1]:
-                    span = no_longer(span, whole, longest + branches.sizes[part, JOINING] * (1 + SLACK))
+                    span = no_longer(
+                        span, whole, longest + branches.sizes[part, JOINING] * (1 + SLACK_OF_LENGTH)
+                    )
     return span
 
 
@@ -333,7 +339,7 @@ def _joining_cost(bottleneck: Floats, branches: Branches, new: int, longest: flo
 def _upper_bound_test(points: Points, branches: Branches, new: int, axis: complex, span: Range) -> Range:
     """Drop pieces of the arc in which the branch is longer than joining its terminals, and one to its tip."""
     shape, links, width = branches.shape, branches.links, (span[1] - span[0]) / ARC_PIECES
-    joining, first, last = branches.sizes[new, JOINING] * (1 + SLACK), ARC_PIECES, -1
+    joining, first, last = branches.sizes[new, JOINING] * (1 + SLACK_OF_LENGTH), ARC_PIECES, -1
     for piece in range(ARC_PIECES):
         a = steiner_point(shape, new, turned(axis, span[0] + piece * width))
         b = steiner_point(shape, new, turned(axis, span[0] + (piece + 1) * width))
@@ -360,8 +366,8 @@ def _wedge_test(points: Points, branches: Branches, new: int, axis: complex, spa
         onward = axis * (SIXTY.conjugate() if side else SIXTY)
         low, high = math.inf, -math.inf
         for z in range(len(points) - 1, -1, -1):
-            seen = at_least(span, -1j * sense * along(points[z] - shape[new, APEX], axis), -SLACK)
-            seen = at_least(seen, 1j * sense * along(points[z] - shape[part, APEX], onward), -SLACK)
+            seen = at_least(span, -1j * sense * along(points[z] - shape[new, APEX], axis), -SLACK_OF_LENGTH)
+            seen = at_least(seen, 1j * sense * along(points[z] - shape[part, APEX], onward), -SLACK_OF_LENGTH)
             if seen[0] <= seen[1] and (seen[0] < low or seen[1] > high):
                 outside = True
                 for m in range(links[new, START], links[new, START] + links[new, SIZE]):

@@ -16,7 +16,7 @@ from locbench.algorithms.runtime.highs import run_highs
 from locbench.algorithms.runtime.integer_programs import OPTIMAL, Program, Rows, minimise
 from locbench.algorithms.runtime.stopping import require_time, slices
 from locbench.algorithms.steiner.full_trees import FullTrees
-from locbench.algorithms.steiner.subtours import BROKEN, broken_subtours, support_of
+from locbench.algorithms.steiner.subtours import BROKEN_OF_ONE_LINK, broken_subtours, support_of
 from locbench.common.arrays import Bools, Floats, Ints
 from locbench.common.charges import charge, sort_cost
 
@@ -165,7 +165,7 @@ class Concatenation:
         sets = np.array(list({row.tobytes(): row for row in np.concatenate(found) if row.any()}.values()))
         charge(self.terminals**2)
         rows, limits = self._subtour_rows(sets)
-        return sets[rows @ x > limits + BROKEN]
+        return sets[rows @ x > limits + BROKEN_OF_ONE_LINK]
 
     def _subtour_rows(self, sets: Bools) -> tuple[Any, Floats]:
         """A large set's row is less the total of all links, which leaves the trees that reach outside."""

@@ -18,7 +18,7 @@ PARENT, HOME, DEGREE, NEIGHBORS = range(4)
 SAVED, SPARE, WAITING = range(3)
 SPARE_DEGREE = 4
 MOST_SETTLINGS = 40
-SETTLED = 2e-5  # a gain below this share of a Steiner point's edges does not disturb its neighbors
+SETTLED_OF_EDGES = 2e-5  # a gain below this share of a Steiner point's edges does not disturb its neighbors
 ROOT_3 = math.sqrt(3)
 
 
@@ -196,7 +196,7 @@ def _settle(tree: Tree) -> None:
         gain = before - (apart(places, v, a) + apart(places, v, b) + apart(places, v, c))
         tree.length[0] -= gain
         for other in (a, b, c):
-            if other >= tree.terminals and (gain > SETTLED * before or moves == 1):
+            if other >= tree.terminals and (gain > SETTLED_OF_EDGES * before or moves == 1):
                 tree.waiting[tree.counts[WAITING]] = other
                 tree.counts[WAITING] += 1
         onto = a if of_a == 1 else b if of_b == 1 else c if of_c == 1 else tree.terminals

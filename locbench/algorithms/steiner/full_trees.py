@@ -13,9 +13,9 @@ from locbench.algorithms.steiner.branches import (
     JOINING,
     LEFT,
     RIGHT,
-    SHORTEST,
+    SHORTEST_OF_LONGEST_EDGE,
     SIZE,
-    SLACK,
+    SLACK_OF_LENGTH,
     START,
     Branches,
     Points,
@@ -156,7 +156,7 @@ def _rooted(terminals: Terminals, branches: Branches, first: int) -> tuple[Ints,
             edge = length - along(shape[branch, CHORD], direction).real
             longest = least_bottleneck(bottleneck, branches, branch, root)
             # A tree that only ties with smaller ones is not needed.
-            if not SHORTEST * longest < edge <= longest * (1 + SLACK) or length >= (
+            if not SHORTEST_OF_LONGEST_EDGE * longest < edge <= longest * (1 + SLACK_OF_LENGTH) or length >= (
                 sizes[branch, JOINING] + longest
             ) * (1 - 1e-14):
                 continue
@@ -185,7 +185,10 @@ def _edges_pass(
         branch, leaving, ahead = stack[height], turns[height, 0], turns[height, 1]
         here = steiner_point(branches.shape, branch, leaving)
         longest = least_bottleneck(terminals.bottleneck, branches, branch, root)
-        if norm(ahead - here) > longest * (1 + SLACK) + 1e-14 or in_lune(terminals.points, here, ahead) >= 0:
+        if (
+            norm(ahead - here) > longest * (1 + SLACK_OF_LENGTH) + 1e-14
+            or in_lune(terminals.points, here, ahead) >= 0
+        ):
             return False
         for side in range(2 if branches.links[branch, SIZE] > 1 else 0):
             stack[height] = branches.links[branch, LEFT + side]

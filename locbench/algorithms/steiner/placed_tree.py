@@ -9,7 +9,7 @@ from locbench.algorithms.sum_of_norms.predictor_corrector import predictor_corre
 from locbench.algorithms.sum_of_norms.tree_system import TreeSystem
 from locbench.common.arrays import Floats, Ints
 
-TOL = 1e-11
+RELAXED_GAP = 1e-11
 
 
 class SteinerTree(NamedTuple):
@@ -28,13 +28,13 @@ class SteinerTree(NamedTuple):
 def relax(terminals: Floats, edges: Ints) -> SteinerTree:
     """The shortest tree with this topology, less the edges that vanish."""
     system = TreeSystem(terminals, edges)
-    outcome = predictor_corrector(system, TOL, None)
+    outcome = predictor_corrector(system, RELAXED_GAP, None)
     tree = SteinerTree(np.concatenate([terminals, system.places(outcome.u)]), edges)
     # At the optimum an edge has no length or its dual vector has no room; see which is nearer to true.
     room = 1 - lengths(system.along_edges(outcome.duals))
     vanished = lengths(tree.spans()) < np.minimum(room, 1e-4) * outcome.cost / len(edges)
     merged = _contract(tree, np.flatnonzero(vanished), len(terminals))
-    return merged if merged.length() <= outcome.cost * (1 + 20 * TOL) else tree
+    return merged if merged.length() <= outcome.cost * (1 + 20 * RELAXED_GAP) else tree
 
 
 def _contract(tree: SteinerTree, vanished: Ints, terminals: int) -> SteinerTree:

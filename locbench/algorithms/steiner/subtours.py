@@ -16,8 +16,8 @@ from locbench.algorithms.primitives.sorting import bucket_order
 from locbench.algorithms.runtime.jit import kernel, step
 from locbench.common.arrays import Bools, Floats, Ints
 
-BROKEN = 1e-6
-DUST = 1e-11
+BROKEN_OF_ONE_LINK = 1e-6
+DUST_OF_ONE_LINK = 1e-11
 
 
 class Support(NamedTuple):
@@ -73,7 +73,7 @@ def broken_subtours(support: Support, first: int, stop: int, shrinking: bool) ->
             excess[v] -= _send(support, flow, v, excess[v])
     for v in range(first, stop):
         extra = _send(support, flow, v, 1 + max(excess[v], 0.0))
-        if extra < 1 + excess[v] - BROKEN:
+        if extra < 1 + excess[v] - BROKEN_OF_ONE_LINK:
             _keep_congested(support, flow.reached, sets[v - first])
         # Take back the extra; or all, if the terminal is to be left out.
         extra, flow.allowed[v] = math.inf if shrinking else extra, not shrinking
@@ -89,7 +89,7 @@ def broken_subtours(support: Support, first: int, stop: int, shrinking: bool) ->
 def _send(support: Support, flow: Flow, source: int, wanted: float) -> float:
     """Send up to this much along shortest augmenting paths. If it falls short, `reached` is the cut."""
     sent = 0.0
-    while wanted - sent > DUST:
+    while wanted - sent > DUST_OF_ONE_LINK:
         last = _search(support, flow, source)
         if last < 0:
             break
@@ -117,11 +117,11 @@ def _search(support: Support, flow: Flow, source: int) -> int:
         for j in range(support.terminal_start[v], support.terminal_start[v + 1]):
             into = support.by_terminal[j]
             tree = support.tree[into]
-            if flow.room[tree] > DUST:
+            if flow.room[tree] > DUST_OF_ONE_LINK:
                 return into
             for k in range(support.start[tree], support.start[tree + 1]):
                 other = support.terminal[k]
-                if flow.sent[k] > DUST and not flow.reached[other]:
+                if flow.sent[k] > DUST_OF_ONE_LINK and not flow.reached[other]:
                     flow.reached[other], flow.queue[count] = True, other
                     flow.came_by[other, 0], flow.came_by[other, 1] = k, into
                     count += 1
@@ -143,5 +143,5 @@ def _keep_congested(support: Support, found: Bools, kept: Bools) -> None:
                 for k in range(support.start[tree], support.start[tree + 1]):
                     inside += kept[support.terminal[k]]
                 links += support.shares[tree] * (inside > 1)
-            if kept[v] and links <= 1 + DUST:
+            if kept[v] and links <= 1 + DUST_OF_ONE_LINK:
                 kept[v], changed = False, True

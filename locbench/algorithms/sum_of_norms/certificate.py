@@ -9,9 +9,9 @@ from locbench.algorithms.sum_of_norms.newton_systems import Scaling, System
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge
 
-BALANCED = 1e-12  # the error left in Σ Aᵀy = 0, relative to the size of each column
+BALANCED_OF_COLUMN = 1e-12  # the error left in Σ Aᵀy = 0, relative to the size of each column
 SLIGHT = 0.02  # the share of the gap that may be left to the imbalance
-ZERO_COST = 1e-15  # a cost or a gap below this share of Σ‖c‖ is rounding
+ZERO_COST_OF_TARGETS = 1e-15  # a cost or a gap below this share of Σ‖c‖ is rounding
 
 
 class Outcome(NamedTuple):
@@ -32,7 +32,7 @@ def lengths(vectors: Floats) -> Floats:
 
 
 def rounding_floor(system: System) -> float:
-    return ZERO_COST * float(np.abs(system.c).sum())
+    return ZERO_COST_OF_TARGETS * float(np.abs(system.c).sum())
 
 
 def least_squares(system: System) -> tuple[Floats, Floats]:
@@ -58,7 +58,7 @@ def certify(
     slight = max(SLIGHT * (cost - float(np.einsum("ij,ij->", duals, s))), 16 * EPSILON * cost)
     for attempt in range(0 if scaling else 3, 7):
         before, (imbalance, sway) = sway, system.imbalance(duals, u, cost)
-        if attempt == 6 or (imbalance <= BALANCED and not slight < sway < before / 2):
+        if attempt == 6 or (imbalance <= BALANCED_OF_COLUMN and not slight < sway < before / 2):
             break
         if attempt == 3 or scaling is None:
             scaling = Scaling.isotropic(np.ones(len(x)), x.shape[1])
@@ -73,6 +73,6 @@ def certify(
     bound = (float((duals * s).sum()) - sway - rounding) / shrink
     duals /= shrink
     charge(6 * x.size)
-    if not (bound > 0 and imbalance <= 100 * BALANCED):
+    if not (bound > 0 and imbalance <= 100 * BALANCED_OF_COLUMN):
         duals[:], bound = 0, 0.0
     return Outcome(u, duals, cost, min(bound, cost), trace)

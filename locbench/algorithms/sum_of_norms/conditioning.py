@@ -12,7 +12,7 @@ from locbench.algorithms.sum_of_norms.newton_systems import DenseSystem, Scaling
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge
 
-WELL_CONDITIONED = 1e-4  # the least eigenvalue of AᵀA over the greatest
+SAFE_OF_GREATEST_EIGENVALUE = 1e-4  # if the least eigenvalue of AᵀA is larger, A is well conditioned
 CANCELLING = 1e3  # a product whose terms are this many times its size is taken with twice the precision
 PROBE_ROUNDS = 24
 
@@ -54,7 +54,7 @@ def _conditioned(A: Floats) -> tuple[Floats, Floats | None, float]:
     if A.shape[0] >= A.shape[1]:
         eigenvalues = np.linalg.eigvalsh(A.T @ A)
         charge(A.size * A.shape[1] // 2 + A.shape[1] ** 3)
-        if eigenvalues[0] > WELL_CONDITIONED * eigenvalues[-1]:
+        if eigenvalues[0] > SAFE_OF_GREATEST_EIGENVALUE * eigenvalues[-1]:
             return A, None, math.sqrt(eigenvalues[0])
     # The rank is judged with all rows alike, or one heavy term would pass for the only one.
     even = A / _units(A, 1)[:, None]

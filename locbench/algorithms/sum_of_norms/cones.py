@@ -16,7 +16,7 @@ from locbench.algorithms.sum_of_norms.newton_systems import Axes, Scaling, Syste
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge
 
-INSIDE = 4e-15  # the least relative distance to the cone's surface that float64 can work with
+INSIDE_OF_CONE_HEIGHT = 4e-15  # the least relative distance to the cone's surface that float64 can work with
 FUSED = {"contract"}
 
 
@@ -136,11 +136,11 @@ def _advance(
         for k in range(d):
             s[i, k] += s_step * ds[i, k]
             x[i, k] += x_step * dx[i, k]
-        shrink = 1 - INSIDE if row_dot(x, x, i, d) > 1 - INSIDE else 1.0
+        shrink = 1 - INSIDE_OF_CONE_HEIGHT if row_dot(x, x, i, d) > 1 - INSIDE_OF_CONE_HEIGHT else 1.0
         for k in range(d):
             x[i, k] *= shrink
         length = math.sqrt(row_dot(s, s, i, d))
-        height = t[i] = max(t[i] + s_step * dt[i], length * (1 + INSIDE))
+        height = t[i] = max(t[i] + s_step * dt[i], length * (1 + INSIDE_OF_CONE_HEIGHT))
         cost += length
         slack += length + row_dot(x, s, i, d)
         excess += height - length

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from locbench.algorithms.primitives.finishing import finish
-from locbench.algorithms.primitives.frame import NEGLIGIBLE_WEIGHT, Frame, binary_unit, localize_if_far
+from locbench.algorithms.primitives.frame import NEGLIGIBLE_OF_HEAVIEST, Frame, binary_unit, localize_if_far
 from locbench.algorithms.primitives.tolerances import EPSILON
 from locbench.algorithms.runtime.causes import Cause
 from locbench.algorithms.sum_of_norms.certificate import lengths
@@ -138,8 +138,10 @@ def _as_given(points: Floats, ends: Ints, weights: Floats, count: int, options: 
             "dense system" if options.method == "naive" else "d × d system" if count == 1 else "blocks"
         )
     outcome, result = run(system, options, frame.unit * weight_unit)
-    if links.weights.min() == NEGLIGIBLE_WEIGHT:  # the bound must not profit from weights that were raised
-        raised = NEGLIGIBLE_WEIGHT * len(weights) * 4 * dimension * frame.unit * weight_unit
+    if (
+        links.weights.min() == NEGLIGIBLE_OF_HEAVIEST
+    ):  # the bound must not profit from weights that were raised
+        raised = NEGLIGIBLE_OF_HEAVIEST * len(weights) * 4 * dimension * frame.unit * weight_unit
         result = result._replace(bound=max(result.bound - raised, 0.0))
     x = frame.to_world(outcome.u.reshape(count, dimension))
     objective = _cost(np.concatenate([points, x]), ends, weights)
@@ -149,7 +151,7 @@ def _as_given(points: Floats, ends: Ints, weights: Floats, count: int, options: 
 def tie_system(points: Floats, ends: Ints, weights: Floats, count: int) -> tuple[Links, Floats, Frame, float]:
     """The links and c at unit size, with the frame of the points and the unit of the weights."""
     weight_unit = binary_unit(weights.max())
-    scaled = np.maximum(weights / weight_unit, NEGLIGIBLE_WEIGHT)
+    scaled = np.maximum(weights / weight_unit, NEGLIGIBLE_OF_HEAVIEST)
     anchored = ends[:, 1] < len(points)
     masses = np.bincount(ends[anchored, 1], scaled[anchored], len(points)).astype(float)
     used = masses > 0

@@ -22,7 +22,7 @@ from locbench.algorithms.sum_of_norms.newton_systems import Scaling, System
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge
 
-SHORTEST = 1e-13  # Weiszfeld treats no term as shorter than this share of their mean
+SHORTEST_OF_MEAN_TERM = 1e-13  # Weiszfeld treats no term as shorter than this share of their mean
 
 
 def weiszfeld(system: System, tol: float, max_iterations: int) -> Outcome:
@@ -32,7 +32,7 @@ def weiszfeld(system: System, tol: float, max_iterations: int) -> Outcome:
     cost, bound, best_duals = float(norms.sum()), 0.0, np.zeros_like(s)
     trace: list[tuple[float, ...]] = [(cost, cost)]
     while len(trace) <= max_iterations and cost - bound > tol * cost + floor:
-        weights = 1 / np.maximum(norms, SHORTEST * cost / len(s))
+        weights = 1 / np.maximum(norms, SHORTEST_OF_MEAN_TERM * cost / len(s))
         system.factor(Scaling.isotropic(weights, s.shape[1]))
         u += system.solve(-weights[:, None] * s, ds)
         s += ds

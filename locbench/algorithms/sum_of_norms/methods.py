@@ -20,7 +20,7 @@ from locbench.common.errors import InputError
 
 METHODS = ("auto", "paper", "naive", "weiszfeld", "hap")
 STEPS = ("long", "theoretical")
-SMOOTHING = 1e-10  # HAP's ε, for points of extent 1; Xue and Ye use 1e-8 at an extent near 10
+SMOOTHING_OF_SQUARED_EXTENT = 1e-10  # HAP's ε; Xue and Ye use 1e-8 at an extent near 10
 FIRST_ORDER_ITERATIONS = {"weiszfeld": 10_000, "hap": 100_000}
 NAIVE_ITERATIONS = 200  # about 40, each as dear as five of the others
 TERM_STEPS = 40  # an interior-point iteration's cost for each coordinate of each term
@@ -148,7 +148,7 @@ def run(system: System, options: Options, unit: float) -> tuple[Outcome, Run]:
     elif method != "hap":
         outcome = PotentialReduction(system, options.scaling, options.steps == "long").run(tol, limit)
     elif isinstance(system, LinkSystem):
-        outcome = hap(system, SMOOTHING * _extent(system) ** 2, tol, limit)
+        outcome = hap(system, SMOOTHING_OF_SQUARED_EXTENT * _extent(system) ** 2, tol, limit)
     else:
         raise InputError("method='hap' is for the location problems; use 'weiszfeld' for a general sum")
     with np.errstate(over="ignore"):

@@ -16,8 +16,8 @@ CENTERED = 0.25  # the squared Newton decrement below which μ shrinks
 MOST_ITERATIONS = 1000
 HALVINGS = 50
 REFINEMENTS = 3
-SINGULAR = 1e-15
-FINEST = 1e-16  # of Σ‖c‖; a smaller gap is rounding
+LEAST_SINGULAR_VALUE = 1e-15
+FINEST_OF_TARGETS = 1e-16  # a gap below this share of Σ‖c‖ is rounding
 
 
 def follow_barrier(
@@ -26,7 +26,7 @@ def follow_barrier(
     """The x for an (m·d, n) matrix; dual vectors that nearly balance; and each iterate's cost and gap."""
     x, s, duals = np.zeros(A.shape[1]), c.copy(), np.zeros_like(c)
     cost = float(np.linalg.norm(s, axis=1).sum())
-    mu, bound, floor = cost / len(c), 0.0, FINEST * cost
+    mu, bound, floor = cost / len(c), 0.0, FINEST_OF_TARGETS * cost
     trace: list[tuple[float, ...]] = [(cost, cost)]
     for _ in range(max_iterations or MOST_ITERATIONS):
         if cost - bound <= tol / 2 * cost + floor or len(c) * mu < SHRINK**2 * (tol * cost + floor):
@@ -58,7 +58,9 @@ def _newton_step(A: Floats, s: Floats, mu: float) -> tuple[Floats, Floats, Float
     units = np.linalg.norm(matrix, axis=0) + 1e-300
     charge(A.size * (A.shape[1] + 6))
     left, values, right = interruptibly(A.size * A.shape[1], np.linalg.svd, matrix / units, False)
-    inverse = right / units * np.divide(1, values, out=0 * values, where=values > SINGULAR)[:, None]
+    inverse = (
+        right / units * np.divide(1, values, out=0 * values, where=values > LEAST_SINGULAR_VALUE)[:, None]
+    )
     duals, total = s / t, np.zeros(len(values))
     for _ in range(REFINEMENTS):  # each takes out what rounding left of the imbalance
         part = inverse @ (A.T @ duals.ravel())

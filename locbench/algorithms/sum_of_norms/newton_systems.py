@@ -14,7 +14,7 @@ from locbench.common.arrays import Floats
 from locbench.common.charges import charge
 
 LIBRARY_ORDER = 128  # from this many unknowns, LAPACK is worth its import
-REGULARIZATION = 1e-14  # added to the diagonal of a sparse system, relative to it
+REGULARIZATION_OF_DIAGONAL = 1e-14  # added to the diagonal of a sparse system, relative to it
 
 # Something of length d. The length of a tuple is known to the compiler, which then unrolls loops over it.
 Axes = Sized
@@ -120,7 +120,7 @@ class SparseSystem(MatrixSystem):
         roots = sparse.bsr_array((blocks, np.arange(terms), np.arange(terms + 1))).tocsr() @ self.A
         matrix = roots.T @ roots
         diagonal = matrix.diagonal()
-        matrix += sparse.diags_array(np.where(diagonal > 0, REGULARIZATION * diagonal, 1.0))
+        matrix += sparse.diags_array(np.where(diagonal > 0, REGULARIZATION_OF_DIAGONAL * diagonal, 1.0))
         options = {"permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 0, "options": {"SymmetricMode": True}}
         self.factors = interruptibly(self.unknowns**3 / 3, partial(splu, **options), matrix.tocsc())
         charge(roots.nnz + self.factors.nnz)

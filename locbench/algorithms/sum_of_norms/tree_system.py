@@ -10,7 +10,7 @@ from locbench.algorithms.sum_of_norms.newton_systems import Axes, Scaling
 from locbench.common.arrays import Floats, Ints
 from locbench.common.errors import InputError
 
-LOST_PIVOT = 1e-16  # relative to the trace of its block
+LOST_PIVOT_OF_TRACE = 1e-16  # a smaller pivot of a block is rounding
 
 
 class Elimination(NamedTuple):
@@ -147,7 +147,7 @@ def _invert(blocks: Floats, i: int, d: int) -> None:
     """Gauss–Jordan elimination in place, for a positive definite block."""
     floor = 0.0
     for j in range(d):
-        floor += LOST_PIVOT * blocks[i, j, j]
+        floor += LOST_PIVOT_OF_TRACE * blocks[i, j, j]
     for j in range(d):
         reciprocal = 1 / max(blocks[i, j, j], floor)
         blocks[i, j, j] = 1.0
