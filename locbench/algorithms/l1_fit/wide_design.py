@@ -1,6 +1,5 @@
 """A design with many columns, dense or sparse, and the weighted normal equations on it."""
 
-import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from locbench.algorithms.l1_fit.table import Table
-from locbench.algorithms.primitives.vectors import add_multiple
+from locbench.algorithms.primitives.cholesky import cholesky
 from locbench.algorithms.runtime.jit import kernel
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge
@@ -112,27 +111,14 @@ def _solver(matrix: Floats) -> Callable[[Floats], Floats] | None:
 
     if len(matrix) <= SMALL_SYSTEM:
         factor = np.array(matrix, order="C")
-        return partial(linalg.cho_solve, (factor.T, True), check_finite=False) if _factor(factor) else None
+        cholesky(factor)
+        definite = np.isfinite(factor.diagonal()).all()
+        return partial(linalg.cho_solve, (factor.T, False), check_finite=False) if definite else None
     charge(len(matrix) ** 3 // 6)
     try:
         return partial(linalg.cho_solve, (np.linalg.cholesky(matrix).T, False), check_finite=False)
     except np.linalg.LinAlgError:
         return None
-
-
-@kernel
-def _factor(matrix: Floats) -> bool:
-    """Cholesky's upper factor, in place; False unless the matrix is positive definite."""
-    for j in range(len(matrix)):
-        if not matrix[j, j] > 0:
-            return False
-        root = math.sqrt(matrix[j, j])
-        for k in range(j, len(matrix)):
-            matrix[j, k] /= root
-        for i in range(j + 1, len(matrix)):
-            if matrix[j, i] != 0:
-                add_multiple(matrix[i, i:], -matrix[j, i], matrix[j, i:])
-    return True
 
 
 @kernel

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from locbench.algorithms.primitives.vectors import inner
 from locbench.common import checks
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge, sort_cost
@@ -66,10 +67,6 @@ class OrderedSum:
     def _charge(self, values: Floats) -> None:
         size = len(self.lambdas)
         charge(values.size // size * sort_cost(size) if len(self.steps) > 1 else values.size)
-
-
-def inner(a: Floats, b: Floats) -> float:
-    return float(np.einsum("i,i->", a, b))
 
 
 def as_lambdas(lambdas: str | ArrayLike, size: int) -> Floats:

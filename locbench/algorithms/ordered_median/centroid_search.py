@@ -13,12 +13,12 @@ import numpy as np
 from locbench.algorithms.network.cactus import Forest
 from locbench.algorithms.network.centroids import centroid_of, view_from
 from locbench.algorithms.network.places import Place
-from locbench.algorithms.ordered.lambdas import inner
 from locbench.algorithms.ordered.line_search import bracket_k_largest, bracket_minimum
 from locbench.algorithms.ordered.sorted_rows import ranked_as_published
 from locbench.algorithms.ordered_median.edge_bounds import improve_on_edge
 from locbench.algorithms.ordered_median.problem import NO_CANDIDATE, Candidate, Edge, Problem, better
 from locbench.algorithms.primitives.randomness import Stream
+from locbench.algorithms.primitives.vectors import inner
 from locbench.common.arrays import Bools, Floats
 from locbench.common.charges import charge
 

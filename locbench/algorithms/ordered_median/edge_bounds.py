@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from locbench.algorithms.network.places import Place
-from locbench.algorithms.ordered.lambdas import OrderedSum, inner
+from locbench.algorithms.ordered.lambdas import OrderedSum
 from locbench.algorithms.ordered_median.problem import Candidate, Edge, better
 from locbench.algorithms.primitives.tolerances import PRUNING_GAP
+from locbench.algorithms.primitives.vectors import inner
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge, sort_cost
 

@@ -10,8 +10,8 @@ import math
 
 import numpy as np
 
-from locbench.algorithms.ordered.lambdas import inner
 from locbench.algorithms.ordered_median.problem import Problem
+from locbench.algorithms.primitives.vectors import inner
 from locbench.algorithms.runtime.jit import REORDER_SUMS, kernel
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge

@@ -14,17 +14,20 @@ def cholesky(matrix: Floats) -> None:
 
     Solving then sets that unknown to zero, which gives one solution of a consistent singular system.
     """
-    for j in range(len(matrix)):
-        lost = LOST_PIVOT_OF_DIAGONAL * matrix[j, j]
-        for i in range(j, len(matrix)):
-            total = 0.0
-            for k in range(j):
-                total += matrix[i, k] * matrix[j, k]
+    for i in range(len(matrix)):
+        first = 0
+        while first < i and matrix[i, first] == 0:  # a row's leading zeros stay, and dummy columns give many
+            first += 1
+        row = matrix[i, first:]
+        for j in range(first, i + 1):
+            total, earlier = 0.0, matrix[j, first:]
+            for k in range(j - first):
+                total += row[k] * earlier[k]
             rest = matrix[i, j] - total
-            if i > j:
+            if j < i:
                 matrix[i, j] = rest / matrix[j, j]
             else:
-                matrix[j, j] = math.sqrt(rest) if rest > lost else math.inf
+                matrix[i, i] = math.sqrt(rest) if rest > LOST_PIVOT_OF_DIAGONAL * matrix[i, i] else math.inf
 
 
 @kernel(fastmath=REORDER_SUMS)

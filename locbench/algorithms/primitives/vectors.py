@@ -1,6 +1,6 @@
 """Vector operations for kernels, as loops: array expressions are slow to compile."""
 
-from locbench.algorithms.runtime.jit import REORDER_SUMS, step
+from locbench.algorithms.runtime.jit import REORDER_SUMS, kernel, step
 from locbench.common.arrays import Floats
 
 
@@ -10,6 +10,12 @@ def dot(a: Floats, b: Floats) -> float:
     for i in range(len(a)):
         total += a[i] * b[i]
     return total
+
+
+@kernel
+def inner(a: Floats, b: Floats) -> float:
+    """`dot`, for calls from Python. BLAS would give sums that depend on its number of threads."""
+    return dot(a, b)
 
 
 @step

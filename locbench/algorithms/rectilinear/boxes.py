@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.ordered.lambdas import inner
 from locbench.algorithms.primitives.frame import binary_unit
 from locbench.algorithms.primitives.tolerances import PRUNING_GAP, SUM_ROUNDING_OF_TERMS
+from locbench.algorithms.primitives.vectors import inner
 from locbench.algorithms.rectilinear.cutting_planes import Optimum
 from locbench.algorithms.rectilinear.norms import CHEBYSHEV, as_norm
 from locbench.algorithms.rectilinear.problem import Problem

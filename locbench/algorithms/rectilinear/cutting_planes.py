@@ -13,8 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.ordered.lambdas import OrderedSum, inner
+from locbench.algorithms.ordered.lambdas import OrderedSum
 from locbench.algorithms.primitives.tolerances import PRUNING_GAP
+from locbench.algorithms.primitives.vectors import inner
 from locbench.algorithms.rectilinear.cuts import cold_basis, cut_through, lowest_point
 from locbench.algorithms.rectilinear.norms import clearances, subgradient
 from locbench.algorithms.rectilinear.problem import Problem

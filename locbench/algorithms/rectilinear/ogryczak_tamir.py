@@ -11,9 +11,9 @@ Ogryczak and Tamir, "Minimizing the sum of the k largest functions in linear tim
 
 import numpy as np
 
-from locbench.algorithms.ordered.lambdas import inner
 from locbench.algorithms.primitives.multidimensional_search import UNKNOWN
 from locbench.algorithms.primitives.selection import select
+from locbench.algorithms.primitives.vectors import inner
 from locbench.algorithms.rectilinear.flat_search import FlatSearch, minimise
 from locbench.algorithms.rectilinear.norms import distances_to, subgradient
 from locbench.algorithms.rectilinear.problem import Problem

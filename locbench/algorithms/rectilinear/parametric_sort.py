@@ -10,11 +10,11 @@ import math
 
 import numpy as np
 
-from locbench.algorithms.ordered.lambdas import inner
 from locbench.algorithms.ordered.line_search import bracket_minimum
 from locbench.algorithms.ordered.sorted_rows import ranked_as_published
 from locbench.algorithms.primitives.randomness import Stream, shuffle
 from locbench.algorithms.primitives.sorting import bucket_order
+from locbench.algorithms.primitives.vectors import inner
 from locbench.algorithms.rectilinear.flat_search import FlatSearch, minimise
 from locbench.algorithms.rectilinear.norms import subgradient
 from locbench.algorithms.rectilinear.problem import Problem

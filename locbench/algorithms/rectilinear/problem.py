@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.ordered.lambdas import OrderedSum, inner
+from locbench.algorithms.ordered.lambdas import OrderedSum
 from locbench.algorithms.primitives.frame import binary_unit
+from locbench.algorithms.primitives.vectors import inner
 from locbench.algorithms.rectilinear.norms import OTHER, Norm, distances_to, subgradient
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge, sort_cost

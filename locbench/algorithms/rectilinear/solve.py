@@ -7,12 +7,13 @@ from numpy.typing import ArrayLike
 
 from locbench.algorithms.network.inputs import LARGEST_TOTAL
 from locbench.algorithms.ordered.inputs import METHODS, as_signed_weights, largest_factor
-from locbench.algorithms.ordered.lambdas import OrderedSum, as_lambdas, inner
+from locbench.algorithms.ordered.lambdas import OrderedSum, as_lambdas
 from locbench.algorithms.primitives.finishing import finish
 from locbench.algorithms.primitives.frame import Frame, binary_unit, exact_origin, localize
 from locbench.algorithms.primitives.randomness import new_stream
 from locbench.algorithms.primitives.solution import Solution
 from locbench.algorithms.primitives.tolerances import EPSILON, OPTIMAL_GAP, PRUNING_GAP
+from locbench.algorithms.primitives.vectors import inner
 from locbench.algorithms.rectilinear.methods import Found, Options, best_site
 from locbench.algorithms.rectilinear.norms import as_norm
 from locbench.algorithms.rectilinear.problem import Problem

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from locbench.algorithms.primitives.union_find import leader
 from locbench.algorithms.runtime.causes import OUT_OF_TIME, OUT_OF_WORK, Cause, Undecided, highs_failure
 from locbench.algorithms.runtime.highs import run_highs
 from locbench.algorithms.runtime.integer_programs import OPTIMAL, Program, Rows, minimise
@@ -122,16 +123,9 @@ class Concatenation:
         """Kruskal's rule, by falling share and then by rising length over that of the links replaced."""
         leaders, chosen = list(range(self.terminals)), []
         members, start = self.trees.members.tolist(), self.trees.start.tolist()
-
-        def leader(v: int) -> int:
-            while leaders[v] != v:
-                leaders[v] = leaders[leaders[v]]
-                v = leaders[v]
-            return v
-
         charge(sort_cost(len(x)))
         for tree in np.lexsort((self.trees.ratios, -x.round(6))).tolist():
-            parts = {leader(v) for v in members[start[tree] : start[tree + 1]]}
+            parts = {leader(leaders, v) for v in members[start[tree] : start[tree + 1]]}
             if len(parts) == start[tree + 1] - start[tree]:
                 chosen.append(tree)
                 for part in parts:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from locbench.algorithms.primitives.union_find import leader
 from locbench.algorithms.sum_of_norms.certificate import lengths
 from locbench.algorithms.sum_of_norms.predictor_corrector import predictor_corrector
 from locbench.algorithms.sum_of_norms.tree_system import TreeSystem
@@ -40,17 +41,10 @@ def relax(terminals: Floats, edges: Ints) -> SteinerTree:
 def _contract(tree: SteinerTree, vanished: Ints, terminals: int) -> SteinerTree:
     """Merge the ends of these edges into the lower-numbered one, but never two terminals."""
     leaders = list(range(len(tree.places)))
-
-    def leader(vertex: int) -> int:
-        while leaders[vertex] != vertex:
-            leaders[vertex] = leaders[leaders[vertex]]
-            vertex = leaders[vertex]
-        return vertex
-
     for ends in tree.edges[vanished].tolist():
-        low, high = sorted(map(leader, ends))
+        low, high = sorted(leader(leaders, end) for end in ends)
         if high >= terminals:
             leaders[high] = low
-    kept, numbers = np.unique(list(map(leader, range(len(leaders)))), return_inverse=True)
+    kept, numbers = np.unique([leader(leaders, v) for v in range(len(leaders))], return_inverse=True)
     edges = numbers[tree.edges]
     return SteinerTree(tree.places[kept], edges[edges[:, 0] != edges[:, 1]])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.primitives.vectors import add_multiple, dot
+from locbench.algorithms.primitives.vectors import add_multiple, inner
 from locbench.algorithms.runtime.jit import REORDER_SUMS, kernel
 from locbench.algorithms.runtime.threads import row_blocks, side_by_side
 from locbench.algorithms.sum_of_norms.median_newton import level_within
@@ -36,7 +36,7 @@ class Survey(NamedTuple):
 
     @property
     def excess(self) -> float:
-        return max(math.sqrt(_inner(self.pull, self.pull)) - self.resting, 0.0)
+        return max(math.sqrt(inner(self.pull, self.pull)) - self.resting, 0.0)
 
 
 def is_wide(points: Floats) -> bool:
@@ -64,7 +64,7 @@ def wide_median(points: Floats, weights: Floats, tol: float, max_passes: int) ->
                 memory.clear()  # Weiszfeld's own step always descends
                 trial = _survey(points, weights, here.place + _direction(here, memory))
             move, change = trial.place - here.place, here.pull - trial.pull
-            if (curvature := _inner(move, change)) > 0 and not here.resting:
+            if (curvature := inner(move, change)) > 0 and not here.resting:
                 memory.append((move, change, curvature))
             here = trial
     return here.place, np.array(history)
@@ -101,11 +101,11 @@ def _combined(points: Floats, shares: Floats) -> Floats:
 def _direction(here: Survey, memory: deque[tuple[Floats, Floats, float]]) -> Floats:
     direction, shares = here.pull * (here.excess / (here.excess + here.resting)), []
     for move, change, curvature in reversed(memory):
-        shares.append(_inner(move, direction) / curvature)
+        shares.append(inner(move, direction) / curvature)
         _add(direction, -shares[-1], change)
     direction /= here.closeness
     for (move, change, curvature), share in zip(memory, reversed(shares), strict=True):
-        _add(direction, share - _inner(change, direction) / curvature, move)
+        _add(direction, share - inner(change, direction) / curvature, move)
     return direction
 
 
@@ -138,12 +138,6 @@ def _sums(points: Floats, weights: Floats, place: Floats) -> tuple[Floats, float
         for k in range(len(place)):
             pull[k] += near * (row[k] - place[k])
     return pull, cost, resting, closeness, bend, nearest
-
-
-# BLAS would give sums that depend on its number of threads.
-@kernel
-def _inner(a: Floats, b: Floats) -> float:
-    return dot(a, b)
 
 
 @kernel
