@@ -106,9 +106,12 @@ class Growth:
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
         """Draw the costs and the largest lines. Returns the Matplotlib figure, and saves it to any `path`."""
-        from locbench.complexity.own.growth_plot import draw
+        from locbench.complexity.own.growth_plot import Total, draw
 
-        return draw(self, path)
+        total = Total(*self.evidence[0], *self.evidence[0].means())
+        counted = next((each for each in self.evidence if each.samples[0].lines), None)
+        lines, sizes = (counted.judge("n^6", in_size=True)[1], counted.means()[0]) if counted else ([], [])
+        return draw(self.name, None if self.order == UNKNOWN else self.order, total, lines, sizes, path)
 
     def __repr__(self) -> str:
         sizes, means = self.evidence[0].means()

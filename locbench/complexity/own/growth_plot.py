@@ -1,49 +1,65 @@
-"""The picture of a `Growth`."""
+"""The picture of measured costs against size: the total, and beside it the largest lines."""
 
 import os
+from collections.abc import Sequence
 from itertools import cycle
-from typing import TYPE_CHECKING
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from locbench.common.figures import BLUE, COLOURS, label_lines, log_axes, styled
 from locbench.complexity.judge.bounds import Bound
-from locbench.complexity.own.growth import UNKNOWN
-
-if TYPE_CHECKING:
-    from locbench.complexity.own.growth import Growth
+from locbench.complexity.judge.samples import Line, Sample
 
 LABELS = {"memory": "peak bytes"}
 
 
-def draw(growth: "Growth", path: str | os.PathLike[str] | None) -> Figure:
-    known = growth.order != UNKNOWN
-    counted = next((each for each in growth.evidence if each.samples[0].lines), None)
-    with styled(9.6 if counted else 5.2, 4) as figure:
-        figure.suptitle(
-            f"{growth.name}: {f'O({growth.order})' if known else 'growth not identified'}", fontsize=12
-        )
-        total, *others = figure.subplots(1, 2 if counted else 1, squeeze=False)[0]
-        sizes, means = growth.evidence[0].means()
-        total.plot(growth.sizes, growth.costs, ".", color=BLUE, alpha=0.2)
-        total.plot(sizes, means, "o-", color=BLUE, label="measured")
-        if known:
-            limits = np.array([Bound(growth.order)(n=size) for size in sizes])
-            total.plot(sizes, limits * means[-1] / limits[-1], "k--", lw=1, label=f"{growth.order}, scaled")
-        log_axes(total, LABELS.get(growth.meter, growth.meter))
-        total.set_xlabel("n")
-        total.legend()
-        if counted:
-            lines = counted.judge("n^6", in_size=True)[1]
-            for line, colour in zip(sorted(lines, key=lambda line: -line.share), cycle(COLOURS)):
-                label = f"{line.function}, {os.path.basename(line.where)} ({line.share:.1%})"
-                others[0].plot(
-                    counted.means()[0], np.ma.masked_equal(line.steps, 0), "o-", color=colour, label=label
-                )
-            log_axes(others[0], "steps of the largest lines")
-            others[0].set_xlabel("n")
-            label_lines(others[0])
+class Total(NamedTuple):
+    """One meter's samples, with their mean at each size."""
+
+    meter: str
+    samples: Sequence[Sample]
+    sizes: Any
+    means: Any
+
+
+def draw(
+    name: str,
+    order: str | None,
+    total: Total,
+    lines: Sequence[Line],
+    line_sizes: Any,
+    path: str | os.PathLike[str] | None,
+) -> Figure:
+    """`order` is None if it is unknown. The `lines` were counted at `line_sizes`."""
+    with styled(9.6 if lines else 5.2, 4) as figure:
+        figure.suptitle(f"{name}: {f'O({order})' if order else 'growth not identified'}", fontsize=12)
+        panels = figure.subplots(1, 2 if lines else 1, squeeze=False)[0]
+        _draw_total(panels[0], total, order)
+        if lines:
+            _draw_lines(panels[1], lines, line_sizes)
         if path is not None:
             figure.savefig(path)
     return figure
+
+
+def _draw_total(axes: Any, total: Total, order: str | None) -> None:
+    meter, samples, sizes, means = total
+    axes.plot([each.size for each in samples], [each.cost for each in samples], ".", color=BLUE, alpha=0.2)
+    axes.plot(sizes, means, "o-", color=BLUE, label="measured")
+    if order:
+        limits = np.array([Bound(order)(n=size) for size in sizes])
+        axes.plot(sizes, limits * means[-1] / limits[-1], "k--", lw=1, label=f"{order}, scaled")
+    log_axes(axes, LABELS.get(meter, meter))
+    axes.set_xlabel("n")
+    axes.legend()
+
+
+def _draw_lines(axes: Any, lines: Sequence[Line], sizes: Any) -> None:
+    for line, colour in zip(sorted(lines, key=lambda line: -line.share), cycle(COLOURS)):
+        label = f"{line.function}, {os.path.basename(line.where)} ({line.share:.1%})"
+        axes.plot(sizes, np.ma.masked_equal(line.steps, 0), "o-", color=colour, label=label)
+    log_axes(axes, "steps of the largest lines")
+    axes.set_xlabel("n")
+    label_lines(axes)
