@@ -1,1 +1,4 @@
-"""Seeded instances: typical, degenerate and worst-case. A generator is `make(n, rng, **options)`."""
+"""Seeded instances: typical, degenerate and worst-case. A generator is `make(n, rng, **options)`.
+
+Start at kinds.py, which lists them all.
+"""

@@ -1,1 +1,4 @@
-"""Plots and the HTML report."""
+"""The HTML report of `locbench verify`, and the pictures of answers that `--plot` draws.
+
+Start at pages.py for the report, and at plane_plots.py for the pictures.
+"""

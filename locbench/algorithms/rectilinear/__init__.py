@@ -2,4 +2,6 @@
 
 "The paper" in these modules is Kalcsics, Nickel, Puerto and Tamir, "Algorithmic results for ordered
 median problems".
+
+Start at solve.py, and then methods.py, which picks the algorithm.
 """

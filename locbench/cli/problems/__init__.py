@@ -1,1 +1,4 @@
-"""One module for each family; each registers its `locbench solve` commands when imported."""
+"""The `locbench solve` commands, a module for each family. Each registers its commands when imported.
+
+Start at euclidean_center.py, the shortest.
+"""

@@ -1,0 +1,4 @@
+"""A run of `locbench verify`: its tasks and their order, its journal, and its results.
+
+Start at schedule.py, and then verification.py, which takes one claim to its verdict.
+"""
