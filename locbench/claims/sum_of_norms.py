@@ -432,8 +432,8 @@ CLAIMS = [
 ]
 
 
-def race(name: str, instances: str, make_input: Callable[..., tuple[Any, ...]], last: int) -> Race:
-    solver = getattr(solve, name.replace("-", "_"))
+def race(solver: Callable[..., Any], instances: str, make_input: MakeInput, last: int) -> Race:
+    name = solver.__name__.replace("_", "-")
 
     def solved(method: str, arguments: tuple[Any, ...]) -> float:
         return solver(*arguments, method=method).objective
@@ -443,8 +443,8 @@ def race(name: str, instances: str, make_input: Callable[..., tuple[Any, ...]], 
 
 
 RACES = [
-    race("sum-of-norms", "normal A and c, 8 unknowns", lambda m, rng: norms.general(m + 4, rng), 2**16),
-    race("geometric-median", "square", lambda n, rng: (points.uniform(n, rng),), 2**20),
-    race("multifacility", "five facilities in a weighted square", norms.facilities, 2**16),
-    race("steiner-network", "random full topology", topology, 2**17),
+    race(solve.sum_of_norms, "normal A and c, 8 unknowns", lambda m, rng: norms.general(m + 4, rng), 2**16),
+    race(solve.geometric_median, "square", lambda n, rng: (points.uniform(n, rng),), 2**20),
+    race(solve.multifacility, "five facilities in a weighted square", norms.facilities, 2**16),
+    race(steiner_network, "random full topology", topology, 2**17),
 ]
