@@ -14,6 +14,7 @@ import locbench as lb
 from locbench.algorithms.chebyshev_median import sampling
 from locbench.algorithms.runtime import threads
 from locbench.checking.check import confirm
+from locbench.claims.shapes import CLAIMS
 from locbench.generators import networks, points, regression, sphere
 
 rng = np.random.default_rng
@@ -170,3 +171,21 @@ def test_a_forked_process_gives_the_same_answers():
 def test_the_usual_thread_limits_are_obeyed(name, monkeypatch):
     monkeypatch.setenv(name, "1")
     assert threads.usable_cores() == 1
+
+
+PATHS = {
+    "euclidean-center": "working set",
+    "geometric-median": "with L-BFGS",
+    "l1-fit": "interior-point",
+    "ordered-median": "cut off",
+    "sphere-center": "cells",
+    "steiner-network": "heuristic",
+}
+
+
+@pytest.mark.parametrize("claim", CLAIMS, ids=lambda claim: claim.id)
+def test_a_claim_about_a_path_draws_instances_that_take_it(claim):
+    for workload in claim.workloads:
+        for size in claim.sizes[:2]:
+            solution = workload.make_input(size, np.random.default_rng(0)).call()
+            assert PATHS[claim.id.partition("/")[0]] in solution.method
