@@ -6,8 +6,10 @@ import shlex
 import shutil
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 import locbench as lb
@@ -16,17 +18,23 @@ from locbench.cli.main import run
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "locbench"
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+UNDER_SOLVERS = {"common", "inputs"}
 MAY_IMPORT = {
     "common": set(),
-    "algorithms": {"common"},
-    "generators": {"common", "algorithms"},
+    "inputs": {"common"},
     "complexity": {"common"},
-    "files": {"common", "algorithms"},
-    "claims": {"common", "algorithms", "generators", "complexity"},
-    "report": {"common", "algorithms", "files"},
-    "cli": {"common", "algorithms", "generators", "complexity", "files", "claims", "report", ""},
+    "algorithms": UNDER_SOLVERS,
+    "generators": {*UNDER_SOLVERS, "algorithms"},
+    "checking": {*UNDER_SOLVERS, "algorithms"},
+    "files": {*UNDER_SOLVERS, "algorithms"},
+    "claims": {*UNDER_SOLVERS, "algorithms", "generators", "checking", "complexity"},
+    "report": {*UNDER_SOLVERS, "algorithms", "files"},
+    "cli": {*UNDER_SOLVERS, "algorithms", "generators", "complexity", "files", "claims", "report", ""},
 }
-FLOORS = ["primitives", "network", "ordered", "sites"]  # what families share, from the bottom up
+# What families share, from the bottom up.
+FLOORS = ["runtime", "primitives", "network", "ordered", "costs", "set_cover"]
+BUILT_ON = {"p_center": "sites", "steiner": "sum_of_norms"}
+SOURCES = {path.relative_to(ROOT).as_posix(): ast.parse(path.read_bytes()) for path in PACKAGE.rglob("*.py")}
 COMMANDS = {
     line
     for page in PAGES
@@ -61,7 +69,52 @@ def test_no_family_imports_another(folder):
     imported = {
         second for first, second in imported_within(PACKAGE / "algorithms" / folder) if first == "algorithms"
     }
-    assert imported <= {folder, *FLOORS[: FLOORS.index(folder) if folder in FLOORS else None]}
+    below = FLOORS[: FLOORS.index(folder) if folder in FLOORS else None]
+    assert imported <= {folder, BUILT_ON.get(folder), *below}
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    modules = {path.removesuffix(".py").replace("/", "."): ROOT / path for path in SOURCES}
+    imports = nx.DiGraph(
+        (module, imported)
+        for module, path in modules.items()
+        for name in imported_modules(path)
+        for imported in {name, name.rpartition(".")[0]} & modules.keys()
+    )
+    assert (
+        imports.edges and [part for part in nx.strongly_connected_components(imports) if len(part) > 1] == []
+    )
+
+
+@pytest.mark.parametrize("path", sorted(path for path in SOURCES if re.search(r"/.+/__init__", path)))
+def test_every_folder_says_where_to_start(path):
+    text, folder = ast.get_docstring(SOURCES[path]), (ROOT / path).parent
+    assert "Start at" in text and all((folder / file).exists() for file in re.findall(r"[\w/]+\.py", text))
+
+
+def test_no_code_reads_the_prose_of_a_result():
+    def is_prose(node):
+        named = isinstance(node, ast.Attribute) and node.attr in ("method", "message")
+        return named and ast.unparse(node.value) not in ("options", "self")  # those hold the argument
+
+    readers = [
+        f"{path}:{node.lineno}"
+        for path, tree in SOURCES.items()
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Compare | ast.Attribute | ast.Subscript)
+        and any(map(is_prose, ast.iter_child_nodes(node)))
+    ]
+    assert readers == []
+
+
+def test_each_tolerance_is_defined_once():
+    def is_tiny(node):
+        return isinstance(node, ast.Constant) and isinstance(node.value, float) and 0 < node.value < 1e-5
+
+    lines = [line for tree in SOURCES.values() for line in tree.body if isinstance(line, ast.Assign)]
+    targets = [line.targets[0] for line in lines if any(map(is_tiny, ast.walk(line.value)))]
+    names = Counter(name for target in targets for name in re.findall(r"\w+", ast.unparse(target)))
+    assert "CLOSED_GAP" in names and {name for name in names if names[name] > 1} <= {"CLAIMS"}
 
 
 def test_solvers_carry_no_counter():

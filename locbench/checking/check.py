@@ -102,7 +102,7 @@ def check(solution: Solution[Any], *arguments: Any, **options: Any) -> Checked:
         return Checked(False, False, (str(fault),))
     except InputError:
         raise
-    except (LookupError, ValueError, AttributeError) as error:
+    except (LookupError, ValueError, AttributeError, TypeError) as error:
         return Checked(False, False, (f"the answer or its witness does not fit these arguments: {error}",))
     objective, findings = evidence.objective, []
     slack = AGREEMENT_OF_OBJECTIVE * abs(objective) + evidence.rounding

@@ -13,6 +13,7 @@ from locbench.checking.evidence import (
 )
 from locbench.checking.residuals import RESIDUAL_ERROR, precise_residuals
 from locbench.common import checks
+from locbench.common.errors import InputError
 from locbench.inputs.regressors import as_amounts, densified, encoded
 
 
@@ -27,6 +28,10 @@ def check_l1_fit(
     **_: Any,
 ) -> Evidence:
     X, y = checks.as_floats(encoded(densified(X), bool(intercept))[0], "X"), as_amounts(y, "y").ravel()
+    if X.ndim not in (1, 2):
+        raise InputError(f"X must have a row for each observation, not the shape {X.shape}")
+    checks.require_finite(X, "X")
+    checks.require_finite(y, "y")
     y, weights = checks.as_vector(y, len(X), "y"), checks.as_weights(weights, len(X))
     design = np.column_stack([np.ones((len(y), int(intercept))), X.reshape(len(y), -1)])
     x = coordinates(solution, design.shape[1:])

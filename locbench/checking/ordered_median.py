@@ -66,6 +66,8 @@ def check_discrete_ordered_median(
         table = checks.as_floats(distances, "distances")
     if table.ndim != 2 or not table.size:
         raise InputError(f"distances must be a matrix of sites by customers, not of shape {table.shape}")
+    if not (table >= 0).all():
+        raise InputError(f"distances: row {(table >= 0).all(axis=1).argmin()} has a negative value or NaN")
     weights = as_signed_weights(weights, table.shape[1])
     as_lambdas(lambdas, table.shape[1])
     require(

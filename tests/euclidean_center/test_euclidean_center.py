@@ -185,7 +185,7 @@ def test_contiguous_input_is_neither_copied_nor_changed():
 def test_solution_is_frozen_and_pickles():
     solution = lb.euclidean_center([[0, 0], [2, 0]])
     assert repr(pickle.loads(pickle.dumps(solution))) == (
-        "Solution(x=[1., 0.], objective=1, lower_bound=1, method='auto: Clarkson sampling')"
+        "Solution(x=[1., 0.], objective=1, lower_bound=1, status='optimal', method='auto: Clarkson sampling')"
     )
     with pytest.raises(AttributeError):
         solution.objective = 0

@@ -127,7 +127,7 @@ def test_scaling_translation_and_permutation(method, rows, x_power, y_power, ran
 
 @every_method
 @pytest.mark.parametrize("offset", [1.7e9, 2e14])
-@pytest.mark.filterwarnings("ignore:rounding the coefficients")
+@pytest.mark.filterwarnings("ignore:.*too few digits for the coefficients")
 def test_regressors_far_from_zero(method, offset):
     steps = np.arange(15.0)
     y = 3 + 2 * steps + np.where(steps % 5 == 1, 40, 0)

@@ -144,7 +144,7 @@ def test_capacitated_greedy_agrees_with_the_integer_program(absolute, seeds=rang
         options = {"capacity": capacity, "demand": demand, "node_weight": weights, "absolute": absolute}
         solver = CapacitatedNetwork(as_problem(network, **options), Options("auto", math.inf, math.inf, 0))
         solver.smallest_radius(5)
-        assert solver.high == close(compare(network, 5, ["paper", "auto"], **options))
+        assert solver.search.high == close(compare(network, 5, ["paper", "auto"], **options))
 
 
 @both_forms

@@ -1,4 +1,4 @@
-"""Each test runs a copy of the primitives in fresh processes, as a user's installation would."""
+"""Each test runs a copy of the runtime in fresh processes, as a user's installation would."""
 
 import os
 import shutil
@@ -30,7 +30,7 @@ SCRIPT = "from locbench.caller import outer; print(outer(), sum(outer.stats.cach
 
 @pytest.fixture
 def run(tmp_path):
-    for folder in ("algorithms/primitives", "common"):
+    for folder in ("algorithms/runtime", "common"):
         shutil.copytree(Path(locbench.__file__).parent / folder, tmp_path / "locbench" / folder)
     (tmp_path / "locbench/__init__.py").touch()
     (tmp_path / "locbench/caller.py").write_text(CALLER)

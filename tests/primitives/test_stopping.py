@@ -108,7 +108,7 @@ def test_thin_slices_change_nothing(solve, monkeypatch):
 def test_every_search_for_centers_heeds_the_deadline(method, capacity, monkeypatch):
     path = lb.Network.from_edges(range(8), range(1, 9), np.arange(1, 9) ** 2)
     best = lb.p_center(path, 3, capacity=capacity).objective
-    monkeypatch.setattr("locbench.algorithms.sites.solve.deadline_after", lambda _: -math.inf)
+    monkeypatch.setattr("locbench.algorithms.sites.arguments.deadline_after", lambda _: -math.inf)
     with pytest.warns(lb.NotConverged, match="time_limit"):
         solution = lb.p_center(path, 3, capacity=capacity, method=method)
     assert solution.lower_bound <= best <= solution.objective

@@ -142,4 +142,4 @@ def test_concatenation_finds_the_best_of_all_choices(seed):
     best = lengths[next(filter(spans, by_length))].sum()
     trees = FullTrees(links, links, lengths, lengths / links, start, members, links)
     choice = Concatenation(trees, 8, 1e-9).solve(math.inf, math.inf)
-    assert (choice.length, choice.bound, choice.fault) == (pytest.approx(best), pytest.approx(best), "")
+    assert (choice.length, choice.bound, choice.cause) == (pytest.approx(best), pytest.approx(best), None)

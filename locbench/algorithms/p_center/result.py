@@ -26,6 +26,16 @@ class Assignment(NamedTuple):
     amount: Floats
     distance: Floats
 
+    @property
+    def customer(self) -> Ints:
+        """`node`, under the name that it has in any `Siting`."""
+        return self.node
+
+    @property
+    def cost(self) -> Floats:
+        """`distance`, likewise."""
+        return self.distance
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Centers(Siting):

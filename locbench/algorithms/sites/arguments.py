@@ -100,8 +100,9 @@ def usable_count(p: float, capacity: Capacity, demand: Floats, existing: int, ma
         raise Infeasible(
             f"{count + existing:.0f} centers can serve {room:.12g} in all, but the demand is {total:.12g}"
         )
+    least = count if isinstance(capacity, np.ndarray) else min(count, total / capacity)
     checks.require_affordable(
-        f"a list of {count:.3g} centers", 1000 * count, max_work, BYTES_PER_CENTER * count
+        f"a list of {least:.3g} centers", 1000 * least, max_work, BYTES_PER_CENTER * least
     )
     return int(count)
 

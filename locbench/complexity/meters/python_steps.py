@@ -229,7 +229,7 @@ def python_steps() -> PythonSteps:
 
 
 def _is_harness(line: str) -> bool:
-    return line.startswith(HARNESS) and not line.startswith(f"{HARNESS}known_loops.py")
+    return line.startswith(HARNESS) and not line.startswith(f"{HARNESS}meters/known_loops.py")
 
 
 def _is_machinery(code: CodeType) -> bool:
