@@ -13,12 +13,12 @@ from locbench.algorithms.sum_of_norms import solve
 from locbench.algorithms.sum_of_norms.certificate import lengths
 from locbench.algorithms.sum_of_norms.result import NormsSolution
 from locbench.algorithms.sum_of_norms.tree_system import TreeSystem
+from locbench.checking.check import confirm
 from locbench.claims._checks import (
     WITNESS,
     WITNESS_GAP,
     Kinds,
     after,
-    confirmed,
     proved,
     small_instances,
     with_witness,
@@ -128,8 +128,9 @@ def one_step(instance: Instance) -> float:
 
 
 def step_checked(instance: Instance) -> float:
+    """One iteration is meant to end at its limit, so only the iterate and its bound are checked."""
     with warnings.catch_warnings(action="ignore", category=NotConverged):
-        return confirmed(first_step(instance))
+        return confirm(first_step(instance)).objective
 
 
 def whole_solve(instance: Instance, options: Mapping[str, str]) -> NormsSolution:
