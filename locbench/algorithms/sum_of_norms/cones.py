@@ -1,7 +1,7 @@
 """What every interior-point method here shares: its iterate, the search direction and the step.
 
 A direction solves dX + H dS = R with dτ = 0, where H = eta (2 P Pᵀ − J), P = (√(1 + ‖p‖²), p) and
-J = diag(1, −I). A method chooses eta, p and R. Eliminating dt leaves the Newton system of `systems`.
+J = diag(1, −I). A method chooses eta, p and R. Eliminating dt leaves a system for `newton_systems`.
 """
 
 import math
