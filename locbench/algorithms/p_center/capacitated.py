@@ -14,11 +14,13 @@ import numpy as np
 
 from locbench.algorithms.network.cactus import ROOT, Forest
 from locbench.algorithms.network.places import AT_NODE, Places, pick
-from locbench.algorithms.p_center.problem import SLACK_OF_CAPACITY, Problem, Shares, reach_of
+from locbench.algorithms.p_center.problem import Problem, reach_of
 from locbench.algorithms.primitives.accurate import two_sum
 from locbench.algorithms.primitives.selection import weighted_select
 from locbench.algorithms.runtime.jit import inner_step, kernel, step
 from locbench.algorithms.runtime.stopping import interruptibly, require_time
+from locbench.algorithms.sites.problem import Shares
+from locbench.algorithms.sites.tolerances import SLACK_OF_CAPACITY
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge
 

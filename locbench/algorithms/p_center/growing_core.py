@@ -15,22 +15,16 @@ from locbench.algorithms.costs.streets import NetworkSource
 from locbench.algorithms.network.places import Places, as_columns, at_nodes, each, join, pick
 from locbench.algorithms.network.shortest_paths import NOBODY, nearest_places
 from locbench.algorithms.p_center.core import Core
-from locbench.algorithms.p_center.problem import (
-    SLACK_OF_RADIUS,
-    Plan,
-    Problem,
-    settled_from,
-    weighted,
-    worst_served,
-)
+from locbench.algorithms.p_center.problem import Plan, Problem, settled_from
 from locbench.algorithms.runtime.causes import OUT_OF_MEMORY, Undecided
 from locbench.algorithms.runtime.stopping import require_time
 from locbench.algorithms.set_cover.solve import cover_with, smallest_cover
 from locbench.algorithms.sites.arguments import Options
 from locbench.algorithms.sites.center_search import FewestSites, SmallestRadius
 from locbench.algorithms.sites.narrowing import Narrowing
-from locbench.algorithms.sites.problem import NoPlan
+from locbench.algorithms.sites.problem import NoPlan, weighted, worst_served
 from locbench.algorithms.sites.problem import Problem as SiteProblem
+from locbench.algorithms.sites.tolerances import SLACK_OF_RADIUS
 from locbench.common import checks
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge

@@ -16,7 +16,7 @@ from locbench.algorithms.p_center.chorded import ChordedSolver
 from locbench.algorithms.p_center.growing_core import GrowingCore
 from locbench.algorithms.p_center.naive import NaiveSolver
 from locbench.algorithms.p_center.on_cactus import CactusSolver
-from locbench.algorithms.p_center.problem import SLACK_OF_CAPACITY, Plan, Problem
+from locbench.algorithms.p_center.problem import Plan, Problem
 from locbench.algorithms.p_center.result import assign, radius_of
 from locbench.algorithms.runtime.causes import Undecided
 from locbench.algorithms.runtime.stopping import GRACE_SECONDS, require_time
@@ -26,7 +26,7 @@ from locbench.algorithms.sites.arguments import (
     usable_count,
 )
 from locbench.algorithms.sites.problem import NoPlan
-from locbench.algorithms.sites.tolerances import loosened
+from locbench.algorithms.sites.tolerances import SLACK_OF_CAPACITY, loosened
 from locbench.common.arrays import Ints
 from locbench.common.errors import Infeasible, InputError, TooLarge
 

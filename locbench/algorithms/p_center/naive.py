@@ -10,10 +10,12 @@ import numpy as np
 
 from locbench.algorithms.network.floyd_warshall import floyd_warshall
 from locbench.algorithms.network.places import AT_NODE, Places, at_nodes, each, far_end, join, pick
-from locbench.algorithms.p_center.problem import SLACK_OF_RADIUS, Plan, Problem, Shares, weighted
+from locbench.algorithms.p_center.problem import Plan, Problem
 from locbench.algorithms.runtime.jit import kernel
 from locbench.algorithms.runtime.stopping import interruptibly, per_slice, require_time
 from locbench.algorithms.sites.max_flow import NOBODY, first_unserved
+from locbench.algorithms.sites.problem import Shares, weighted
+from locbench.algorithms.sites.tolerances import SLACK_OF_RADIUS
 from locbench.common import checks
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge, sort_cost

@@ -8,11 +8,12 @@ import numpy as np
 from locbench.algorithms.network.cactus import Cactus, all_distances
 from locbench.algorithms.p_center.capacitated import CapacitatedCover, count_orders
 from locbench.algorithms.p_center.covering import SHORT_RING, CactusCover
-from locbench.algorithms.p_center.problem import SLACK_OF_RADIUS, Plan, Problem, ample_radius
+from locbench.algorithms.p_center.problem import Plan, Problem, ample_radius
 from locbench.algorithms.p_center.radii import bisect_floats, candidate_radii, median_search, nudged
 from locbench.algorithms.primitives.tolerances import EPSILON
 from locbench.algorithms.runtime.causes import Cause, Undecided
 from locbench.algorithms.runtime.stopping import GRACE_SECONDS, require_time
+from locbench.algorithms.sites.tolerances import SLACK_OF_RADIUS
 from locbench.common import checks
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge

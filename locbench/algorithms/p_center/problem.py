@@ -10,11 +10,7 @@ from locbench.algorithms.network.places import Places
 from locbench.algorithms.network.shortest_paths import nearest_places
 from locbench.algorithms.runtime.causes import Cause
 from locbench.algorithms.runtime.jit import step
-from locbench.algorithms.sites.problem import Shares as Shares
-from locbench.algorithms.sites.problem import weighted as weighted
-from locbench.algorithms.sites.problem import worst_served as worst_served
-from locbench.algorithms.sites.tolerances import SLACK_OF_CAPACITY as SLACK_OF_CAPACITY
-from locbench.algorithms.sites.tolerances import SLACK_OF_RADIUS as SLACK_OF_RADIUS
+from locbench.algorithms.sites.problem import Shares, weighted
 from locbench.common.arrays import Bools, Floats, Ints
 
 ANYWHERE = 1e308  # the reach of a client of weight zero: finite, since it still needs some center

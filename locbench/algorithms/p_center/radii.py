@@ -6,9 +6,10 @@ from collections.abc import Callable
 import numpy as np
 
 from locbench.algorithms.network.cactus import ROOT, Cactus, positions
-from locbench.algorithms.p_center.problem import SLACK_OF_RADIUS, Problem, settled_from
+from locbench.algorithms.p_center.problem import Problem, settled_from
 from locbench.algorithms.primitives.selection import select
 from locbench.algorithms.runtime.stopping import interruptibly, require_time
+from locbench.algorithms.sites.tolerances import SLACK_OF_RADIUS
 from locbench.common import checks
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge, sort_cost

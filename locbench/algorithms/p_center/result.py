@@ -8,8 +8,9 @@ import numpy as np
 from locbench.algorithms.network.cactus import Cactus, nearest_on_cactus
 from locbench.algorithms.network.places import Places, at_nodes, join, pick
 from locbench.algorithms.network.shortest_paths import NOBODY, nearest_places
-from locbench.algorithms.p_center.problem import Plan, Problem, Shares, worst_served
+from locbench.algorithms.p_center.problem import Plan, Problem
 from locbench.algorithms.primitives.sorting import bucket_order
+from locbench.algorithms.sites.problem import Shares, worst_served
 from locbench.algorithms.sites.result import Siting
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge, sort_cost

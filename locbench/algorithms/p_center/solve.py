@@ -89,8 +89,7 @@ def p_center(
     if problem.capacity is None and len(plan.places.node) < p:
         plan = with_spares(problem, plan, assignment, p)
         assignment = assign(problem, cactus, plan)
-    draft = _draft(problem, plan, assignment, radius_of(problem, assignment))
-    return finish(draft, "p_center", plan.cause, fallback=plan.fallback)
+    return finish(_draft(problem, plan, assignment), "p_center", plan.cause, fallback=plan.fallback)
 
 
 def cover(
@@ -161,8 +160,10 @@ def as_problem(
     return Problem(network, weights, demands, clients, places, bool(absolute), as_capacity(capacity, demands))
 
 
-def _draft(problem: Problem, plan: Plan, assignment: Assignment, objective: float) -> Centers:
-    network = problem.network
+def _draft(problem: Problem, plan: Plan, assignment: Assignment, count: int | None = None) -> Centers:
+    """The objective is the `count` of centers for a cover, and otherwise the radius."""
+    network, radius = problem.network, radius_of(problem, assignment)
+    objective = radius if count is None else count
     capacity, counts = problem.capacity, (len(plan.places.node), len(problem.existing.node))
     return Centers(
         [to_point(network, place) for place in each(plan.places)],
@@ -170,7 +171,7 @@ def _draft(problem: Problem, plan: Plan, assignment: Assignment, objective: floa
         plan.method,
         lower_bound=closed_bound(objective, plan.lower_bound),
         proof=None if plan.apart is None else [network.labels[node] for node in plan.apart.tolist()],
-        radius=radius_of(problem, assignment),
+        radius=radius,
         existing=[to_point(network, place) for place in each(problem.existing)],
         assignment=assignment,
         capacities=None if capacity is None else capacities_of(capacity, *counts),

@@ -252,9 +252,8 @@ class CapacitatedSearch(Narrowing[Plan]):
         if client != NOBODY:
             return None
         shares = shares_of(flow)
-        return Plan(sites, METHOD, shares=shares, distances=distances[shares.center, shares.client]), limits[
-            least
-        ]
+        plan = Plan(sites, METHOD, shares=shares, distances=distances[shares.center, shares.client])
+        return plan, limits[least]
 
     def _assign_within(self, sites: Ints, radius: float) -> tuple[Plan, float]:
         """`_assign`, for centers that are known to serve all within the radius."""

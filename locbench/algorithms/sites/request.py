@@ -79,18 +79,16 @@ class Request:
         costs, shares = self.costs, plan.shares
         if shares is None:
             sites = np.sort(plan.sites)
-            rows, portions = (
-                self._to_the_nearest(sites, self.demand if amounts is None else amounts),
-                np.ones(1),
-            )
+            rows = self._to_the_nearest(sites, self.demand if amounts is None else amounts)
         else:
             sites, rows = self._as_shared(plan.sites, shares)
-            portions = rows.amount / self.demand[rows.customer]
         values = costs.weights[rows.customer] * rows.cost
         radius = float(values.max(initial=0.0))
-        value = {"p_center": radius, "cover": len(sites), "p_median": float((values * portions).sum())}[
-            problem
-        ]
+        if problem == "p_median":  # a customer who is split pays by its shares
+            paid = values if shares is None else values * (rows.amount / self.demand[rows.customer])
+            value = float(paid.sum())
+        else:
+            value = len(sites) if problem == "cover" else radius
         draft = Siting(
             [costs.sites[site] for site in sites.tolist()],
             value,
