@@ -1,18 +1,15 @@
 """Claims about L1 hyperplane fitting."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
-from locbench.algorithms.l1_fit.solve import l1_fit, paper_fit
+from locbench.algorithms.l1_fit.solve import l1_fit
 from locbench.algorithms.l1_fit.table import Table
 from locbench.claims._checks import (
-    Kinds,
-    Measured,
     capped,
     with_witness,
 )
@@ -59,21 +56,6 @@ def call(method: str, table: Table) -> "partial[Any]":
     return partial(l1_fit, table.X, table.y, intercept=bool(table.lead), method=method)
 
 
-def searched(table: Table) -> float:
-    """The paper's search, without the run of `auto` that gives the public call its dual values."""
-    return float(np.abs(table.y - table.design(np.zeros(table.X.shape[1])) @ paper_fit(table)).sum())
-
-
-def pruning(kinds: Kinds, worst: list[str]) -> Measured:
-    """On ties and heavy tails that run of `auto` outgrows n at these sizes, so --full leaves it out."""
-    measured = with_witness(call, "paper", kinds, worst)
-    alone = [
-        replace(each, name=f"{each.name}, the search alone", run=searched) if each.full_only else each
-        for each in measured["workloads"]
-    ]
-    return measured | {"workloads": alone}
-
-
 CLAIMS = [
     Claim(
         id="l1-fit/paper-1d",
@@ -84,7 +66,9 @@ CLAIMS = [
         seeds=12,
         full_sizes=doubling(128, 2**20),
         **capped(
-            pruning(
+            with_witness(
+                call,
+                "paper",
                 table_kinds(1) | {ADVERSARIAL: worst_order},
                 ["normal noise", ADVERSARIAL],
             ),
@@ -100,7 +84,7 @@ CLAIMS = [
         full_sizes=doubling(512, 2**19),
         seeds=4,
         naive="l1-fit/naive",
-        **pruning(table_kinds(2), ["normal noise", "outliers"]),
+        **with_witness(call, "paper", table_kinds(2), ["normal noise", "outliers"]),
     ),
     Claim(
         id="l1-fit/paper-3d",
@@ -110,7 +94,7 @@ CLAIMS = [
         sizes=spread(384, 6144, 4),
         full_sizes=doubling(512, 2**15),
         seeds=4,
-        **pruning(table_kinds(3), ["normal noise"]),
+        **with_witness(call, "paper", table_kinds(3), ["normal noise"]),
     ),
     Claim(
         id="l1-fit/paper-3d:d",

@@ -266,5 +266,23 @@ def test_naive_keeps_a_wrong_answer_and_warns(monkeypatch):
     monkeypatch.setattr("locbench.algorithms.l1_fit.naive.enumerate_hyperplanes", lambda *_: np.zeros(2))
     with pytest.warns(lb.NotConverged):
         solution = lb.l1_fit([0, 1, 2, 3, 4], [1, 3, 5, 70, 9], method="naive")
-    assert solution.lower_bound == pytest.approx(63)
+    assert (solution.witness, solution.lower_bound) == (None, 0)
     assert solution.objective > 64
+
+
+def test_paper_says_so_when_pivoting_mends_its_answer(monkeypatch):
+    monkeypatch.setattr("locbench.algorithms.l1_fit.prune_and_search.minimize", lambda *_: np.zeros(2))
+    solution = lb.l1_fit([0, 1, 2, 3, 4], [1, 3, 5, 70, 9], method="paper")
+    assert (solution.objective, solution.fallback) == (pytest.approx(63), "pivoting")
+
+
+@pytest.mark.parametrize("method", ["paper", "naive"])
+@pytest.mark.parametrize("quantile", [0.5, 0.2])
+@pytest.mark.parametrize("d", [0, 1, 2])
+def test_a_search_proves_its_own_answer_among_ties(monkeypatch, method, quantile, d):
+    monkeypatch.delattr("locbench.algorithms.l1_fit.solve.banded_fit")
+    for seed in range(8):
+        rng = np.random.default_rng(seed)
+        X, y, weights = rng.integers(3, size=(24, d)), rng.integers(3, size=24), rng.integers(3, size=24)
+        solution = lb.l1_fit(X, y, weights, quantile=quantile, method=method)
+        assert lb.check(solution, X, y, weights, quantile=quantile).proved

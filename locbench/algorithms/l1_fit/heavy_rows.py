@@ -4,12 +4,12 @@ If the optimum under lowered weights passes through every row that was lowered, 
 the true ones, and its dual values are feasible for them too.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
-from locbench.algorithms.l1_fit.portnoy_koenker import banded_fit
 from locbench.algorithms.l1_fit.table import Fit, Table, loss
 from locbench.algorithms.primitives.accurate import residuals
-from locbench.algorithms.primitives.randomness import Stream
 from locbench.algorithms.primitives.tolerances import EPSILON
 from locbench.common.arrays import Bools, Floats
 from locbench.common.charges import charge
@@ -41,9 +41,9 @@ def with_far_rows_shrunk(table: Table) -> tuple[Table, Floats | None]:
     return Table(design, table.y * factors, table.weights / factors, 0, table.quantile), factors
 
 
-def lightened_fit(table: Table, stream: Stream) -> tuple[Table, Fit]:
+def lightened_fit(table: Table, solve: Callable[[Table], Fit]) -> tuple[Table, Fit]:
     """A table with the same optimum and no overwhelming weight, and its fit."""
-    fit, lightened, cap = banded_fit(table, stream), table, None
+    fit, lightened, cap = solve(table), table, None
     for _ in range(ROUNDS):
         if cap is None:
             if not _may_be_swamped(lightened, fit):
@@ -53,7 +53,7 @@ def lightened_fit(table: Table, stream: Stream) -> tuple[Table, Fit]:
                 break
             cap = LOWERED * loose
         trial = table._replace(weights=np.minimum(table.weights, cap))
-        trial_fit = banded_fit(trial, stream)
+        trial_fit = solve(trial)
         if trial_fit.optimal and not (off_plane(table, trial_fit.x) & (table.weights > cap)).any():
             lightened, fit, cap = trial, trial_fit, None
         elif (cap := cap * LOWERED) >= lightened.weights.max():

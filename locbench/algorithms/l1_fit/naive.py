@@ -22,13 +22,15 @@ def independent_columns(design: Floats, magnitudes: Floats) -> list[int]:
     return kept
 
 
-def enumerate_hyperplanes(design: Floats, y: Floats, weights: Floats, quantile: float) -> Floats:
-    """The best coefficients for a design whose columns are independent."""
+def enumerate_hyperplanes(
+    design: Floats, y: Floats, weights: Floats, quantile: float, pull: Floats
+) -> Floats:
+    """The coefficients b with the least loss − pull · b, for a design whose columns are independent."""
     width = design.shape[1]
     chosen, best, least, finished = np.arange(width), np.zeros(width), math.inf, False
     count = per_slice(design.size + width**3)
     while not finished:
-        least, finished = _try_next(design, y, weights, quantile, chosen, count, best, least)
+        least, finished = _try_next(design, y, weights, quantile, pull, chosen, count, best, least)
     return best
 
 
@@ -38,6 +40,7 @@ def _try_next(
     y: Floats,
     weights: Floats,
     quantile: float,
+    pull: Floats,
     chosen: Ints,
     count: int,
     best: Floats,
@@ -49,6 +52,8 @@ def _try_next(
     for _ in range(count):
         if _interpolate(design, y, chosen, system, x):
             total = 0.0
+            for j in range(width):
+                total -= pull[j] * x[j] / 2
             for i in range(size):
                 residual = y[i]
                 for j in range(width):

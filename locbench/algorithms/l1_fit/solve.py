@@ -2,31 +2,31 @@
 
 import math
 import numbers
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from locbench.algorithms.l1_fit import naive, prune_and_search
-from locbench.algorithms.l1_fit.columns import orthonormal_columns
 from locbench.algorithms.l1_fit.heavy_rows import (
     at_true_weights,
     lightened_fit,
     off_plane,
     with_far_rows_shrunk,
 )
+from locbench.algorithms.l1_fit.portnoy_koenker import banded_fit
 from locbench.algorithms.l1_fit.result import FitSolution, FitWitness
-from locbench.algorithms.l1_fit.table import Fit, Table, all_finite, loss
-from locbench.algorithms.primitives.accurate import residuals
+from locbench.algorithms.l1_fit.searches import SEARCHES, searched_fit
+from locbench.algorithms.l1_fit.table import Fit, Table, all_finite
 from locbench.algorithms.primitives.finishing import finish, is_proved
-from locbench.algorithms.primitives.frame import binary_unit, weights_that_matter
-from locbench.algorithms.primitives.randomness import new_stream
-from locbench.algorithms.primitives.tolerances import CLOSED_GAP, EPSILON, OPTIMAL_GAP
+from locbench.algorithms.primitives.frame import weights_that_matter
+from locbench.algorithms.primitives.randomness import Stream, new_stream
+from locbench.algorithms.primitives.tolerances import EPSILON, OPTIMAL_GAP
 from locbench.algorithms.runtime.causes import Cause
 from locbench.algorithms.runtime.stopping import interruptibly
 from locbench.algorithms.runtime.views import kernel_view
 from locbench.common import checks
-from locbench.common.arrays import NO_WEIGHTS, Floats
+from locbench.common.arrays import NO_WEIGHTS
 from locbench.common.charges import charge, sort_cost
 from locbench.common.errors import InputError
 from locbench.inputs.doubts import index_of, warn_if_misaligned
@@ -37,7 +37,6 @@ METHODS = {
     "paper": "paper: Megiddo–Dyer prune and search",
     "naive": "naive: every hyperplane through d rows",
 }
-RESIDUAL_ROUNDING_OF_TERMS = 4 * EPSILON  # of a residual, relative to its terms
 UNPROVED = Cause("rounding", "rounding errors kept the fit from being proved optimal; rescale the columns")
 COARSE_COEFFICIENTS = Cause(
     "rounding",
@@ -93,16 +92,11 @@ def l1_fit(
 
     name, width = METHODS[method], table.lead + table.X.shape[1]
     shrunk, factors = with_far_rows_shrunk(table)
-    lightened, fit = interruptibly(len(table.y) * width * (4 + width), lightened_fit, shrunk, stream)
+    lightened, fit = _fit(shrunk, method, stream)
     if method == "auto":
         name = f"auto: {fit.algorithm}"
-    else:
-        own, optimal = _certified(lightened, (paper_fit if method == "paper" else _naive_fit)(lightened), fit)
-        if optimal or method == "naive":  # a reference must not borrow the answer that it is to check
-            fit = own._replace(fallback=None)
-        else:
-            fit = fit._replace(fallback="pivoting")
-            name += ", finished by pivoting after a rounding error"
+    elif fit.fallback:
+        name += ", finished by pivoting after a rounding error"
     if factors is not None:
         fit = fit._replace(duals=fit.duals * factors)
     if lightened is not table:
@@ -137,66 +131,23 @@ def l1_fit(
     return finish(draft, "l1_fit", cause, noise=objective * is_exact, fallback=fit.fallback)
 
 
-def paper_fit(table: Table) -> Floats:
-    """The coefficients by prune and search. A quantile only changes the linear term that it starts with."""
-    mixtures = orthonormal_columns(table.X, np.zeros(table.X.shape[1]), table.lead)[1]
-    columns = [int(np.flatnonzero(mixture)[-1]) for mixture in mixtures]
-    frame = _Standardized(table)
-    rows = np.column_stack([frame.design[:, columns], frame.y]) * table.all_weights()[:, None]
-    rows = np.ascontiguousarray(rows)
-    linear = (1 - 2 * table.quantile) * rows[:, :-1].sum(axis=0)
-    mass = float(np.abs(rows[:, :-1]).sum())
-    if not columns:
-        return frame.restore(columns, linear)
-    longest_call = 500 * len(rows) if len(columns) <= 2 else 0  # with more, Python leads the search
-    return frame.restore(columns, interruptibly(longest_call, prune_and_search.minimize, rows, linear, mass))
+def _fit(table: Table, method: str, stream: Stream) -> tuple[Table, Fit]:
+    """The method's fit, and the table that it solved, whose heaviest weights may have been lowered."""
+    work = len(table.y) * (width := table.lead + table.X.shape[1]) * (4 + width)
+    if method == "auto":
+        return interruptibly(work, lightened_fit, table, partial(banded_fit, stream=stream))
+    lightened, fit = lightened_fit(table, partial(searched_fit, SEARCHES[method]))
+    # A reference must not borrow the answer that it is to check.
+    if method == "naive" or (fit.optimal and _is_closed(lightened, fit)):
+        return lightened, fit
+    pivoted_table, pivoted = _fit(table, "auto", stream)
+    if fit.optimal and not _is_closed(pivoted_table, pivoted):
+        return lightened, fit  # the gap comes from float64's digits, not from the search
+    return pivoted_table, pivoted._replace(fallback="pivoting")
 
 
-def _naive_fit(table: Table) -> Floats:
-    frame = _Standardized(table)
-    magnitudes = np.abs(table.design(np.zeros(table.X.shape[1]))).max(axis=0) / frame.units
-    columns = naive.independent_columns(frame.design, magnitudes)
-    design = np.ascontiguousarray(frame.design[:, columns])
-    return frame.restore(
-        columns, naive.enumerate_hyperplanes(design, frame.y, table.all_weights(), table.quantile)
-    )
-
-
-class _Standardized:
-    """The design and y in units of about 1, and about a middle entry where an intercept allows it."""
-
-    def __init__(self, table: Table) -> None:
-        middle = len(table.y) // 2
-        self.lead = table.lead
-        self.center = np.partition(table.X, middle, axis=0)[middle] * table.lead
-        self.level = np.partition(table.y, middle)[middle] * table.lead
-        design = table.design(self.center)
-        self.units = np.array([binary_unit(largest) for largest in np.abs(design).max(axis=0)])
-        self.y_unit = binary_unit(np.abs(table.y - self.level).max())
-        self.design, self.y = design / self.units, (table.y - self.level) / self.y_unit
-
-    def restore(self, columns: list[int], coefficients: Floats) -> Floats:
-        x = np.zeros(len(self.units))
-        with np.errstate(over="ignore"):
-            x[columns] = coefficients * self.y_unit / self.units[columns]
-        if self.lead:
-            x[0] = residuals(self.center[None], np.array([self.level]), np.append(-x[0], x[1:]))[0]
-        return x + 0.0
-
-
-def _certified(table: Table, x: Floats, best: Fit) -> tuple[Fit, bool]:
-    """x with the default method's dual values, and whether they show that it is optimal."""
-    residual = residuals(table.X, table.y, x)
-    objective = loss(residual, table.weights, table.quantile, best.duals)[0]
-    rounding = RESIDUAL_ROUNDING_OF_TERMS * (
-        np.abs(table.design(np.zeros(table.X.shape[1]))) @ np.abs(best.x) + np.abs(table.y)
-    )
-    slack = float(table.all_weights() @ rounding)
-    if slack > OPTIMAL_GAP / 2 * best.objective and off_plane(table, best.x).any():
-        slack = OPTIMAL_GAP / 2 * best.objective
-    optimal = bool(objective <= best.objective * (1 + CLOSED_GAP) + slack)
-    on_plane = np.flatnonzero(np.abs(residual) <= 256 * rounding)
-    return best._replace(x=x, rows=on_plane, objective=objective), optimal
+def _is_closed(table: Table, fit: Fit) -> bool:
+    return is_proved(fit.objective, fit.bound, OPTIMAL_GAP / 2) or not off_plane(table, fit.x).any()
 
 
 def _as_table(X: Any, y: Any, weights: ArrayLike | None, intercept: bool, quantile: float) -> Table:

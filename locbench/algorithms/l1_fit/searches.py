@@ -1,0 +1,130 @@
+"""Run the search of `paper` or `naive`, which finds only coefficients, and find the dual values for them.
+
+A row off the hyperplane takes the dual value of its sign. The rows on it must then balance the columns.
+If they are independent, that is a linear system. Otherwise the same search runs again on those rows alone,
+with random values of y. The constraints on dual values do not depend on y, and the new problem has no
+ties, so its signs settle all but d rows. The proof thus costs at most one more search.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from locbench.algorithms.l1_fit import naive, prune_and_search
+from locbench.algorithms.l1_fit.columns import orthonormal_columns
+from locbench.algorithms.l1_fit.table import PROVED_VERTEX_GAP, Fit, Table, loss
+from locbench.algorithms.primitives.accurate import residuals
+from locbench.algorithms.primitives.frame import binary_unit
+from locbench.algorithms.primitives.tolerances import EPSILON
+from locbench.algorithms.runtime.stopping import interruptibly
+from locbench.common.arrays import Floats, Ints
+from locbench.common.charges import charge
+
+ON_PLANE_OF_TERMS = 4096 * EPSILON
+IMBALANCE_OF_TERMS = 1e-10
+
+
+class Search(NamedTuple):
+    """`columns` lists a table's independent columns. On those, `minimize` minimises the loss − pull · b."""
+
+    columns: Callable[[Table], list[int]]
+    minimize: Callable[[Table, Floats], Floats]
+
+
+def searched_fit(search: Search, table: Table) -> Fit:
+    """The search's fit. It is `optimal` if its dual values balance every column."""
+    frame, columns = _Standardized(table), search.columns(table)
+    standard = Table(frame.design.take(columns, axis=1), frame.y, table.all_weights(), 0, table.quantile)
+    coefficients = search.minimize(standard, np.zeros(len(columns))) if columns else np.zeros(0)
+    rows, duals = _duals(search, standard, coefficients)
+    x = frame.restore(columns, coefficients)
+    objective, bound = loss(residuals(table.X, table.y, x), table.weights, table.quantile, duals)
+    terms = np.minimum(standard.weights, np.abs(duals).max()) @ np.abs(standard.X)
+    balanced = (np.abs(duals @ standard.X) <= IMBALANCE_OF_TERMS * terms).all()
+    charge(3 * frame.design.size)
+    return Fit(x, rows, duals, objective, bound, bool(balanced))
+
+
+def _duals(search: Search, table: Table, x: Floats) -> tuple[Ints, Floats]:
+    """The rows on the hyperplane x, and a dual value for every row."""
+    rows, duals = _by_sign(table, x)
+    free = rows
+    if len(rows) > (rank := len(columns := search.columns(table.take(rows)) if len(rows) else [])) > 0:
+        untied = table.take(rows)
+        untied = untied._replace(
+            X=untied.X.take(columns, axis=1),
+            y=np.random.default_rng(0).uniform(-1, 1, len(rows)) * np.abs(untied.X).max(axis=1),
+        )
+        kept, duals[rows] = _by_sign(untied, search.minimize(untied, (duals @ table.X)[columns]))
+        free = rows[kept]
+    if rank:
+        above, below = (
+            2 * table.quantile * table.weights[free],
+            2 * (table.quantile - 1) * table.weights[free],
+        )
+        sizes = np.abs(table.X[free]).max(axis=1).clip(np.finfo(float).tiny)
+        scaled = np.linalg.lstsq(table.X[free].T / sizes, -duals @ table.X, rcond=EPSILON)[0]
+        duals[free] = (scaled / sizes).clip(below, above)
+    charge(2 * table.X.size + len(free) * rank**2)
+    return rows, duals
+
+
+def _by_sign(table: Table, x: Floats) -> tuple[Ints, Floats]:
+    """The rows on the hyperplane, and the dual values of the others, with zeros for these."""
+    residual = residuals(table.X, table.y, x)
+    rounding = ON_PLANE_OF_TERMS * (np.abs(table.X) @ np.abs(x) + np.abs(table.y))
+    # Whatever dual values rows this near take, they lower the bound by less than a proof allows.
+    harmless = PROVED_VERTEX_GAP * (table.weights @ np.abs(residual)) / table.weights.sum()
+    on_plane = np.abs(residual) <= rounding + harmless * min(table.quantile, 1 - table.quantile)
+    charge(table.X.size + 4 * len(residual))
+    return np.flatnonzero(on_plane), 2 * table.weights * (table.quantile - (residual < 0)) * ~on_plane
+
+
+class _Standardized:
+    """The design and y in units of about 1, and about a middle entry where an intercept allows it."""
+
+    def __init__(self, table: Table) -> None:
+        middle = len(table.y) // 2
+        self.lead = table.lead
+        self.center = np.partition(table.X, middle, axis=0)[middle] * table.lead
+        self.level = np.partition(table.y, middle)[middle] * table.lead
+        design = table.design(self.center)
+        self.units = np.array([binary_unit(largest) for largest in np.abs(design).max(axis=0)])
+        self.y_unit = binary_unit(np.abs(table.y - self.level).max())
+        self.design, self.y = design / self.units, (table.y - self.level) / self.y_unit
+
+    def restore(self, columns: list[int], coefficients: Floats) -> Floats:
+        x = np.zeros(len(self.units))
+        with np.errstate(over="ignore"):
+            x[columns] = coefficients * self.y_unit / self.units[columns]
+        if self.lead:
+            x[0] = residuals(self.center[None], np.array([self.level]), np.append(-x[0], x[1:]))[0]
+        return x + 0.0
+
+
+def _eliminated_columns(table: Table) -> list[int]:
+    mixtures = orthonormal_columns(table.X, np.zeros(table.X.shape[1]), table.lead)[1]
+    return [int(np.flatnonzero(mixture)[-1]) for mixture in mixtures]
+
+
+def _prune(table: Table, pull: Floats) -> Floats:
+    """A quantile only changes the linear term that the pruning starts with."""
+    rows = np.ascontiguousarray(np.column_stack([table.X, table.y]) * table.weights[:, None])
+    linear = (1 - 2 * table.quantile) * rows[:, :-1].sum(axis=0) - pull
+    mass = float(np.abs(rows[:, :-1]).sum())
+    longest_call = 500 * len(rows) if len(pull) <= 2 else 0  # with more, Python leads the search
+    return interruptibly(longest_call, prune_and_search.minimize, rows, linear, mass)
+
+
+def _ranked_columns(table: Table) -> list[int]:
+    frame = _Standardized(table)
+    magnitudes = np.abs(table.design(np.zeros(table.X.shape[1]))).max(axis=0) / frame.units
+    return naive.independent_columns(frame.design, magnitudes)
+
+
+def _enumerate(table: Table, pull: Floats) -> Floats:
+    return naive.enumerate_hyperplanes(table.X, table.y, table.weights, table.quantile, pull)
+
+
+SEARCHES = {"paper": Search(_eliminated_columns, _prune), "naive": Search(_ranked_columns, _enumerate)}
