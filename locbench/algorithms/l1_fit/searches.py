@@ -40,10 +40,18 @@ def searched_fit(search: Search, table: Table) -> Fit:
     rows, duals = _duals(search, standard, coefficients)
     x = frame.restore(columns, coefficients)
     objective, bound = loss(residuals(table.X, table.y, x), table.weights, table.quantile, duals)
-    terms = np.minimum(standard.weights, np.abs(duals).max()) @ np.abs(standard.X)
-    balanced = (np.abs(duals @ standard.X) <= IMBALANCE_OF_TERMS * terms).all()
-    charge(3 * frame.design.size)
-    return Fit(x, rows, duals, objective, bound, bool(balanced))
+    balanced = all(_balances(duals, column) for column in frame.design.T)
+    return Fit(x, rows, duals, objective, bound, balanced)
+
+
+def _balances(duals: Floats, column: Floats) -> bool:
+    """The tolerance comes from a middle entry, since a far row's would excuse any error in the others."""
+    sizes = np.abs(column)
+    charge(6 * len(column))
+    middle = np.median(sizes[sizes > 0]) if sizes.any() else 0.0
+    return bool(
+        abs(duals @ column) <= IMBALANCE_OF_TERMS * (np.abs(duals) @ sizes + middle * np.abs(duals).max())
+    )
 
 
 def _duals(search: Search, table: Table, x: Floats) -> tuple[Ints, Floats]:
