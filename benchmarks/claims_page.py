@@ -14,6 +14,7 @@ CLAIMS_PAGE = PAGE.with_name("claims.md")
 
 
 def row(claim: dict[str, Any]) -> list[str]:
+    sizes = [size for kind in claim["workloads"] for size in kind["sizes"]]
     growth = claim["growth"].replace(" log factors", "")
     return [
         f"`{claim['id']}`",
@@ -21,15 +22,17 @@ def row(claim: dict[str, Any]) -> list[str]:
         claim["summary"],
         claim["verdict"],
         growth,
-        f"{claim['sizes'][-1]:,}",
+        claim["detects"] or "none",
+        str(len(claim["workloads"])),
+        f"{min(sizes):,} to {max(sizes):,}" + ", starts late" * bool(claim["starts_late"]),
     ]
 
 
-def reasons(claims: list[dict[str, Any]]) -> str:
+def reasons(claims: list[dict[str, Any]], key: str) -> str:
     by_note = defaultdict(list)
     for claim in claims:
-        if claim["verdict"] != "tight" and claim["note"]:
-            by_note[claim["note"]].append(f"`{claim['id']}`")
+        if claim[key]:
+            by_note[claim[key]].append(f"`{claim['id']}`")
     items = (f"- {', '.join(ids)}: {note}" for note, ids in by_note.items())
     return "\n".join(
         textwrap.fill(item, 120, subsequent_indent="  ", break_on_hyphens=False) for item in items
@@ -40,9 +43,10 @@ def main() -> None:
     saved = json.loads(Path(sys.argv[1] if sys.argv[1:] else "report/results.json").read_bytes())
     by_id = {claim["id"]: claim for claim in saved["claims"]}
     claims = [by_id[claim.id] for claim in ClaimCatalog().claims]
-    header = ["claim", "bound", "what", "verdict", "growth", "up to"]
+    header = ["claim", "bound", "what", "verdict", "growth", "detects", "kinds", "sizes"]
     replace_section("claims", table(header, map(row, claims)), CLAIMS_PAGE)
-    replace_section("reasons", reasons(claims), CLAIMS_PAGE)
+    replace_section("reasons", reasons([c for c in claims if c["verdict"] != "tight"], "note"), CLAIMS_PAGE)
+    replace_section("late", reasons(claims, "starts_late"), CLAIMS_PAGE)
 
 
 if __name__ == "__main__":

@@ -19,7 +19,8 @@ from locbench.algorithms.runtime.jit import kernel
 from locbench.common.arrays import Floats
 from locbench.complexity.claim import spread
 from locbench.complexity.judge.bounds import Bound
-from locbench.complexity.judge.samples import Sample, judge_samples
+from locbench.complexity.judge.measurements import Measurements
+from locbench.complexity.judge.samples import Sample
 from locbench.complexity.judge.verdicts import bound_function, judge_times
 from locbench.complexity.meters.one_measurement import timed
 from locbench.complexity.meters.steps import step_counter
@@ -87,7 +88,10 @@ def by_counts(truth: str, rng: np.random.Generator) -> list[str]:
         lines = counter.count(lambda: partial(function, values.copy()))[1]  # noqa: B023
         samples.append(Sample(size, sum(lines.values()), {}, lines))
     terms = {bound: [Bound(bound).terms(n=sample.size) for sample in samples] for bound in KERNELS}
-    return [bound for bound in KERNELS if judge_samples(samples, terms[bound])[0].verdict == "tight"]
+    verdicts = {
+        bound: Measurements.of("steps", samples, terms[bound]).judge()[0].verdict for bound in KERNELS
+    }
+    return [bound for bound, verdict in verdicts.items() if verdict == "tight"]
 
 
 def by_time(truth: str, rng: np.random.Generator) -> tuple[bool, list[str], list[str]]:

@@ -1,4 +1,4 @@
-"""The faults: at least one in each `paper` and `naive` kernel, with the claim that must catch it."""
+"""The faults, in each `paper` and `naive` kernel and in the searches, with the claim that must catch each."""
 
 from typing import NamedTuple
 
@@ -417,5 +417,75 @@ FAULTS = [
         "rectilinear/naive",
         "np.sort(distances * problem.weights, axis=1) *",
         "distances * problem.weights *",
+    ),
+    Fault(
+        "sphere_center/incremental.py",
+        "the points are not shuffled",
+        "sphere-center/paper",
+        "    shuffle(rows, stream)\n",
+        "    pass\n",
+    ),
+    Fault(
+        "euclidean_center/line_search.py",
+        "the first crossing is the pivot",
+        "euclidean-center/line",
+        "pool[random_below(stream, size)]",
+        "pool[0]",
+    ),
+    Fault(
+        "primitives/selection.py",
+        "ties with the pivot are not set apart",
+        "chebyshev-median/planar",
+        "            elif values[i] > pivot:\n",
+        "            elif values[i] > pivot or i > less_end:\n",
+    ),
+    Fault(
+        "primitives/selection.py",
+        "tied weights are counted once",
+        "chebyshev-median/planar",
+        "weight_equal += weights[i]",
+        "weight_equal = weights[i]",
+    ),
+    Fault(
+        "ordered/line_search.py",
+        "every line tied with the k-th is in the sum",
+        "ordered-median/tree-k-centrum",
+        "if k and (value == threshold if tied else value > threshold):",
+        "if value == threshold if tied else value > threshold:",
+    ),
+    Fault(
+        "euclidean_center/bisectors.py",
+        "the bisector of equal weights faces the wrong way",
+        "euclidean-center/line",
+        "math.copysign(math.inf, q)\n",
+        "math.copysign(math.inf, -q)\n",
+    ),
+    Fault(
+        "p_center/problem.py",
+        "a node of weight zero needs a center of its own",
+        "cover/capacitated",
+        "if weight > 0 else ANYWHERE",
+        "if weight > 0 else 0.0",
+    ),
+    Fault(
+        "steiner/branches.py",
+        "the lunes that must be empty are too wide",
+        "steiner-network/auto-search",
+        "squared(a - b) * (1 - 100 * SLACK_OF_LENGTH)",
+        "squared(a - b) * 2",
+    ),
+    Fault(
+        "steiner/edge_exchange.py",
+        "the longest tree is kept",
+        "steiner-network/auto-search",
+        "if tree.length[0] < least:",
+        "if tree.length[0] > least or sweep == 2:",
+    ),
+    Fault(
+        "steiner/spanning_tree.py",
+        "Prim's method is used at every size",
+        "steiner-network/auto-search",
+        "{2: 1000,",
+        "{2: 10**9,",
     ),
 ]

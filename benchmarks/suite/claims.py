@@ -1,4 +1,4 @@
-"""Time, count and peak memory for every claim: a class for each, made from the catalog."""
+"""Time, count and peak memory for the leading workloads of every claim, in a class for each claim."""
 
 from itertools import count as counter
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 from locbench.claims.catalog import ClaimCatalog
 from locbench.complexity.asv.judging import benchmark_name
 from locbench.complexity.asv.versions import benchmark_version
-from locbench.complexity.claim import Claim
+from locbench.complexity.claim import LEADING, Claim
 from locbench.complexity.meters.catalog import kind_of
 from locbench.complexity.meters.one_measurement import instance_of, uncounted
 from locbench.complexity.meters.workers import Worker
@@ -16,15 +16,13 @@ CATALOG = ClaimCatalog()
 
 
 def _benchmarks(claim: Claim) -> type:
-    subjects = {
-        w.name: tasks.Subject(CATALOG, claim.id, k) for k, w in enumerate(claim.workloads) if not w.full_only
-    }
+    subjects = {w.name: tasks.Subject(CATALOG, claim.id, k) for k, w in enumerate(claim.workloads[:LEADING])}
     sizes, seeds = claim.sizes_for(full=False), counter()
     call: Any = None
     instance: Any = None
 
     def skip_if_too_large(name: str, size: int) -> None:
-        if size > subjects[name].find()[1].largest:
+        if size not in claim.sizes_for(False, subjects[name].find()[1]):
             raise NotImplementedError  # asv's way to skip a case
 
     def prepare(name: str, size: int) -> None:

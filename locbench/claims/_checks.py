@@ -11,11 +11,11 @@ from typing import Any, TypedDict
 
 from locbench.checking.check import confirm
 from locbench.checking.evidence import CheckFailed, require
-from locbench.complexity.claim import MakeInput, Workload
+from locbench.claims._kinds import Kinds
+from locbench.complexity.claim import LEADING, MakeInput, Workload
 from locbench.complexity.meters.one_measurement import instance_of, require_agreement
 
 Call = Callable[[str, Any], "partial[Any]"]
-Kinds = Mapping[str, MakeInput]
 
 WITNESS_GAP = 1e-8  # the relative gap that a witness may leave
 SMALL_SEEDS = 2
@@ -29,10 +29,8 @@ class Measured(TypedDict):
     checked_by: str
 
 
-def workloads(kinds: Kinds, worst: Sequence[str], run: Callable[..., Any]) -> list[Workload]:
-    """The `worst` kinds, and then the others, which only --full runs."""
-    names = dict.fromkeys([*worst, *kinds])
-    return [Workload(name, kinds[name], run, full_only=name not in worst) for name in names]
+def workloads(kinds: Kinds, run: Callable[..., Any]) -> list[Workload]:
+    return [Workload(name, make, run, minor=k >= LEADING) for k, (name, make) in enumerate(kinds.items())]
 
 
 def capped(measured: Measured, largest: Mapping[str, float]) -> Measured:
@@ -92,22 +90,23 @@ def after(trial: Callable[[], None], then: Callable[..., float]) -> Callable[...
     return both
 
 
-def with_check(
-    call: Call, method: str, kinds: Kinds, worst: Sequence[str], test: Callable[[Any], float], name: str
-) -> Measured:
-    measured = workloads(kinds, worst, partial(objective, call, method))
+def with_check(call: Call, method: str, kinds: Kinds, test: Callable[[Any], float], name: str) -> Measured:
+    measured = workloads(kinds, partial(objective, call, method))
     return Measured(workloads=measured, check=test, checked_by=name)
 
 
-def with_witness(call: Call, method: str, kinds: Kinds, worst: Sequence[str]) -> Measured:
-    return with_check(call, method, kinds, worst, lambda instance: proved(call(method, instance)), WITNESS)
+def with_witness(
+    call: Call,
+    method: str,
+    kinds: Kinds,
+) -> Measured:
+    return with_check(call, method, kinds, lambda instance: proved(call(method, instance)), WITNESS)
 
 
 def with_naive(
     call: Call,
     method: str,
     kinds: Kinds,
-    worst: Sequence[str],
     sizes: Sequence[int],
     small: Kinds | None = None,
 ) -> Measured:
@@ -115,10 +114,10 @@ def with_naive(
     trial = partial(agree_with_naive, call, method, small or kinds, sizes)
     test = after(trial, lambda instance: confirmed(call(method, instance)))
     name = f"{DEFINITION}; `naive` on each kind, up to n = {max(sizes)}"
-    return with_check(call, method, kinds, worst, test, name)
+    return with_check(call, method, kinds, test, name)
 
 
-def naive_with_paper(call: Call, kinds: Kinds, worst: Sequence[str], sizes: Sequence[int]) -> Measured:
+def naive_with_paper(call: Call, kinds: Kinds, sizes: Sequence[int]) -> Measured:
     """For a claim about `naive` itself. The two also meet on every kind at these sizes."""
 
     def test(instance: Any) -> float:
@@ -126,4 +125,4 @@ def naive_with_paper(call: Call, kinds: Kinds, worst: Sequence[str], sizes: Sequ
         return confirmed(call("paper", instance))
 
     both = after(partial(agree_with_naive, call, "paper", kinds, sizes), test)
-    return with_check(call, "naive", kinds, worst, both, f"{DEFINITION}; `paper` on the same instances")
+    return with_check(call, "naive", kinds, both, f"{DEFINITION}; `paper` on the same instances")

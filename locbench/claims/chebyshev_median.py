@@ -11,10 +11,12 @@ from locbench.claims._checks import (
     WITNESS,
     capped,
     confirmed,
+    objective,
     proved,
     with_check,
     with_witness,
 )
+from locbench.claims._kinds import with_forms
 from locbench.claims._weighted_points import Instance, instances, point_kinds
 from locbench.complexity.claim import Claim, Race, doubling, spread
 from locbench.generators import points as generate
@@ -36,10 +38,6 @@ ADVERSARIAL = "in the worst order for sampled pivots"
 
 def worst_order(n: int, rng: Generator) -> Instance:
     return Instance(np.column_stack([against_selection(n, True), np.zeros(n)]), np.ones(n), 0)
-
-
-def solved(method: str, instance: Instance) -> float:
-    return chebyshev_median(instance.points, instance.weights, method=method, seed=instance.seed).objective
 
 
 def call(method: str, instance: Instance) -> "partial[Any]":
@@ -64,8 +62,7 @@ CLAIMS = [
             with_witness(
                 call,
                 "paper",
-                point_kinds() | {ADVERSARIAL: worst_order},
-                ["weighted square", ADVERSARIAL],
+                with_forms(point_kinds() | {ADVERSARIAL: worst_order}, "weighted square", ADVERSARIAL),
             ),
             {ADVERSARIAL: 2**13},
         ),
@@ -79,14 +76,14 @@ CLAIMS = [
             "The bound allows each of O(n log n) shortest-path searches to visit every node. Here a search "
             "stops at the nearest deficit, and a node is often contracted in fewer than log n phases."
         ),
-        sizes=spread(16, 100, 7),
-        full_sizes=spread(32, 512, 7),
-        seeds=2,
+        minor_largest=128,
+        sizes=spread(16, 256, 9),
+        full_sizes=spread(16, 724, 12),
+        seeds=8,
         **with_check(
             call,
             "paper",
-            IN_SPACE,
-            ["weighted cube", "sphere in d = 10, skewed weights"],
+            with_forms(IN_SPACE, "weighted cube", "sphere in d = 10, skewed weights"),
             flow_checked,
             f"{WITNESS}; `naive` on the same instances",
         ),
@@ -104,7 +101,9 @@ CLAIMS = [
         full_sizes=doubling(2**9, 2**20),
         seeds=3,
         **with_witness(
-            call, "auto", IN_SPACE, ["weighted cube", "weighted grid", "on a diagonal, where all axes tie"]
+            call,
+            "auto",
+            with_forms(IN_SPACE, "weighted cube", "weighted grid", "on a diagonal, where all axes tie"),
         ),
     ),
 ]
@@ -114,7 +113,7 @@ RACES = [
         id="chebyshev-median",
         instances="weighted cube",
         make_input=CUBE,
-        methods={method: partial(solved, method) for method in ("naive", "paper", "auto")},
+        methods={method: partial(objective, call, method) for method in ("naive", "paper", "auto")},
         sizes=doubling(4, 2**19),
     )
 ]

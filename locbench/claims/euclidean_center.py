@@ -12,9 +12,11 @@ from locbench.algorithms.euclidean_center.solve import euclidean_center
 from locbench.algorithms.primitives.randomness import new_stream
 from locbench.checking.optima import height_on_line
 from locbench.claims._checks import (
+    objective,
     with_witness,
     workloads,
 )
+from locbench.claims._kinds import with_forms
 from locbench.claims._weighted_points import Instance, point_kinds
 from locbench.common.arrays import Floats
 from locbench.complexity.claim import Claim, MakeInput, Race, doubling, spread
@@ -25,7 +27,7 @@ MEGIDDO_ZEMEL = (
 CLARKSON = "Clarkson, Las Vegas algorithms for linear and integer programming when the dimension is small"
 
 
-KINDS = point_kinds()
+KINDS = with_forms(point_kinds())
 LINE = 0.4
 TAIL_SEEDS = 16
 
@@ -56,10 +58,6 @@ def on_line(median_pivots: bool, instance: Instance) -> float:
     return center_on_line(points, weights, np.arange(len(points)), LINE, median_pivots, new_stream(seed))
 
 
-def solved(method: str, instance: Instance) -> float:
-    return euclidean_center(instance.points, instance.weights, method=method, seed=instance.seed).objective
-
-
 def call(method: str, instance: Instance) -> "partial[Any]":
     return partial(euclidean_center, instance.points, instance.weights, method=method, seed=instance.seed)
 
@@ -78,7 +76,6 @@ CLAIMS = [
             for pivots in ("median", "random")
             for workload in workloads(
                 {f"{name}, {pivots} pivots": make for name, make in KINDS.items()},
-                [f"weighted square, {pivots} pivots"],
                 partial(on_line, pivots == "median"),
             )
         ],
@@ -95,11 +92,12 @@ CLAIMS = [
             "narrows the interval for all later searches, so a round needs fewer than the bound allows, and "
             "each also has a linear cost that pulls the slope down."
         ),
+        minor_largest=2**11,
         sizes=doubling(64, 2**13),
         full_sizes=doubling(64, 2**17),
         seeds=20,
         naive="euclidean-center/naive",
-        **with_witness(call, "paper", KINDS, ["weighted square"]),
+        **with_witness(call, "paper", KINDS),
     ),
     Claim(
         id="euclidean-center/paper-tail",
@@ -111,13 +109,13 @@ CLAIMS = [
             "seed is picked by the number of points that its tests look at, and the public call is then "
             "counted with it."
         ),
+        minor_largest=2**9,
         sizes=doubling(64, 2**11),
         full_sizes=doubling(64, 2**14),
         **with_witness(
             call,
             "paper",
             {name: partial(with_slowest_seed, make) for name, make in KINDS.items()},
-            ["weighted square"],
         ),
     ),
     Claim(
@@ -125,9 +123,10 @@ CLAIMS = [
         bound="n^3",
         summary="all pairs and triples",
         source=f"{MEGIDDO_ZEMEL}, section 1",
+        minor_largest=200,
         sizes=spread(64, 256, 6),
         full_sizes=spread(64, 1024, 9),
-        **with_witness(call, "naive", KINDS, ["weighted square"]),
+        **with_witness(call, "naive", KINDS),
     ),
     Claim(
         id="euclidean-center/auto",
@@ -138,7 +137,7 @@ CLAIMS = [
         full_sizes=doubling(2**12, 2**21),
         seeds=8,
         naive="euclidean-center/naive",
-        **with_witness(call, "auto", KINDS, ["weighted square", "outward", "circle"]),
+        **with_witness(call, "auto", KINDS),
     ),
 ]
 
@@ -147,7 +146,7 @@ RACES = [
         id="euclidean-center",
         instances="weighted square",
         make_input=KINDS["weighted square"],
-        methods={method: partial(solved, method) for method in ("naive", "paper", "auto")},
+        methods={method: partial(objective, call, method) for method in ("naive", "paper", "auto")},
         sizes=doubling(4, 2**19),
     )
 ]

@@ -1,23 +1,27 @@
 """Claims about L1 hyperplane fitting."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from locbench.algorithms.l1_fit.solve import l1_fit
-from locbench.algorithms.l1_fit.table import Table
 from locbench.claims._checks import (
+    Measured,
     capped,
+    objective,
     with_witness,
 )
+from locbench.claims._kinds import with_forms
 from locbench.claims._sources import CENTER_THESIS
-from locbench.common.arrays import NO_WEIGHTS
+from locbench.common.arrays import Floats
 from locbench.complexity.claim import Claim, MakeInput, Race, doubling, spread
 from locbench.generators import regression as generate
 from locbench.generators.orders import against_selection
+from locbench.generators.points import uniform_weights
 
 THESIS = f"{CENTER_THESIS}, chapter 5, Locating hyperplanes on hypercubes"
 PORTNOY_KOENKER = "Portnoy and Koenker, The Gaussian hare and the Laplacian tortoise"
@@ -25,35 +29,71 @@ NAMES = {"gaussian": "normal noise", "mostly-exact": "most rows on one plane"}
 ADVERSARIAL = "in the worst order for sampled pivots"
 
 
-def tables(make: Callable[..., generate.Data], coefficients: int) -> MakeInput:
+class Instance(NamedTuple):
+    X: Floats
+    y: Floats
+    weights: Floats | None
+    intercept: bool
+
+
+def table(make: Callable[..., generate.Data], coefficients: int, n: int, rng: Generator) -> Instance:
     """One coefficient is a slope; more include an intercept."""
-    lead = int(coefficients > 1)
-    return lambda n, rng: Table(*make(n, rng, coefficients - lead), NO_WEIGHTS, lead, 0.5)
+    intercept = coefficients > 1
+    return Instance(*make(n, rng, coefficients - intercept), None, intercept)
+
+
+def weighted_table(coefficients: int, n: int, rng: Generator) -> Instance:
+    return table(generate.gaussian, coefficients, n, rng)._replace(weights=uniform_weights(n, rng))
 
 
 def table_kinds(coefficients: int) -> dict[str, MakeInput]:
     """All but `exact`, whose loss is rounding alone, so that no relative gap can be checked."""
     makers = {name: make for name, make in generate.REGRESSIONS.items() if make is not generate.exact}
-    return {NAMES.get(name, name): tables(make, coefficients) for name, make in makers.items()}
+    plain = {NAMES.get(name, name): partial(table, make, coefficients) for name, make in makers.items()}
+    return plain | with_forms({"weighted rows": partial(weighted_table, coefficients)})
 
 
-def by_width(rows: int) -> dict[str, MakeInput]:
-    def made(name: str, d: int, rng: Generator) -> Table:
-        return table_kinds(d)[name](rows, rng)
+def by_width(rows: Callable[[int], int]) -> dict[str, MakeInput]:
+    """The kinds with d as the size, and a number of rows that may depend on it."""
+
+    def made(name: str, d: int, rng: Generator) -> Instance:
+        return table_kinds(d)[name](rows(d), rng)
 
     return {name: partial(made, name) for name in table_kinds(2)}
 
 
-def worst_order(n: int, rng: Generator) -> Table:
-    return Table(np.ones((n, 1)), against_selection(n, False).copy(), NO_WEIGHTS, 0, 0.5)
+def widening(make: Callable[..., generate.Data], n: int, rng: Generator) -> Instance:
+    return table(make, n // 4, n, rng)
 
 
-def solved(method: str, table: Table) -> float:
-    return l1_fit(table.X, table.y, intercept=bool(table.lead), method=method).objective
+def worst_order(n: int, rng: Generator) -> Instance:
+    return Instance(np.ones((n, 1)), against_selection(n, False).copy(), None, False)
 
 
-def call(method: str, table: Table) -> "partial[Any]":
-    return partial(l1_fit, table.X, table.y, intercept=bool(table.lead), method=method)
+def sizes_of(instance: Instance) -> dict[str, float]:
+    return {"n": len(instance.y), "d": instance.X.shape[1] + instance.intercept}
+
+
+def call(method: str, instance: Instance) -> "partial[Any]":
+    X, y, weights, intercept = instance
+    return partial(l1_fit, X, y, weights, intercept=intercept, method=method)
+
+
+WIDENING: dict[str, MakeInput] = {
+    f"{name}, d = n/4": partial(widening, make)
+    for name, make in {"normal noise": generate.gaussian, "ties": generate.ties}.items()
+}
+FIXED_WIDTHS: dict[str, MakeInput] = {
+    f"normal noise, d = {d}": partial(table, generate.gaussian, d) for d in (1, 2, 3)
+}
+
+
+def in_both_variables() -> Measured:
+    measured = capped(with_witness(call, "paper", WIDENING | FIXED_WIDTHS), dict.fromkeys(WIDENING, 20))
+    ranged = [
+        each if each.name in WIDENING else replace(each, smallest=384) for each in measured["workloads"]
+    ]
+    return measured | {"workloads": ranged}
 
 
 CLAIMS = [
@@ -70,7 +110,6 @@ CLAIMS = [
                 call,
                 "paper",
                 table_kinds(1) | {ADVERSARIAL: worst_order},
-                ["normal noise", ADVERSARIAL],
             ),
             {ADVERSARIAL: 2**13},
         ),
@@ -84,7 +123,7 @@ CLAIMS = [
         full_sizes=doubling(512, 2**19),
         seeds=4,
         naive="l1-fit/naive",
-        **with_witness(call, "paper", table_kinds(2), ["normal noise", "outliers"]),
+        **with_witness(call, "paper", table_kinds(2)),
     ),
     Claim(
         id="l1-fit/paper-3d",
@@ -94,22 +133,22 @@ CLAIMS = [
         sizes=spread(384, 6144, 4),
         full_sizes=doubling(512, 2**15),
         seeds=4,
-        **with_witness(call, "paper", table_kinds(3), ["normal noise"]),
+        **with_witness(call, "paper", table_kinds(3)),
     ),
     Claim(
         id="l1-fit/paper-3d:d",
-        bound="3^((d+1)^2)",
-        summary="the recursion on 16 rows, as the number d of coefficients grows",
+        bound="3^((d+1)^2) n",
+        summary="the recursion as the number d of coefficients grows with n, and as n grows at each d",
         source=f"{THESIS}, section 5.5",
         note=(
-            "The bound lets every level of the recursion ask all of its questions. On so few rows most are "
-            "never asked, and earlier answers settle others, so the cost stays far below it. More rows, or "
-            "a larger d, take too long to run."
+            "The bound lets every level of the recursion ask all of its questions. On the few rows that "
+            "d = 5 can be run on, most are never asked, so the cost stays far below it. The kinds with "
+            "a fixed d would show an extra factor in n, but no range that can be run would show one in d."
         ),
-        sizes=(2, 3, 4, 5),
+        sizes=(8, 12, 16, 20, *spread(384, 6144, 4)),
         seeds=2,
-        variable="d",
-        **with_witness(call, "paper", by_width(16), ["normal noise"]),
+        variables=sizes_of,
+        **in_both_variables(),
     ),
     Claim(
         id="l1-fit/naive",
@@ -118,7 +157,7 @@ CLAIMS = [
         source=f"{THESIS}, section 5.2",
         sizes=spread(64, 320, 6),
         full_sizes=spread(64, 1024, 9),
-        **with_witness(call, "naive", table_kinds(2), ["normal noise"]),
+        **with_witness(call, "naive", table_kinds(2)),
     ),
     Claim(
         id="l1-fit/auto",
@@ -131,7 +170,7 @@ CLAIMS = [
         note="Every row is read, so the cost is at least n. The sample and the band add a term in √n, "
         "whose falling share can give `holds` at these sizes.",
         naive="l1-fit/naive",
-        **with_witness(call, "auto", table_kinds(3), ["normal noise", "most rows on one plane"]),
+        **with_witness(call, "auto", table_kinds(3)),
     ),
     Claim(
         id="l1-fit/auto:d",
@@ -145,7 +184,7 @@ CLAIMS = [
         full_sizes=spread(4, 96, 9),
         seeds=3,
         variable="d",
-        **with_witness(call, "auto", by_width(20_000), ["normal noise"]),
+        **with_witness(call, "auto", by_width(lambda d: 20_000)),
     ),
 ]
 
@@ -153,8 +192,8 @@ RACES = [
     Race(
         id="l1-fit",
         instances="a line with outliers",
-        make_input=tables(generate.outliers, 2),
-        methods={method: partial(solved, method) for method in ("naive", "paper", "auto")},
+        make_input=partial(table, generate.outliers, 2),
+        methods={method: partial(objective, call, method) for method in ("naive", "paper", "auto")},
         sizes=doubling(4, 2**20),
     )
 ]

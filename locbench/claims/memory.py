@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from numpy.random import Generator
 
@@ -17,27 +17,23 @@ from locbench.algorithms.sphere_center.solve import sphere_center
 from locbench.algorithms.steiner.solve import steiner_network
 from locbench.algorithms.sum_of_norms.solve import geometric_median, multifacility, sum_of_norms
 from locbench.claims._checks import (
-    Kinds,
     with_naive,
     with_witness,
 )
+from locbench.claims._kinds import Kinds, prepared, with_unweighted_forms
 from locbench.claims._networks import CACTI, TREES
 from locbench.claims._weighted_points import shapes
 from locbench.complexity.claim import Claim, MakeInput, doubling
 from locbench.generators import networks, norms, points, regression, sphere
 
+Given = tuple[tuple[Any, ...], dict[str, Any]]  # a call's arguments and options
 LESS_THAN_THE_INPUT = "It reads the input in place, and keeps much less than a number for each row."
-
-
-class Given(NamedTuple):
-    arguments: tuple[Any, ...]
-    options: dict[str, Any]
 
 
 def arguments(make: MakeInput, *more: Any, **named: Any) -> MakeInput:
     def made(n: int, rng: Generator) -> Given:
         instance = make(n, rng)
-        return Given((*(instance if isinstance(instance, tuple) else [instance]), *more), named)
+        return (*(instance if isinstance(instance, tuple) else [instance]), *more), named
 
     return made
 
@@ -55,15 +51,17 @@ def linear(
     solver: Callable[..., Any],
     last: int,
     kinds: Kinds,
-    worst: Sequence[str],
+    leading: Sequence[str],
     note: str = "",
     small: int = 0,
 ) -> Claim:
     """Where answers have no witness, `small` is a size at which `naive` checks them."""
 
-    def call(method: str, given: Given) -> "partial[Any]":
-        return partial(solver, *given.arguments, **given.options, method=method)
+    def call(method: str, instance: "partial[Any]") -> "partial[Any]":
+        return partial(instance, method=method)
 
+    calls = prepared(lambda given: partial(solver, *given[0], **given[1]), kinds)
+    among = with_unweighted_forms(calls, *leading)
     return Claim(
         id=f"{family}/auto-memory",
         bound="n",
@@ -74,11 +72,7 @@ def linear(
         sizes=doubling(last // 16, last),
         full_sizes=doubling(last // 16, 8 * last),
         seeds=2,
-        **(
-            with_naive(call, "auto", kinds, worst, [small])
-            if small
-            else with_witness(call, "auto", kinds, worst)
-        ),
+        **(with_naive(call, "auto", among, [small]) if small else with_witness(call, "auto", among)),
     )
 
 

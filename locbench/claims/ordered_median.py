@@ -15,16 +15,18 @@ from locbench.checking.ordered_median import require_least_on_edge
 from locbench.claims._checks import (
     DEFINITION,
     WITNESS_GAP,
-    Kinds,
     Measured,
     after,
     agree_with_naive,
     confirmed,
     naive_with_paper,
+    objective,
     small_instances,
+    unaided,
     with_check,
     with_naive,
 )
+from locbench.claims._kinds import Kinds, prepared, with_forms, with_unweighted_forms
 from locbench.claims._networks import DIRECTED, NOT_TREES, TREES, MakeNetwork
 from locbench.common.arrays import Floats
 from locbench.complexity.claim import Claim, MakeInput, Race, doubling, spread
@@ -42,6 +44,12 @@ class Instance(NamedTuple):
     weights: Floats
     absolute: bool
     seed: int
+
+
+class Matrix(NamedTuple):
+    distances: Floats
+    lambdas: Floats
+    weights: Floats
 
 
 def free(n: int, rng: Generator) -> Floats:
@@ -99,16 +107,19 @@ def instances(
 
 
 def denser(make: Callable[..., Network], n: int, lambdas: MakeVector, weights: MakeVector) -> MakeInput:
+    """With the number of edges as the size, on n nodes."""
     return lambda m, rng: instances(partial(make, edges_per_node=m / n), lambdas, weights)(n, rng)
 
 
-def with_distances(make_input: MakeInput) -> MakeInput:
-    def made(n: int, rng: Generator) -> tuple[Instance, Floats]:
-        instance = make_input(n, rng)
-        table = one_way_table(instance.network)
-        return instance, table + table.T if instance.network.directed else table
+def dense(make: Callable[..., Network], lambdas: MakeVector, weights: MakeVector) -> MakeInput:
+    """With the number of edges as the size, on 2√m nodes."""
+    return lambda m, rng: denser(make, round(2 * m**0.5), lambdas, weights)(m, rng)
 
-    return made
+
+def with_distances(instance: Instance) -> tuple[Instance, Matrix]:
+    table = one_way_table(instance.network)
+    both_ways = table + table.T if instance.network.directed else table
+    return instance, Matrix(both_ways, instance.lambdas, instance.weights)
 
 
 def sizes_of(instance: Instance) -> dict[str, float]:
@@ -118,15 +129,12 @@ def sizes_of(instance: Instance) -> dict[str, float]:
     }
 
 
-def solved(method: str, instance: Instance) -> float:
-    network, lambdas, weights, absolute, seed = instance
-    return ordered_median(
-        network, lambdas, node_weight=weights, absolute=absolute, method=method, seed=seed
-    ).objective
+def edges_drawn(instance: Instance) -> dict[str, float]:
+    return {"n": len(instance.network), "m": len(instance.network.tails)}
 
 
-def matrix(n: int, rng: Generator) -> tuple[Floats, Floats, Floats]:
-    return rng.random((n, n)), free(n, rng), signed_weights(n, rng)
+def matrix(n: int, rng: Generator) -> Matrix:
+    return Matrix(rng.random((n, n)), free(n, rng), signed_weights(n, rng))
 
 
 def call(method: str, instance: Instance) -> "partial[Any]":
@@ -136,13 +144,12 @@ def call(method: str, instance: Instance) -> "partial[Any]":
     )
 
 
-def matrix_call(method: str, given: tuple[Floats, Floats, Floats]) -> "partial[Any]":
+def matrix_call(method: str, given: Matrix) -> "partial[Any]":
     return partial(discrete_ordered_median, *given, method=method)
 
 
-def table_call(method: str, given: tuple[Instance, Floats]) -> "partial[Any]":
-    instance, table = given
-    return matrix_call(method, (table, instance.lambdas, instance.weights))
+def table_call(method: str, given: tuple[Instance, Matrix]) -> "partial[Any]":
+    return matrix_call(method, given[1])
 
 
 def kinds(
@@ -151,12 +158,12 @@ def kinds(
     return {name: instances(make, lambdas, weights) for name, make in networks.items()}
 
 
-def at_nodes(networks: Mapping[str, MakeNetwork], lambdas: MakeVector, worst: str) -> Measured:
+def at_nodes(networks: Mapping[str, MakeNetwork], lambdas: MakeVector) -> Measured:
     """With the distances given. The paper also says that no point of an edge is better."""
-    plain = kinds(networks, lambdas, uniform_weights)
+    among = prepared(with_distances, with_forms(kinds(networks, lambdas, uniform_weights)))
 
     def trial() -> None:
-        for (instance, table), size in small_instances(map(with_distances, plain.values()), SMALL):
+        for (instance, table), size in small_instances(among.values(), SMALL):
             at_best_node = confirmed(table_call("paper", (instance, table)))
             require_agreement(
                 {"paper": at_best_node, "naive": confirmed(call("naive", instance))}, size, WITNESS_GAP
@@ -165,24 +172,23 @@ def at_nodes(networks: Mapping[str, MakeNetwork], lambdas: MakeVector, worst: st
     return with_check(
         table_call,
         "paper",
-        {name: with_distances(make) for name, make in plain.items()},
-        [worst],
+        among,
         after(trial, lambda given: confirmed(table_call("paper", given))),
         f"{EVERY_ROW}; `naive` on each kind, up to n = {max(SMALL)}",
     )
 
 
-def on_convex_trees(method: str, among: Kinds, worst: list[str]) -> Measured:
+def on_convex_trees(method: str, among: Kinds) -> Measured:
     """Small instances have too few crossings to try the search on an edge, so its answer is probed too."""
 
     def test(instance: Instance) -> float:
-        solution = confirm(call(method, instance))
+        solution = unaided(confirm(call(method, instance)))
         require_least_on_edge(solution, instance.network, instance.lambdas, instance.weights)
         return solution.objective
 
     both = after(partial(agree_with_naive, call, method, among, SMALL), test)
     name = f"{DEFINITION}, there and nearby; `naive` on each kind, up to n = {max(SMALL)}"
-    return with_check(call, method, among, worst, both, name)
+    return with_check(call, method, among, both, name)
 
 
 SMALL = (9, 20)
@@ -193,10 +199,13 @@ BRIDGE, CROSSING, CHORDED = (
     "star with chords and all pairs crossing",
 )
 SPOKES = "star with parallel spokes and all pairs crossing"
+DENSE = "m = n²/4"
 ALL_TREES = TREES | {BRIDGE: long_bridge}
-ANY_NETWORK: Kinds = {CHORDED: partial(crossing_star, rim=True), **kinds(NOT_TREES, free, signed_weights)}
-ONE_WAY = kinds(DIRECTED, free, signed_weights)
-K_CENTRA = kinds(NOT_TREES, farthest_tenth, equal_weights)
+ANY_NETWORK = with_forms(
+    {CHORDED: partial(crossing_star, rim=True), **kinds(NOT_TREES, free, signed_weights)}
+)
+ONE_WAY = with_forms(kinds(DIRECTED, free, signed_weights))
+K_CENTRA = with_unweighted_forms(kinds(NOT_TREES, farthest_tenth, equal_weights))
 CONVEX_TREES = kinds(ALL_TREES, convex, uniform_weights) | {
     "path, at nodes": instances(generate.path, convex, uniform_weights, False)
 }
@@ -211,24 +220,26 @@ CLAIMS = [
         full_sizes=doubling(32, 512),
         variables=sizes_of,
         naive="ordered-median/naive",
-        **with_naive(call, "paper", ANY_NETWORK, [CHORDED], SMALL),
+        **with_naive(call, "paper", ANY_NETWORK, SMALL),
     ),
     Claim(
         id="ordered-median/network:m",
         bound="m n^2 log n",
-        summary="the same as m grows; n = 32",
+        summary="the same as m grows; n = 32, or m = n²/4",
         source=f"{PAPER}, Theorem 3",
         sizes=doubling(128, 2048),
         variable="m",
-        variables=lambda instance: {"n": 32, "m": len(instance.network.tails)},
+        variables=edges_drawn,
         **with_naive(
             call,
             "paper",
-            {
-                SPOKES: lambda m, rng: crossing_star(32, rng, extra_spokes=m - 31),
-                "random graph": denser(generate.random_graph, 32, free, signed_weights),
-            },
-            [SPOKES],
+            with_forms(
+                {
+                    SPOKES: lambda m, rng: crossing_star(32, rng, extra_spokes=m - 31),
+                    "random graph": denser(generate.random_graph, 32, free, signed_weights),
+                    DENSE: dense(generate.random_graph, free, signed_weights),
+                }
+            ),
             SMALL,
             ANY_NETWORK,
         ),
@@ -241,21 +252,25 @@ CLAIMS = [
         sizes=doubling(64, 1024),
         full_sizes=doubling(64, 4096),
         variables=sizes_of,
-        **with_naive(call, "paper", ONE_WAY, ["one-way streets"], (*SMALL, 64)),
+        **with_naive(call, "paper", ONE_WAY, (*SMALL, 64)),
     ),
     Claim(
         id="ordered-median/directed:m",
         bound="m n log n",
-        summary="the same as m grows; n = 32",
+        summary="the same as m grows; n = 32, or m = n²/4",
         source=f"{PAPER}, Theorem 3",
         sizes=doubling(512, 2**14),
         variable="m",
-        variables=lambda instance: {"n": 32, "m": len(instance.network.tails)},
+        variables=edges_drawn,
         **with_naive(
             call,
             "paper",
-            {"one-way streets": denser(generate.one_way_streets, 32, free, signed_weights)},
-            ["one-way streets"],
+            with_forms(
+                {
+                    "one-way streets": denser(generate.one_way_streets, 32, free, signed_weights),
+                    DENSE: dense(generate.one_way_streets, free, signed_weights),
+                }
+            ),
             SMALL,
             ONE_WAY,
         ),
@@ -267,7 +282,7 @@ CLAIMS = [
         source=f"{PAPER}, Theorem 3",
         sizes=doubling(64, 1024),
         full_sizes=doubling(64, 4096),
-        **at_nodes(DIRECTED, free, "one-way streets"),
+        **at_nodes(DIRECTED, free),
     ),
     Claim(
         id="ordered-median/concave",
@@ -276,22 +291,23 @@ CLAIMS = [
         source=f"{PAPER}, Theorem 3",
         sizes=doubling(64, 1024),
         full_sizes=doubling(64, 4096),
-        **at_nodes(NOT_TREES | TREES, concave, "roads"),
+        **at_nodes(NOT_TREES | TREES, concave),
     ),
     Claim(
         id="ordered-median/network-k-centrum",
         bound="m n log n",
         summary="the k-level on each edge, unweighted",
         source=f"{PAPER}, Table 1",
+        minor_largest=512,
         sizes=doubling(64, 1024),
         full_sizes=doubling(64, 4096),
         variables=sizes_of,
-        **with_naive(call, "paper", K_CENTRA, ["roads"], (*SMALL, 40)),
+        **with_naive(call, "paper", K_CENTRA, (*SMALL, 40)),
     ),
     Claim(
         id="ordered-median/network-k-centrum:m",
         bound="m n log n",
-        summary="the same as m grows; n = 128",
+        summary="the same as m grows; n = 128, or m = n²/4",
         source=f"{PAPER}, Table 1",
         sizes=doubling(512, 8192),
         variable="edges drawn",
@@ -299,8 +315,12 @@ CLAIMS = [
         **with_naive(
             call,
             "paper",
-            {"random graph": denser(generate.random_graph, 128, farthest_tenth, equal_weights)},
-            ["random graph"],
+            with_unweighted_forms(
+                {
+                    "random graph": denser(generate.random_graph, 128, farthest_tenth, equal_weights),
+                    DENSE: dense(generate.random_graph, farthest_tenth, equal_weights),
+                }
+            ),
             SMALL,
             K_CENTRA,
         ),
@@ -315,8 +335,7 @@ CLAIMS = [
         **with_naive(
             call,
             "paper",
-            {CROSSING: crossing_star, **kinds(ALL_TREES, free, signed_weights)},
-            [CROSSING],
+            with_forms({CROSSING: crossing_star, **kinds(ALL_TREES, free, signed_weights)}),
             SMALL,
         ),
     ),
@@ -327,7 +346,9 @@ CLAIMS = [
         source=f"{PAPER}, Theorem 6",
         sizes=spread(64, 1024, 6),
         full_sizes=spread(64, 4096, 9),
-        **with_naive(call, "paper", kinds(ALL_TREES, free, equal_weights), ["path"], SMALL),
+        **with_naive(
+            call, "paper", with_unweighted_forms(kinds(ALL_TREES, free, equal_weights), "path"), SMALL
+        ),
     ),
     Claim(
         id="ordered-median/tree-concave",
@@ -336,7 +357,12 @@ CLAIMS = [
         source=f"{PAPER}, Theorem 6",
         sizes=doubling(64, 2048),
         full_sizes=doubling(64, 2**14),
-        **with_naive(call, "paper", kinds(ALL_TREES, concave, equal_weights), ["random tree"], SMALL),
+        **with_naive(
+            call,
+            "paper",
+            with_unweighted_forms(kinds(ALL_TREES, concave, equal_weights), "random tree"),
+            SMALL,
+        ),
     ),
     Claim(
         id="ordered-median/tree-convex",
@@ -347,7 +373,7 @@ CLAIMS = [
         sizes=doubling(64, 2**12),
         full_sizes=doubling(64, 2**15),
         seeds=12,
-        **on_convex_trees("paper", CONVEX_TREES, [BRIDGE, "path, at nodes"]),
+        **on_convex_trees("paper", with_forms(CONVEX_TREES, BRIDGE, "path, at nodes")),
     ),
     Claim(
         id="ordered-median/tree-k-centrum",
@@ -357,7 +383,9 @@ CLAIMS = [
         sizes=doubling(128, 2**13),
         full_sizes=doubling(128, 2**17),
         seeds=12,
-        **on_convex_trees("paper", kinds(ALL_TREES, farthest_tenth, uniform_weights), ["path", BRIDGE]),
+        **on_convex_trees(
+            "paper", with_forms(kinds(ALL_TREES, farthest_tenth, uniform_weights), "path", BRIDGE)
+        ),
     ),
     Claim(
         id="ordered-median/discrete",
@@ -369,8 +397,7 @@ CLAIMS = [
         **with_check(
             matrix_call,
             "paper",
-            {"random matrix": matrix},
-            ["random matrix"],
+            with_forms({"random matrix": matrix}),
             lambda given: confirmed(matrix_call("paper", given)),
             EVERY_ROW,
         ),
@@ -383,7 +410,7 @@ CLAIMS = [
         sizes=spread(16, 48, 5),
         full_sizes=spread(32, 128, 5),
         variables=sizes_of,
-        **naive_with_paper(call, ANY_NETWORK, [CHORDED], SMALL),
+        **naive_with_paper(call, ANY_NETWORK, SMALL),
     ),
     Claim(
         id="ordered-median/auto-tree",
@@ -395,7 +422,7 @@ CLAIMS = [
         sizes=doubling(128, 2**14),
         full_sizes=doubling(128, 2**19),
         seeds=4,
-        **on_convex_trees("auto", CONVEX_TREES, [BRIDGE, "caterpillar"]),
+        **on_convex_trees("auto", with_forms(CONVEX_TREES, BRIDGE, "caterpillar")),
     ),
     Claim(
         id="ordered-median/auto-network",
@@ -409,8 +436,8 @@ CLAIMS = [
             call,
             "auto",
             {f"{name}, k-centrum": make for name, make in K_CENTRA.items()}
+            | with_forms({"weighted roads, convex λ": instances(generate.roads, convex, uniform_weights)})
             | {"cycle of equal edges, concave λ": instances(even_ring, concave, equal_weights)},
-            ["roads, k-centrum", "cycle of equal edges, concave λ"],
             SMALL,
         ),
     ),
@@ -421,7 +448,7 @@ RACES = [
         id="ordered-median",
         instances="roads, weighted, convex λ",
         make_input=instances(generate.roads, convex, uniform_weights),
-        methods={method: partial(solved, method) for method in ("naive", "paper", "auto")},
+        methods={method: partial(objective, call, method) for method in ("naive", "paper", "auto")},
         sizes=doubling(4, 2**14),
     )
 ]

@@ -1,7 +1,7 @@
 """Claims about covering and the p-center on trees, cacti and other networks."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -17,17 +17,18 @@ from locbench.checking.evidence import require
 from locbench.claims._checks import (
     WITNESS_GAP,
     Call,
-    Kinds,
     Measured,
     after,
     capped,
     confirmed,
     naive_with_paper,
+    objective,
     small_instances,
     with_check,
     with_witness,
     workloads,
 )
+from locbench.claims._kinds import Kinds, prepared, with_forms
 from locbench.claims._networks import CACTI, CHORDED, CYCLES, DIRECTED, GENERAL, TREES, MakeNetwork
 from locbench.claims._sources import CENTER_THESIS
 from locbench.complexity.claim import Claim, MakeInput, Race, doubling, spread
@@ -68,6 +69,15 @@ def more_centers(make: MakeNetwork, n: int) -> MakeInput:
     return lambda p, rng: instances(make, p=p, capacitated=True)(n, rng)
 
 
+def eight_nodes_each(make: MakeNetwork, p: int, rng: Generator) -> Instance:
+    return instances(make, p=p, capacitated=True)(8 * p, rng)
+
+
+def by_centers(n: int) -> dict[str, MakeInput]:
+    together = {f"{name}, n = 8p": partial(eight_nodes_each, make) for name, make in TREES.items()}
+    return kinds(TREES, more_centers, n=n) | together
+
+
 def heavy_demand(make: MakeNetwork, n: int, rng: Generator, centers_per_node: float = 1000) -> Instance:
     demand = rng.uniform(0.5, 1.5, n) * centers_per_node
     problem = as_problem(make(n, rng), True, 1.0, demand, node_weight=uniform_weights(n, rng))
@@ -96,14 +106,9 @@ def sizes_of(instance: Instance) -> dict[str, float]:
     return {"n": len(network), "m": len(network.tails), "p": instance.p}
 
 
-def at_least_radius(make_input: MakeInput) -> MakeInput:
+def at_least_radius(instance: Instance) -> Instance:
     """So that the cover takes just the p centers."""
-
-    def made(n: int, rng: Generator) -> Instance:
-        instance = make_input(n, rng)
-        return instance._replace(radius=solved("auto", instance))
-
-    return made
+    return instance._replace(radius=objective(call, "auto", instance))
 
 
 def covering_test(instance: Instance) -> tuple[CapacitatedCover, int]:
@@ -141,10 +146,6 @@ def sum_by_scipy(instance: Instance) -> float:
     return float(csgraph.dijkstra(matrix, directed=False).sum())
 
 
-def solved(method: str, instance: Instance) -> float:
-    return call(method, instance)().objective
-
-
 def options_of(method: str, problem: Problem) -> dict[str, Any]:
     options = {"absolute": problem.absolute, "node_weight": problem.weights, "method": method}
     return (
@@ -165,7 +166,8 @@ def cover_call(method: str, instance: Instance) -> "partial[Any]":
 def against_naive(method: str, networks: Networks, make: Callable[..., MakeInput]) -> None:
     """The least radius must be `naive`'s, and a cover must need more than p centers just below it."""
     for n, p, absolute in SMALL:
-        for instance, _ in small_instances(kinds(networks, make, absolute=absolute, p=p).values(), [n]):
+        among = with_forms(kinds(networks, make, absolute=absolute, p=p))
+        for instance, _ in small_instances(among.values(), [n]):
             radii = {name: confirmed(call(name, instance)) for name in (method, "naive")}
             require_agreement(dict(radii), n, WITNESS_GAP)
             enough, too_few = (
@@ -183,20 +185,19 @@ def with_small_networks(
     method: str,
     networks: Networks,
     among: Kinds,
-    worst: Sequence[str],
     small: Callable[..., MakeInput] = instances,
 ) -> Measured:
     """`small` makes the instances for `naive`, from the same networks."""
     test = after(
         partial(against_naive, method, networks, small), lambda instance: confirmed(ask(method, instance))
     )
-    return with_check(ask, method, among, worst, test, f"the plan, from the definition; {BY_NAIVE}")
+    return with_check(ask, method, among, test, f"the plan, from the definition; {BY_NAIVE}")
 
 
 def any_demands(make: Callable[..., Instance]) -> Measured:
     return Measured(
         workloads=workloads(
-            {name: partial(make, tree) for name, tree in TREES.items()}, ["random tree"], counted_centers
+            with_forms({name: partial(make, tree) for name, tree in TREES.items()}), counted_centers
         ),
         check=after(partial(against_naive, "paper", TREES, uneven_demand), centers_in_ledger),
         checked_by=f"the loads and the demand served, from the definition; {BY_NAIVE}",
@@ -205,10 +206,8 @@ def any_demands(make: Callable[..., Instance]) -> Measured:
 
 def with_capacities(ask: Call, method: str, among: Kinds) -> Measured:
     """A cover gets the least radius for its p centers, so that it places them all."""
-    among = {name: at_least_radius(make) if ask is cover_call else make for name, make in among.items()}
-    return with_small_networks(
-        ask, method, TREES, among, ["random tree"], partial(instances, capacitated=True)
-    )
+    among = prepared(at_least_radius, with_forms(among)) if ask is cover_call else with_forms(among)
+    return with_small_networks(ask, method, TREES, among, partial(instances, capacitated=True))
 
 
 PAIR_OF_NODES = instances(generate.small_cycles, absolute=False, p=2)
@@ -219,19 +218,21 @@ CLAIMS = [
         bound="n",
         summary="Kariv–Hakimi covering",
         source=f"{KARIV_HAKIMI}; {CENTER_THESIS}, appendix 2.6",
-        sizes=doubling(128, 2**17),
-        full_sizes=doubling(128, 2**21),
-        **with_witness(cover_call, "paper", kinds(TREES), ["random tree", "path"]),
+        minor_largest=2**13,
+        sizes=doubling(128, 2**15),
+        full_sizes=doubling(128, 2**19),
+        **with_witness(cover_call, "paper", with_forms(kinds(TREES), "random tree", "path")),
     ),
     Claim(
         id="cover/cactus",
         bound="n^2",
         summary="a spanning tree for each edge of a cycle",
         source=f"{CENTER_THESIS}, Algorithm 2.1",
+        minor_largest=2**12,
         sizes=doubling(256, 2**13),
         full_sizes=doubling(256, 2**16),
         **with_small_networks(
-            cover_call, "paper", CACTI, kinds(CACTI), ["four large cycles", "small cycles"]
+            cover_call, "paper", CACTI, with_forms(kinds(CACTI), "four large cycles", "small cycles")
         ),
     ),
     Claim(
@@ -241,7 +242,9 @@ CLAIMS = [
         source=f"{CENTER_THESIS}, section 2.4",
         sizes=spread(48, 384, 7),
         full_sizes=spread(64, 1024, 9),
-        **with_small_networks(cover_call, "paper", CHORDED, kinds(CHORDED), ["one cycle with a chord"]),
+        **with_small_networks(
+            cover_call, "paper", CHORDED, with_forms(kinds(CHORDED), "one cycle with a chord")
+        ),
     ),
     Claim(
         id="cover/capacitated",
@@ -257,12 +260,13 @@ CLAIMS = [
     Claim(
         id="cover/capacitated:p",
         bound="p n",
-        summary="the same as p grows; n = 1024",
+        summary="the same as p grows; n = 1024, or n = 8p",
         source=f"{CENTER_THESIS}, Algorithm 3.1",
+        minor_largest=128,
         sizes=doubling(8, 512),
         variable="p",
         variables=sizes_of,
-        **with_capacities(cover_call, "paper", kinds(TREES, more_centers, n=1024)),
+        **with_capacities(cover_call, "paper", by_centers(1024)),
     ),
     Claim(
         id="cover/capacitated-demands",
@@ -291,7 +295,7 @@ CLAIMS = [
         source=f"{CENTER_THESIS}, section 2.3",
         sizes=doubling(64, 2**11),
         full_sizes=doubling(64, 2**13),
-        workloads=workloads(kinds(CACTI), ["small cycles", "four large cycles"], sum_of_distances),
+        workloads=workloads(with_forms(kinds(CACTI), "small cycles", "four large cycles"), sum_of_distances),
         check=sum_by_scipy,
         checked_by="the sum of all distances, by SciPy's Dijkstra",
     ),
@@ -306,8 +310,11 @@ CLAIMS = [
         **with_witness(
             call,
             "paper",
-            kinds(TREES) | {"random tree, at nodes": instances(generate.random_tree, absolute=False)},
-            ["random tree", "random tree, at nodes"],
+            with_forms(
+                kinds(TREES) | {"random tree, at nodes": instances(generate.random_tree, absolute=False)},
+                "random tree",
+                "random tree, at nodes",
+            ),
         ),
     ),
     Claim(
@@ -321,7 +328,7 @@ CLAIMS = [
         full_sizes=spread(512, 4096, 5),
         naive="p-center/naive",
         **with_small_networks(
-            call, "paper", CACTI, kinds(CACTI, absolute=False), ["one cycle", "four large cycles"]
+            call, "paper", CACTI, with_forms(kinds(CACTI, absolute=False), "one cycle", "four large cycles")
         ),
     ),
     Claim(
@@ -333,7 +340,7 @@ CLAIMS = [
         full_sizes=spread(32, 320, 9),
         seeds=4,
         variables=sizes_of,
-        **with_small_networks(call, "paper", CYCLES, kinds(CYCLES), ["small cycles"]),
+        **with_small_networks(call, "paper", CYCLES, with_forms(kinds(CYCLES), "small cycles")),
     ),
     Claim(
         id="p-center/capacitated",
@@ -349,13 +356,14 @@ CLAIMS = [
     Claim(
         id="p-center/capacitated:p",
         bound="n^2 + p n log n",
-        summary="the same as p grows; n = 512",
+        summary="the same as p grows; n = 512, or n = 8p",
         source=f"{CENTER_THESIS}, section 3.3",
+        minor_largest=128,
         sizes=doubling(16, 256),
         seeds=4,
         variable="p",
         variables=sizes_of,
-        **with_capacities(call, "paper", kinds(TREES, more_centers, n=512)),
+        **with_capacities(call, "paper", by_centers(512)),
     ),
     Claim(
         id="p-center/naive",
@@ -364,7 +372,7 @@ CLAIMS = [
         source="the definition",
         sizes=spread(64, 320, 6),
         full_sizes=spread(64, 1024, 8),
-        **naive_with_paper(call, kinds(CACTI, absolute=False, p=2), ["small cycles"], (12,)),
+        **naive_with_paper(call, with_forms(kinds(CACTI, absolute=False, p=2), "small cycles"), (12,)),
     ),
     Claim(
         id="p-center/auto-cactus",
@@ -375,7 +383,7 @@ CLAIMS = [
         full_sizes=doubling(128, 2**19),
         naive="p-center/naive",
         **with_small_networks(
-            call, "auto", CACTI, kinds(CACTI), ["random tree", "small cycles", "one cycle"]
+            call, "auto", CACTI, with_forms(kinds(CACTI), "random tree", "small cycles", "one cycle")
         ),
     ),
     Claim(
@@ -386,7 +394,9 @@ CLAIMS = [
         note="A test tries about n/p edges of the block, in O(n) each.",
         sizes=doubling(512, 4096),
         full_sizes=doubling(512, 2**14),
-        **with_small_networks(call, "auto", CHORDED, kinds(CHORDED, p=50), ["one cycle with a chord"]),
+        **with_small_networks(
+            call, "auto", CHORDED, with_forms(kinds(CHORDED, p=50), "one cycle with a chord")
+        ),
     ),
     Claim(
         id="p-center/auto-capacitated",
@@ -411,7 +421,10 @@ CLAIMS = [
         seeds=3,
         **capped(
             with_small_networks(
-                call, "auto", GENERAL, kinds(GENERAL | DIRECTED, absolute=False, p=2), ["roads", "grid"]
+                call,
+                "auto",
+                GENERAL,
+                with_forms(kinds(GENERAL | DIRECTED, absolute=False, p=2), "roads", "grid"),
             ),
             dict.fromkeys(["random graph", "small world", *DIRECTED], 2**12),
         ),
@@ -423,7 +436,7 @@ RACES = [
         id="p-center",
         instances="cactus of small cycles, p = 2, at nodes",
         make_input=PAIR_OF_NODES,
-        methods={method: partial(solved, method) for method in ("naive", "paper", "auto")},
+        methods={method: partial(objective, call, method) for method in ("naive", "paper", "auto")},
         sizes=doubling(4, 2**16),
     )
 ]

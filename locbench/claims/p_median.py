@@ -1,30 +1,35 @@
 """Claims about the p-median. It is NP-hard, so they hold p fixed."""
 
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from numpy.random import Generator
 
 from locbench.algorithms.network.graph import Network
 from locbench.algorithms.sites.solve import p_median
 from locbench.claims._checks import confirmed, objective, with_check, with_naive
+from locbench.claims._kinds import with_forms
+from locbench.claims._networks import DIRECTED, GENERAL, TREES
 from locbench.common.arrays import Floats
 from locbench.complexity.claim import Claim, MakeInput, Race, spread
 from locbench.generators import networks as generate
 from locbench.generators.points import uniform_weights
 
-Instance = tuple[Network, Floats]
+
+class Instance(NamedTuple):
+    network: Network
+    weights: Floats
 
 
 def instances(make: MakeInput) -> MakeInput:
     def make_input(n: int, rng: Generator) -> Instance:
-        return make(n, rng), uniform_weights(n, rng)
+        return Instance(make(n, rng), uniform_weights(n, rng))
 
     return make_input
 
 
 def call(method: str, instance: Instance, p: int = 2) -> "partial[Any]":
-    return partial(p_median, instance[0], p, node_weight=instance[1], method=method)
+    return partial(p_median, instance.network, p, node_weight=instance.weights, method=method)
 
 
 def by_both(instance: Instance) -> float:
@@ -32,11 +37,7 @@ def by_both(instance: Instance) -> float:
     return confirmed(call("auto", instance))
 
 
-KINDS = {
-    "roads": instances(generate.roads),
-    "random graph": instances(generate.random_graph),
-    "one-way streets": instances(generate.one_way_streets),
-}
+KINDS = with_forms({name: instances(make) for name, make in (GENERAL | DIRECTED | TREES).items()})
 
 CLAIMS = [
     Claim(
@@ -44,10 +45,9 @@ CLAIMS = [
         bound="n^2 log n",
         summary="five sites, by swaps and a Lagrangian bound",
         source="locbench",
-        note="Sorting every node's distances takes this long. The search itself has no such bound. Measured "
-        "from n = 40, the loop in Dijkstra's heap refutes it by 0.2 log factors. That loop cannot exceed "
-        "log n, and its heap starts with a handful of nodes, so the sizes start at 128.",
-        **with_naive(partial(call, p=5), "auto", KINDS, ["roads"], (9, 16)),
+        note="Sorting every node's distances takes this long. The search itself has no such bound.",
+        **with_naive(partial(call, p=5), "auto", KINDS, (9, 16)),
+        minor_largest=400,
         sizes=spread(128, 800, 6),
         full_sizes=spread(128, 1400, 8),
         seeds=3,
@@ -62,10 +62,10 @@ CLAIMS = [
             call,
             "naive",
             KINDS,
-            ["roads"],
             by_both,
             "the objective from the definition; `auto` on the same instances",
         ),
+        minor_largest=100,
         sizes=spread(20, 160, 7),
     ),
 ]

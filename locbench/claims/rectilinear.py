@@ -1,6 +1,5 @@
 """Claims about the ordered median in rectilinear space."""
 
-from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -12,12 +11,17 @@ from locbench.checking.check import confirm
 from locbench.checking.rectilinear import require_convex_optimum
 from locbench.claims._checks import (
     DEFINITION,
-    Kinds,
     Measured,
+    capped,
+    confirmed,
     naive_with_paper,
+    objective,
+    unaided,
     with_check,
     with_naive,
+    workloads,
 )
+from locbench.claims._kinds import Kinds, with_forms, with_unweighted_forms
 from locbench.claims._weighted_points import shapes
 from locbench.claims.ordered_median import PAPER, MakeVector, concave, convex, farthest_tenth, free
 from locbench.common.arrays import Floats
@@ -71,21 +75,18 @@ def call(method: str, instance: Instance) -> "partial[Any]":
     return partial(rectilinear_ordered_median, points, lambdas, weights, **options)
 
 
-def solved(method: str, instance: Instance) -> float:
-    return call(method, instance)().objective
-
-
-def with_cutting_planes(method: str, among: Kinds, worst: Sequence[str]) -> Measured:
+def with_cutting_planes(method: str, among: Kinds) -> Measured:
     def test(instance: Instance) -> float:
-        solution = confirm(call(method, instance))
+        solution = unaided(confirm(call(method, instance)))
         require_convex_optimum(solution.x, instance.points, instance.lambdas, instance.weights, instance.norm)
         return solution.objective
 
-    return with_check(call, method, among, worst, test, f"{DEFINITION}; its optimality by SciPy's linprog")
+    return with_check(call, method, among, test, f"{DEFINITION}; its optimality by SciPy's linprog")
 
 
 GENERAL = kinds("{}, similar weights", free, similar_weights)
 SQUARE, CIRCLE = "square, similar weights", "circle, similar weights"
+FAR_APART = "alternating, similar weights"
 K_CENTRA = kinds("weighted {}", farthest_tenth, uniform_weights) | kinds("{}", farthest_tenth, equal_weights)
 CONVEX = kinds("weighted {}", convex, uniform_weights)
 TINY = (4, 6)
@@ -99,11 +100,13 @@ CLAIMS = [
         note="The sorts at the vertices have the order of the bound, but they overtake the O(n⁴) pairs of "
         "pieces, and the work of listing the pieces, only at the largest sizes that can be run. "
         "Similar weights make the most bisectors cross.",
-        sizes=spread(8, 24, 5),
-        full_sizes=spread(16, 64, 6),
+        minor_largest=22,
+        sizes=spread(8, 36, 7),
+        seeds=4,
+        full_sizes=spread(8, 60, 9),
         variables=sizes_of,
         naive="rectilinear/naive",
-        **with_naive(call, "paper", GENERAL, [SQUARE, CIRCLE], TINY),
+        **with_naive(call, "paper", with_forms(GENERAL, SQUARE, CIRCLE), TINY),
     ),
     Claim(
         id="rectilinear/convex",
@@ -115,14 +118,19 @@ CLAIMS = [
             "the search starts from an interval that tangents have narrowed. In the plane it allows log² n "
             "solves on lines, and earlier solves already answer most of those questions."
         ),
-        sizes=doubling(64, 1024),
-        full_sizes=doubling(64, 2**13),
+        minor_largest=1024,
+        sizes=doubling(64, 2**13),
+        full_sizes=doubling(64, 2**15),
         seeds=3,
         variables=sizes_of,
         **with_cutting_planes(
             "paper",
-            CONVEX | {"two towns on a line": two_towns, "two towns in the plane": partial(two_towns, d=2)},
-            ["two towns on a line", "two towns in the plane", "weighted square"],
+            with_forms(
+                CONVEX
+                | {"two towns on a line": two_towns, "two towns in the plane": partial(two_towns, d=2)},
+                "weighted square",
+                "two towns on a line",
+            ),
         ),
     ),
     Claim(
@@ -134,11 +142,21 @@ CLAIMS = [
             "The bound allows log⁴ n solves on lines. Earlier solves answer most of the questions, and at "
             "these sizes the small linear programs that keep their answers are much of the cost."
         ),
-        sizes=doubling(16, 128),
-        full_sizes=doubling(16, 1024),
+        minor_largest=128,
+        sizes=doubling(16, 2048),
+        full_sizes=doubling(16, 2**13),
         seeds=2,
         variables=sizes_of,
-        **with_cutting_planes("paper", kinds("weighted {}", convex, uniform_weights, 3), ["weighted cube"]),
+        **capped(
+            with_cutting_planes(
+                "paper",
+                with_forms(
+                    {"two towns in space": partial(two_towns, d=3)}
+                    | kinds("weighted {}", convex, uniform_weights, 3)
+                ),
+            ),
+            {"weighted cube": 256},
+        ),
     ),
     Claim(
         id="rectilinear/k-centrum",
@@ -151,7 +169,7 @@ CLAIMS = [
         ),
         sizes=(64, 512, 4096),
         full_sizes=(64, 256, 1024, 4096, 2**14, 2**16),
-        **with_cutting_planes("paper", K_CENTRA, ["weighted square"]),
+        **with_cutting_planes("paper", with_forms(K_CENTRA, "weighted square")),
     ),
     Claim(
         id="rectilinear/k-centrum-3d",
@@ -160,15 +178,13 @@ CLAIMS = [
         source=OGRYCZAK_TAMIR,
         note=(
             "The work for each point levels off, but the constant number of solves also has a large fixed "
-            "cost, whose falling share pulls the slope down. Below about 500 points a round has too few "
-            "hyperplanes to ask all of its up to 9³ questions, so the work for each point still rises "
-            "there: sizes from 32 refute the bound."
+            "cost, whose falling share pulls the slope down."
         ),
+        starts_late="Below about 500 points a round has too few hyperplanes to ask all of its up to 9³ "
+        "questions, so the work for each point still rises.",
         sizes=(512, 2048, 8192),
         full_sizes=(512, 2048, 8192, 2**15),
-        **with_cutting_planes(
-            "paper", kinds("weighted {}", farthest_tenth, uniform_weights, 3), ["weighted cube"]
-        ),
+        **with_cutting_planes("paper", with_forms(kinds("weighted {}", farthest_tenth, uniform_weights, 3))),
     ),
     Claim(
         id="rectilinear/k-centrum-polyhedral",
@@ -182,7 +198,7 @@ CLAIMS = [
         sizes=(64, 256, 1024, 4096),
         full_sizes=(64, 256, 1024, 4096, 2**14, 2**16),
         **with_cutting_planes(
-            "paper", kinds("weighted {}", farthest_tenth, uniform_weights, norm=HEXAGON), ["weighted square"]
+            "paper", with_forms(kinds("weighted {}", farthest_tenth, uniform_weights, norm=HEXAGON))
         ),
     ),
     Claim(
@@ -195,9 +211,12 @@ CLAIMS = [
         **with_naive(
             call,
             "paper",
-            kinds("attracting {}", farthest_tenth, equal_weights, discrete=True)
-            | kinds("repelling {}", farthest_tenth, lambda n, rng: -np.ones(n), discrete=True),
-            ["attracting square", "repelling square"],
+            with_unweighted_forms(
+                kinds("attracting {}", farthest_tenth, equal_weights, discrete=True)
+                | kinds("repelling {}", farthest_tenth, lambda n, rng: -np.ones(n), discrete=True),
+                "attracting square",
+                "repelling square",
+            ),
             (40, 200),
         ),
     ),
@@ -211,8 +230,7 @@ CLAIMS = [
         **with_naive(
             call,
             "paper",
-            kinds("weighted {}", free, uniform_weights, discrete=True),
-            ["weighted square"],
+            with_forms(kinds("weighted {}", free, uniform_weights, discrete=True)),
             (64,),
         ),
     ),
@@ -225,7 +243,7 @@ CLAIMS = [
         sizes=(5, 6, 7, 8, 9),
         full_sizes=spread(6, 16, 6),
         variables=sizes_of,
-        **naive_with_paper(call, GENERAL, [SQUARE], TINY),
+        **naive_with_paper(call, with_forms(GENERAL, SQUARE), TINY),
     ),
     Claim(
         id="rectilinear/auto-k-centrum",
@@ -234,10 +252,11 @@ CLAIMS = [
         source="locbench",
         note="The passes over all the points are linear. The sample and the points near its optimum are a "
         "falling share of them.",
+        minor_largest=2**16,
         sizes=doubling(2**13, 2**18),
         full_sizes=doubling(2**13, 2**22),
         seeds=2,
-        **with_cutting_planes("auto", K_CENTRA, ["weighted square", "grid"]),
+        **with_cutting_planes("auto", with_forms(K_CENTRA, "weighted square", "grid")),
     ),
     Claim(
         id="rectilinear/auto-convex",
@@ -247,19 +266,42 @@ CLAIMS = [
         sizes=doubling(256, 2**14),
         full_sizes=doubling(256, 2**18),
         seeds=4,
-        **with_cutting_planes("auto", CONVEX, ["weighted square"]),
+        **with_cutting_planes("auto", with_forms(CONVEX, "weighted square")),
     ),
     Claim(
         id="rectilinear/auto-general",
         bound="n^3 log n",
         summary="branch and bound over boxes; d = 2",
         note="This bound is an estimate, of a box for each pair of points with a sort in each, and not a "
-        "theorem. Scattered points need about n boxes. Points on a circle need more, and refute n² log n.",
+        "theorem. Scattered points need about n boxes. Points on a circle need more, and refute n² log n. "
+        "Tight clusters far apart refute this bound too, and have the claim `rectilinear/auto-clusters`.",
         source="locbench",
-        sizes=doubling(8, 64),
-        full_sizes=doubling(16, 256),
+        minor_largest=32,
+        sizes=spread(8, 64, 7),
+        full_sizes=spread(8, 181, 10),
         naive="rectilinear/naive",
-        **with_naive(call, "boxes", GENERAL, [SQUARE, CIRCLE], TINY),
+        **with_naive(
+            call,
+            "boxes",
+            with_forms({name: make for name, make in GENERAL.items() if name != FAR_APART}, SQUARE, CIRCLE),
+            TINY,
+        ),
+    ),
+    Claim(
+        id="rectilinear/auto-clusters",
+        bound="n^5 log n",
+        summary="two tight clusters far apart: boxes for as long as the arrangement would take, and then that",
+        note="The bisectors of such points nearly coincide, and boxes crawl along them for a time that n does "
+        "not bound. The default then hands over to the arrangement, and this claim counts both.",
+        source="locbench",
+        sizes=spread(8, 27, 6),
+        full_sizes=spread(8, 44, 8),
+        seeds=2,
+        workloads=workloads(
+            with_forms({FAR_APART: GENERAL[FAR_APART]}), lambda given: call("auto", given)().objective
+        ),
+        check=lambda instance: confirmed(call("paper", instance)),
+        checked_by=f"{DEFINITION}; `paper` on the same instances",
     ),
     Claim(
         id="rectilinear/auto-discrete",
@@ -268,15 +310,19 @@ CLAIMS = [
         source="locbench",
         note="The bound is for trying every point. On scattered points few are tried. In 40 dimensions most "
         "are, but computing the distances then outweighs sorting them.",
+        minor_largest=512,
         sizes=doubling(64, 2**11),
         full_sizes=doubling(64, 2**13),
         seeds=3,
         **with_naive(
             call,
             "auto",
-            kinds("weighted {}", free, uniform_weights, discrete=True)
-            | kinds("{} in d = 40, concave λ", concave, equal_weights, 40, True),
-            ["weighted square", "uniform in d = 40, concave λ"],
+            with_forms(
+                kinds("weighted {}", free, uniform_weights, discrete=True)
+                | kinds("{} in d = 40, concave λ", concave, equal_weights, 40, True),
+                "weighted square",
+                "uniform in d = 40, concave λ",
+            ),
             (64,),
         ),
     ),
@@ -287,7 +333,7 @@ RACES = [
         id="rectilinear",
         instances="square, similar weights, any λ",
         make_input=GENERAL[SQUARE],
-        methods={method: partial(solved, method) for method in ("naive", "paper", "auto")},
+        methods={method: partial(objective, call, method) for method in ("naive", "paper", "auto")},
         sizes=(3, 4, 6, *doubling(8, 2048)),
     )
 ]

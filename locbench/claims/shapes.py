@@ -1,9 +1,11 @@
 """Claims about the defaults' own paths for wide, clustered and small-world input, and for Steiner trees."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.random import Generator
 
 from locbench.algorithms.euclidean_center.solve import euclidean_center
@@ -13,11 +15,15 @@ from locbench.algorithms.ordered_median.solve import ordered_median
 from locbench.algorithms.sphere_center.solve import sphere_center
 from locbench.algorithms.steiner.solve import steiner_network
 from locbench.algorithms.sum_of_norms.solve import geometric_median
-from locbench.checking.check import confirm
-from locbench.claims._checks import unaided
-from locbench.complexity.claim import Claim, Workload, doubling, spread
+from locbench.checking.evidence import require
+from locbench.claims._checks import WITNESS_GAP, after, confirmed, small_instances, unaided, workloads
+from locbench.claims._kinds import Kinds, with_unweighted_forms
+from locbench.claims._weighted_points import shapes
+from locbench.complexity.claim import Claim, MakeInput, doubling, spread
+from locbench.complexity.meters.one_measurement import require_agreement
 from locbench.generators import networks, points, regression, sphere
 
+ANY_SHAPE = (points.uniform, points.clustered, points.exponential, points.alternating)
 BY_DEFINITION = "the objective and the witness, from the problem's definition"
 
 
@@ -55,8 +61,45 @@ def whole_sphere(n: int, rng: Generator, spread_of_weights: float) -> Instance:
     return Instance(partial(sphere_center, vectors, weights), {"n": n})
 
 
-def terminals(n: int, rng: Generator, d: int) -> Instance:
-    return Instance(partial(steiner_network, points.uniform(n, rng, d), exact=False), {"n": n})
+def terminals(make: Callable[..., Any], n: int, rng: Generator) -> Instance:
+    return Instance(partial(steiner_network, make(n, rng), exact=False), {"n": n})
+
+
+def steiner_trial(kinds: Kinds) -> None:
+    """A witness proves a tree shortest only for its topology, so small instances try the search itself."""
+    from scipy.sparse.csgraph import minimum_spanning_tree
+    from scipy.spatial import distance_matrix
+
+    for instance, size in small_instances(kinds.values(), [7]):
+        exact = partial(instance.call, exact=True)
+        shortest = confirmed(partial(exact, method="naive"))
+        require_agreement({"auto": confirmed(exact), "naive": shortest}, size, WITNESS_GAP)
+    for instance, _ in small_instances(kinds.values(), [40]):
+        places = np.unique(instance.call.args[0], axis=0)
+        spanning = minimum_spanning_tree(distance_matrix(places, places)).sum()
+        found = confirmed(instance.call)
+        require(found <= spanning * (1 + WITNESS_GAP), f"a spanning tree is shorter than the {found!r} found")
+
+
+def steiner_search() -> Claim:
+    kinds = {name: partial(terminals, make) for name, make in shapes().items()}
+    claim = estimate(
+        "steiner-network/auto-search",
+        "n log n",
+        "the search for a short tree where an exact one would take too long",
+        "An estimate: a bounded number of rounds, each of which looks at near neighbors alone.",
+        kinds,
+        (spread(1024, 6144, 5), spread(1024, 2**15, 9)),
+    )
+    return replace(
+        claim,
+        minor_largest=2600,
+        starts_late="Up to 1,000 terminals the spanning tree is Prim's, which is quicker there but takes n².",
+        check=after(
+            partial(steiner_trial, with_unweighted_forms(kinds)), lambda given: confirmed(given.call)
+        ),
+        checked_by=f"{BY_DEFINITION}; on each kind, the spanning tree at n = 40 and `naive` at n = 7",
+    )
 
 
 def estimate(
@@ -74,12 +117,12 @@ def estimate(
         summary=summary,
         source="locbench",
         note=note,
-        workloads=[Workload(name, make, solved) for name, make in kinds.items()],
+        workloads=workloads(with_unweighted_forms(kinds), solved),
         sizes=sizes[0],
         full_sizes=sizes[1],
         variable="d" if claim_id.endswith(":d") else "n",
         variables=lambda instance: instance.sizes,
-        check=lambda instance: confirm(instance.call).objective,
+        check=lambda instance: confirmed(instance.call),
         checked_by=BY_DEFINITION,
     )
 
@@ -94,7 +137,7 @@ def both_ways(
     rows: tuple[int, int],
     columns: tuple[int, int],
 ) -> list[Claim]:
-    """One sweep of n at the least d, and one of d at four times the least n. Each pair is (least, most)."""
+    """One sweep of n at the least d, and one of d, alone and with n. Each pair is (least, most)."""
 
     def by_dimension(make: Callable[..., Any], d: int, rng: Generator) -> Instance:
         return instance(make, 4 * rows[0], rng, d)
@@ -103,7 +146,10 @@ def both_ways(
         return spread(least, most, 5), spread(least, 2 * most, 8)
 
     by_rows = {f"{m.__name__}, d = {columns[0]}": partial(instance, m, d=columns[0]) for m in makers}
-    by_columns = {f"{m.__name__}, n = {4 * rows[0]}": partial(by_dimension, m) for m in makers}
+    by_columns: dict[str, MakeInput] = {
+        f"{m.__name__}, n = {4 * rows[0]}": partial(by_dimension, m) for m in makers
+    }
+    by_columns[f"{makers[0].__name__}, n = 8d"] = lambda d, rng: instance(makers[0], 8 * d, rng, d)
     return [
         estimate(claim_id, bound, summary, note, by_rows, sizes(*rows)),
         estimate(f"{claim_id}:d", bound, summary, note, by_columns, sizes(*columns)),
@@ -118,29 +164,29 @@ CLAIMS = [
         "An estimate: a few passes over the points, and a factorisation for a support of up to d + 1 of "
         "them. Random points have a far smaller support, so the growth stays below the bound.",
         ball,
-        [points.normal, points.cone],
+        [points.normal, points.cone, *ANY_SHAPE],
         (512, 8192),
         (64, 1024),
     ),
     *both_ways(
         "geometric-median/auto-wide",
-        "n d",
+        "n d log n",
         "Weiszfeld's step with L-BFGS, in many dimensions",
-        "An estimate: a pass takes n d. The number of passes has no bound. On two clusters "
-        "it creeps up with n, by too little for the judge to refute the bound and too much to confirm it.",
+        "An estimate: a pass takes n d. The number of passes has no proved bound. On two clusters of equal "
+        "weight it rises with n, which refutes n d. On one cloud it is constant.",
         median,
-        [points.shifted, points.decaying],
+        [points.shifted, points.decaying, *ANY_SHAPE],
         (512, 16384),
         (256, 2048),
     ),
     *both_ways(
         "l1-fit/auto-wide",
-        "n d² log n + d³",
+        "(n d² + d³) log n",
         "the interior-point method, then a vertex, for many columns",
         "An estimate that allows a logarithmic number of iterations. They grow more slowly, and sparse "
         "columns make each one cheaper.",
         fit,
-        [regression.gaussian, regression.fixed_effects],
+        [regression.gaussian, regression.fixed_effects, regression.outliers, regression.fanning],
         (1024, 16384),
         (64, 256),
     ),
@@ -166,13 +212,5 @@ CLAIMS = [
         },
         (doubling(2**11, 2**16), doubling(2**11, 2**20)),
     ),
-    estimate(
-        "steiner-network/auto-search",
-        "n log n",
-        "the search for a short tree where an exact one would take too long",
-        "An estimate: a bounded number of rounds, each of which looks at near neighbors alone. The sizes "
-        "start above 1,000, since below that the spanning tree is Prim's, which is quicker there but n².",
-        {"square": partial(terminals, d=2)},
-        (spread(1024, 6144, 5), doubling(1024, 2**15)),
-    ),
+    steiner_search(),
 ]

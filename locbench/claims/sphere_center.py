@@ -1,36 +1,44 @@
 """Claims about centers on the sphere."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
+from locbench.algorithms.primitives.tolerances import OPTIMAL_GAP
 from locbench.algorithms.sphere_center.solve import in_hemisphere, sphere_center
 from locbench.checking.evidence import require
 from locbench.checking.optima import cap_radius
 from locbench.checking.sphere_center import MOST_ROWS, can_do_better
 from locbench.claims._checks import (
     DEFINITION,
-    Kinds,
     Measured,
     confirmed,
     naive_with_paper,
+    objective,
     with_check,
     with_naive,
     workloads,
 )
+from locbench.claims._kinds import Kinds, with_forms, with_unweighted_forms
 from locbench.claims._sources import CENTER_THESIS
 from locbench.common.arrays import Floats
-from locbench.complexity.claim import Claim, Race, doubling, spread
+from locbench.complexity.claim import Claim, MakeInput, Race, doubling, spread
 from locbench.generators import sphere as generate
 
 
 class Instance(NamedTuple):
-    points: Floats
+    vectors: Floats
     seed: int
+    weights: Floats | None = None
+
+    @property
+    def points(self) -> Floats:
+        """The vectors at length 1, which whole numbers are not."""
+        return self.vectors / np.linalg.norm(self.vectors, axis=1, keepdims=True)
 
 
 def instances(points: Callable[[int, Generator], Floats]) -> Callable[[int, Generator], Instance]:
@@ -53,39 +61,33 @@ HULL = "the distance from the origin to the points' convex hull, by SciPy"
 
 
 def hemisphere_test(instance: Instance) -> bool:
-    return in_hemisphere(instance.points, seed=instance.seed)
-
-
-def solved(method: str, p: int, instance: Instance) -> float:
-    return sphere_center(instance.points, p=p, method=method, seed=instance.seed).objective
+    return in_hemisphere(instance.vectors, seed=instance.seed)
 
 
 def call(method: str, instance: Instance, p: int = 1) -> "partial[Any]":
-    return partial(sphere_center, instance.points, p=p, method=method, seed=instance.seed)
+    return partial(sphere_center, instance.vectors, instance.weights, p=p, method=method, seed=instance.seed)
 
 
-def weights_of(instance: Instance) -> Floats:
-    return np.random.default_rng(instance.seed).uniform(1, 2, len(instance.points))
-
-
-def weighted_call(method: str, instance: Instance) -> "partial[Any]":
-    return partial(sphere_center, instance.points, weights_of(instance), method=method)
+def weighted(make: MakeInput, n: int, rng: Generator) -> Instance:
+    return make(n, rng)._replace(weights=rng.uniform(1, 2, n))
 
 
 def weighted_checked(instance: Instance) -> float:
     """`naive` takes no weights, so the first few points are solved too, and rims are crossed for those."""
-    few = instance._replace(points=instance.points[:MOST_ROWS])
-    radius = confirmed(weighted_call("auto", few))
-    require(not can_do_better(few.points, weights_of(few), 1, radius), f"a radius under {radius!r} is enough")
-    return confirmed(weighted_call("auto", instance))
+    assert instance.weights is not None
+    rows = np.flatnonzero(instance.weights)[:MOST_ROWS]
+    points, weights = instance.points[rows], instance.weights[rows]
+    radius = confirmed(call("auto", Instance(points, instance.seed, weights)))
+    require(not can_do_better(points, weights, 1, radius), f"a radius under {radius!r} is enough")
+    return confirmed(call("auto", instance))
 
 
-def with_hull(method: str, kinds: Kinds, worst: Sequence[str]) -> Measured:
+def with_hull(method: str, kinds: Kinds) -> Measured:
     def test(instance: Instance) -> float:
         confirmed(call(method, instance))
         return cap_radius(instance.points)
 
-    return with_check(call, method, kinds, worst, test, HULL)
+    return with_check(call, method, kinds, test, HULL)
 
 
 TWO_CENTERS = partial(call, p=2)
@@ -104,8 +106,11 @@ CLAIMS = [
         sizes=doubling(64, 2**15),
         full_sizes=doubling(64, 2**20),
         seeds=20,
-        workloads=workloads(ANYWHERE, ["cap of 86°", "whole sphere", "on one great circle"], hemisphere_test),
-        check=lambda instance: cap_radius(instance.points) <= math.pi / 2,
+        workloads=workloads(
+            with_unweighted_forms(ANYWHERE, "cap of 86°", "whole sphere", "on one great circle"),
+            hemisphere_test,
+        ),
+        check=lambda instance: cap_radius(instance.points) <= math.pi / 2 * (1 + OPTIMAL_GAP),
         checked_by=HULL,
     ),
     Claim(
@@ -118,7 +123,7 @@ CLAIMS = [
         full_sizes=doubling(256, 2**19),
         seeds=20,
         naive="sphere-center/naive",
-        **with_hull("paper", IN_A_HEMISPHERE, ["cap of 57°"]),
+        **with_hull("paper", with_unweighted_forms(IN_A_HEMISPHERE, "cap of 57°")),
     ),
     Claim(
         id="sphere-center/naive",
@@ -127,7 +132,7 @@ CLAIMS = [
         source=f"{CENTER_THESIS}, section 4.2",
         sizes=range(16, 97, 10),
         full_sizes=range(16, 257, 24),
-        **with_hull("naive", ANYWHERE, ["whole sphere"]),
+        **with_hull("naive", with_unweighted_forms(ANYWHERE, "whole sphere")),
     ),
     Claim(
         id="sphere-center/auto",
@@ -139,7 +144,7 @@ CLAIMS = [
         seeds=8,
         naive="sphere-center/naive",
         note="Points that no hemisphere holds have the claim `sphere-center/auto-cells`.",
-        **with_hull("auto", IN_A_HEMISPHERE, ["cap of 57°", "on one parallel"]),
+        **with_hull("auto", with_unweighted_forms(IN_A_HEMISPHERE, "cap of 57°", "on one parallel")),
     ),
     Claim(
         id="sphere-center/auto-weighted",
@@ -154,10 +159,13 @@ CLAIMS = [
         full_sizes=doubling(64, 2**17),
         seeds=8,
         **with_check(
-            weighted_call,
+            call,
             "auto",
-            {f"{name}, weights 1 to 2": make for name, make in ANYWHERE.items()},
-            ["cap of 57°, weights 1 to 2", "whole sphere, weights 1 to 2"],
+            with_forms(
+                {f"{name}, weights 1 to 2": partial(weighted, make) for name, make in ANYWHERE.items()},
+                "cap of 57°, weights 1 to 2",
+                "whole sphere, weights 1 to 2",
+            ),
             weighted_checked,
             f"{DEFINITION}; every crossing of two rims, for the first {MOST_ROWS} points",
         ),
@@ -174,7 +182,7 @@ CLAIMS = [
         sizes=spread(32, 110, 6),
         full_sizes=spread(64, 360, 6),
         naive="sphere-2-center/naive",
-        **with_naive(TWO_CENTERS, "paper", ANYWHERE, ["whole sphere"], (9, 16)),
+        **with_naive(TWO_CENTERS, "paper", with_unweighted_forms(ANYWHERE, "whole sphere"), (9, 16)),
     ),
     Claim(
         id="sphere-2-center/naive",
@@ -183,7 +191,7 @@ CLAIMS = [
         source=f"{CENTER_THESIS}, section 4.4",
         sizes=range(8, 19),
         full_sizes=range(10, 33, 2),
-        **naive_with_paper(TWO_CENTERS, ANYWHERE, ["whole sphere"], (9,)),
+        **naive_with_paper(TWO_CENTERS, with_unweighted_forms(ANYWHERE, "whole sphere"), (9,)),
     ),
     Claim(
         id="sphere-2-center/auto",
@@ -195,7 +203,9 @@ CLAIMS = [
         full_sizes=doubling(64, 8192),
         seeds=5,
         naive="sphere-2-center/naive",
-        **with_naive(TWO_CENTERS, "auto", ANYWHERE, ["whole sphere", "two clusters"], (9, 16)),
+        **with_naive(
+            TWO_CENTERS, "auto", with_unweighted_forms(ANYWHERE, "whole sphere", "two clusters"), (9, 16)
+        ),
     ),
 ]
 
@@ -204,7 +214,9 @@ RACES = [
         id=name,
         instances=described,
         make_input=make_input,
-        methods={method: partial(solved, method, p) for method in ("naive", "paper", "auto")},
+        methods={
+            method: partial(objective, partial(call, p=p), method) for method in ("naive", "paper", "auto")
+        },
         sizes=sizes,
     )
     for name, described, make_input, p, sizes in (

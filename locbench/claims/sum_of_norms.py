@@ -17,13 +17,15 @@ from locbench.checking.check import confirm
 from locbench.claims._checks import (
     WITNESS,
     WITNESS_GAP,
-    Kinds,
     after,
+    objective,
     proved,
     small_instances,
+    unaided,
     with_witness,
     workloads,
 )
+from locbench.claims._kinds import Kinds, prepared, with_forms, with_unweighted_forms
 from locbench.claims._weighted_points import shapes
 from locbench.common.arrays import Floats, Ints
 from locbench.common.errors import NotConverged
@@ -44,13 +46,12 @@ MATRICES = {NORMAL: norms.general, "A of half rank": norms.rank_deficient}
 class Instance(NamedTuple):
     """A public solver with its arguments, and the values that the bounds name."""
 
-    solver: Callable[..., NormsSolution]
-    arguments: tuple[Any, ...]
+    given: "partial[Any]"
     sizes: dict[str, float]
     tol: float = TOL
 
     def call(self, **options: Any) -> "partial[NormsSolution]":
-        return partial(self.solver, *self.arguments, **{"tol": self.tol, **options})
+        return partial(self.given, **{"tol": self.tol, **options})
 
     def solve(self, **options: Any) -> NormsSolution:
         return self.call(**options)()
@@ -64,22 +65,22 @@ def general(
     m: int, rng: Generator, n: int = 8, d: int = 2, make: Callable[..., Any] = norms.general
 ) -> Instance:
     A, c = make(m, rng, n, d)
-    return Instance(solve.sum_of_norms, (A, c), {"m": m, "n": n, "d": d, "c": float(lengths(c).max())})
+    return Instance(partial(solve.sum_of_norms, A, c), {"m": m, "n": n, "d": d})
 
 
 def one_facility(size: int, rng: Generator, d: int = 2) -> Instance:
     places, weights, _ = norms.facilities(size, rng, 1, d)
-    return Instance(solve.geometric_median, (places, weights[0]), {"M": size, "d": d})
+    return Instance(partial(solve.geometric_median, places, weights[0]), {"M": size, "d": d})
 
 
 def unweighted(make: MakeInput, size: int, rng: Generator) -> Instance:
-    return Instance(solve.geometric_median, (make(size, rng),), {"M": size, "d": 2})
+    return Instance(partial(solve.geometric_median, make(size, rng)), {"M": size, "d": 2})
 
 
 def facilities(size: int, rng: Generator, count: int, d: int = 2, pull: float = 1) -> Instance:
     places, weights, interactions = norms.facilities(size, rng, count, d)
     return Instance(
-        solve.multifacility, (places, weights, pull * interactions), {"M": size, "N": count, "d": d}
+        partial(solve.multifacility, places, weights, pull * interactions), {"M": size, "N": count, "d": d}
     )
 
 
@@ -91,18 +92,20 @@ def topology(
 
 def tree(size: int, rng: Generator, d: int = 2, make: MakeInput = norms.full_topology) -> Instance:
     terminals, edges = topology(size, rng, d, make)
-    sizes = {"N": size, "m": len(edges), "d": d, "c": float(lengths(terminals).max())}
-    return Instance(steiner_network, (terminals, edges), sizes)
+    return Instance(partial(steiner_network, terminals, edges), {"N": size, "m": len(edges), "d": d})
 
 
 def dense_tree(size: int, rng: Generator, make: MakeInput) -> Instance:
     system = TreeSystem(*topology(size, rng, 2, make))
-    return Instance(solve.sum_of_norms, (system.links.matrix(2).toarray(), system.c), {"N": size})
+    A = system.links.matrix(2).toarray().reshape(*system.c.shape, -1)
+    return Instance(partial(solve.sum_of_norms, A, system.c), {"N": size})
 
 
 def within(eps: float, instance: Instance) -> Instance:
-    """The paper's ε is an absolute gap, and `tol` a relative one."""
-    return instance._replace(sizes={**instance.sizes, "eps": eps}, tol=eps / (default(instance) + eps))
+    """With the paper's c̄ and ε. Its ε is an absolute gap, and `tol` a relative one."""
+    offsets = instance.given.args[instance.given.func is solve.sum_of_norms]
+    sizes = {**instance.sizes, "c": float(lengths(offsets).max()), "eps": eps}
+    return instance._replace(sizes=sizes, tol=eps / (objective(call, "auto", instance) + eps))
 
 
 def each(makers: Mapping[str, Any], instance: Callable[..., Instance]) -> dict[str, MakeInput]:
@@ -110,11 +113,20 @@ def each(makers: Mapping[str, Any], instance: Callable[..., Instance]) -> dict[s
 
 
 def tree_of_terms(m: int, rng: Generator, make: MakeInput) -> Instance:
-    return within(EPS, tree((m + 3) // 2, rng, 2, make))
+    return tree((m + 3) // 2, rng, 2, make)
 
 
-def tree_to_accuracy(reciprocal: int, rng: Generator, make: MakeInput) -> Instance:
-    return within(1 / reciprocal, tree(10, rng, 2, make))
+def to_fixed_accuracy(kinds: Kinds) -> Kinds:
+    return prepared(partial(within, EPS), with_unweighted_forms(kinds))
+
+
+def to_rising_accuracy() -> Kinds:
+    """Trees on 10 terminals, with 1/ε as the size."""
+
+    def made(make: MakeInput, reciprocal: int, rng: Generator) -> Instance:
+        return within(1 / reciprocal, make(10, rng))
+
+    return {name: partial(made, make) for name, make in TREES.items()}
 
 
 def first_step(instance: Instance) -> "partial[NormsSolution]":
@@ -134,7 +146,7 @@ def step_checked(instance: Instance) -> float:
 
 
 def whole_solve(instance: Instance, options: Mapping[str, str]) -> NormsSolution:
-    solution = instance.solve(**options)
+    solution = unaided(instance.solve(**options))
     if (gap := solution.history.gap[-1]) > 1.001 * instance.sizes["eps"]:
         raise ArithmeticError(f"stopped at a gap of {gap:g}, short of {instance.sizes['eps']:g}")
     return solution
@@ -148,10 +160,6 @@ def iterations(options: Mapping[str, str], instance: Instance, ops: Ops) -> floa
     solution = whole_solve(instance, options)
     tick(ops, len(solution.history.gap) - 1)
     return solution.objective
-
-
-def default(instance: Instance) -> float:
-    return instance.solve(tol=TOL).objective
 
 
 def call(method: str, instance: Instance) -> "partial[NormsSolution]":
@@ -176,15 +184,14 @@ def iteration_claims(
         checked_by=WITNESS,
     )
     name, run = f"sum-of-norms/iterations-{name}", partial(iterations, options)
-    by_terms = each(TOPOLOGIES, tree_of_terms) | each(
-        MATRICES, lambda m, rng, make: within(EPS, general(m, rng, make=make))
-    )
-    by_dimension = each(MATRICES, lambda d, rng, make: within(EPS, general(16, rng, 4, d, make)))
+    by_terms = each(TOPOLOGIES, tree_of_terms) | each(MATRICES, general)
+    by_dimension = each(MATRICES, lambda d, rng, make: general(16, rng, 4, d, make))
+    by_dimension["m = d + 4"] = lambda d, rng: general(d + 4, rng, 4, d)
     return [
         claim(
             id=name,
             summary=what,
-            workloads=workloads(by_terms, [FULL], run),
+            workloads=workloads(to_fixed_accuracy(by_terms), run),
             sizes=(33, 65, 129, 257, 513),
             full_sizes=tuple(m + 1 for m in doubling(64, 8192)),
             variable="m",
@@ -192,7 +199,7 @@ def iteration_claims(
         claim(
             id=f"{name}:eps",
             summary="the same on 10 terminals, as the gap shrinks",
-            workloads=workloads(each(TOPOLOGIES, tree_to_accuracy), [FULL], run),
+            workloads=workloads(to_rising_accuracy(), run),
             sizes=spread(2**8, 2**32, 5),
             full_sizes=spread(2**8, 2**36, 8),
             seeds=2,
@@ -200,8 +207,8 @@ def iteration_claims(
         ),
         claim(
             id=f"{name}:d",
-            summary="the same on 16 terms: the count does not grow with the dimension",
-            workloads=workloads(by_dimension, [NORMAL], run),
+            summary="the same on 16 terms, or d + 4: the count does not grow with the dimension",
+            workloads=workloads(to_fixed_accuracy(by_dimension), run),
             sizes=spread(4, 256, 4),
             full_sizes=doubling(4, 2048),
             seeds=2,
@@ -230,7 +237,7 @@ def step_claim(
         bound=bound,
         summary=f"one iteration, as {variable} grows",
         source=f"{XUE_YE}, {source}",
-        workloads=workloads(kinds, list(kinds)[:1], one_step),
+        workloads=workloads(kinds, one_step),
         sizes=tuple(2 * half for half in spread(first // 2, last // 2, 6)),
         full_sizes=tuple(2 * half for half in spread(first // 2, full_last // 2, 9)),
         variable=variable,
@@ -241,14 +248,22 @@ def step_claim(
     )
 
 
-MEDIANS = {name: partial(unweighted, make) for name, make in shapes().items()}
+TREES = with_unweighted_forms(each(TOPOLOGIES, tree))
+TERMS = with_unweighted_forms(
+    each(MATRICES, general) | {"d = 1, so that terms vanish": partial(general, d=1)}
+)
+MEDIANS = {name: partial(unweighted, make) for name, make in shapes().items()} | with_forms(
+    {"weighted square": one_facility}
+)
 GENERAL = ("n³ + m n² d", "Theorem 5.2")
 SINGLE = ("d³ + d² M", "Theorem 6.1")
 MULTIPLE = ("d³N³ + M N d²", "Theorem 6.2")
-FOUR_FACILITIES = {
-    "weighted square": partial(facilities, count=4),
-    "strong interactions, so that facilities merge": partial(facilities, count=4, pull=20),
-}
+FOUR_FACILITIES = with_forms(
+    {
+        "weighted square": partial(facilities, count=4),
+        "strong interactions, so that facilities merge": partial(facilities, count=4, pull=20),
+    }
+)
 LONG_STEPS = (
     "A long step is taken only if it lowers the potential as much as a theoretical one must, so it "
     "keeps their bound. Most lower it by far more, and the count grows more slowly than √m."
@@ -273,59 +288,86 @@ CLAIMS = [
         "sum-of-norms/step",
         *GENERAL,
         "m",
-        {"n = 8, d = 2": general, "A of half rank": partial(general, make=norms.rank_deficient)},
+        TERMS,
         (64, 2**14, 2**19),
     ),
     step_claim(
         "sum-of-norms/step:n",
         *GENERAL,
         "n",
-        {"m = 2n, d = 2": lambda n, rng: general(2 * n, rng, n)},
+        with_unweighted_forms(
+            {
+                "m = 2n, d = 2": lambda n, rng: general(2 * n, rng, n),
+                "m = 2n, d = n/16": lambda n, rng: general(2 * n, rng, n, n // 16),
+            }
+        ),
         (32, 400, 1400),
     ),
     step_claim(
         "sum-of-norms/step:d",
         *GENERAL,
         "d",
-        {"m = 64, n = 8": lambda d, rng: general(64, rng, 8, d)},
+        with_unweighted_forms(
+            {
+                "m = 64, n = 8": lambda d, rng: general(64, rng, 8, d),
+                "m = d, n = 8": lambda d, rng: general(d, rng, 8, d),
+            }
+        ),
         (8, 512, 8192),
     ),
-    step_claim("geometric-median/step", *SINGLE, "M", {"d = 2": one_facility, **MEDIANS}, (64, 2**16, 2**20)),
+    step_claim("geometric-median/step", *SINGLE, "M", MEDIANS, (64, 2**16, 2**20)),
     step_claim(
         "geometric-median/step:d",
         *SINGLE,
         "d",
-        {"M = 64": lambda d, rng: one_facility(64, rng, d)},
+        with_forms(
+            {
+                "M = 64": lambda d, rng: one_facility(64, rng, d),
+                "M = d": lambda d, rng: one_facility(d, rng, d),
+            }
+        ),
         (64, 1024, 2048),
     ),
     step_claim(
         "multifacility/step",
         *MULTIPLE,
         "N",
-        {"M = 32, d = 2": lambda n, rng: facilities(32, rng, n)},
+        with_forms(
+            {
+                "M = 32, d = 2": lambda n, rng: facilities(32, rng, n),
+                "M = N, d = 2": lambda n, rng: facilities(n, rng, n),
+            }
+        ),
         (32, 512, 1024),
     ),
     step_claim(
         "multifacility/step:M",
         *MULTIPLE,
         "M",
-        {"N = 4, d = 2": partial(facilities, count=4)},
+        FOUR_FACILITIES | {"N = √M, d = 2": lambda m, rng: facilities(m, rng, math.isqrt(m))},
         (64, 2**14, 2**18),
     ),
     step_claim(
         "multifacility/step:d",
         *MULTIPLE,
         "d",
-        {"M = 32, N = 4": lambda d, rng: facilities(32, rng, 4, d)},
+        with_forms(
+            {
+                "M = 32, N = 4": lambda d, rng: facilities(32, rng, 4, d),
+                "M = d, N = 4": lambda d, rng: facilities(d, rng, 4, d),
+            }
+        ),
         (16, 256, 512),
     ),
-    step_claim("steiner-network/step", "N", "section 6.3", "N", each(TOPOLOGIES, tree), (64, 2**15, 2**20)),
+    step_claim("steiner-network/step", "N", "section 6.3", "N", TREES, (64, 2**15, 2**20)),
     step_claim(
         "steiner-network/step:d",
         "N d³",
         "section 6.3",
         "d",
-        {"N = 32": lambda d, rng: tree(32, rng, d)},
+        with_unweighted_forms(
+            {"N = 32": lambda d, rng: tree(32, rng, d), "N = 2d": lambda d, rng: tree(2 * d, rng, d)}
+        ),
         (4, 64, 192),
     ),
     step_claim(
@@ -333,7 +375,7 @@ CLAIMS = [
         "N^3",
         "Theorem 5.2",
         "N",
-        each(TOPOLOGIES, dense_tree),
+        with_unweighted_forms(each(TOPOLOGIES, dense_tree)),
         (16, 256, 768),
     ),
     Claim(
@@ -345,9 +387,7 @@ CLAIMS = [
         full_sizes=doubling(32, 4096),
         variable="N",
         variables=variables,
-        workloads=workloads(
-            each(TOPOLOGIES, lambda n, rng, make: within(EPS, tree(n, rng, 2, make))), [FULL], by_paper
-        ),
+        workloads=workloads(to_fixed_accuracy(each(TOPOLOGIES, tree)), by_paper),
         check=partial(proved_to_tolerance, PDD),
         checked_by=WITNESS,
     ),
@@ -361,7 +401,7 @@ CLAIMS = [
         seeds=2,
         variable="1/ε",
         variables=variables,
-        workloads=workloads(each(TOPOLOGIES, tree_to_accuracy), [FULL], by_paper),
+        workloads=workloads(to_rising_accuracy(), by_paper),
         check=partial(proved_to_tolerance, PDD),
         checked_by=WITNESS,
     ),
@@ -375,7 +415,7 @@ CLAIMS = [
         full_sizes=doubling(64, 2**16),
         seeds=4,
         variable="N",
-        **with_witness(call, "auto", each(TOPOLOGIES, tree), [FULL, "caterpillar"]),
+        **with_witness(call, "auto", TREES),
     ),
     Claim(
         id="multifacility/auto",
@@ -387,7 +427,7 @@ CLAIMS = [
         full_sizes=doubling(64, 2**17),
         seeds=4,
         variable="M",
-        **with_witness(call, "auto", FOUR_FACILITIES, list(FOUR_FACILITIES)),
+        **with_witness(call, "auto", FOUR_FACILITIES),
     ),
     Claim(
         id="sum-of-norms/auto",
@@ -399,12 +439,7 @@ CLAIMS = [
         full_sizes=doubling(64, 2**17),
         seeds=4,
         variable="m",
-        **with_witness(
-            call,
-            "auto",
-            each(MATRICES, general) | {"d = 1, so that terms vanish": partial(general, d=1)},
-            [NORMAL, "d = 1, so that terms vanish"],
-        ),
+        **with_witness(call, "auto", TERMS),
     ),
     Claim(
         id="sum-of-norms/naive",
@@ -416,7 +451,7 @@ CLAIMS = [
         full_sizes=doubling(64, 2**15),
         seeds=2,
         variable="m",
-        **with_witness(call, "naive", each(MATRICES, general), [NORMAL]),
+        **with_witness(call, "naive", TERMS),
     ),
     Claim(
         id="geometric-median/auto",
@@ -428,7 +463,7 @@ CLAIMS = [
         full_sizes=doubling(128, 2**20),
         seeds=8,
         variable="M",
-        **with_witness(call, "auto", MEDIANS, ["square", "clustered"]),
+        **with_witness(call, "auto", MEDIANS),
     ),
 ]
 
@@ -437,7 +472,7 @@ def race(solver: Callable[..., Any], instances: str, make_input: MakeInput, last
     name = solver.__name__.replace("_", "-")
 
     def solved(method: str, arguments: tuple[Any, ...]) -> float:
-        return solver(*arguments, method=method).objective
+        return unaided(solver(*arguments, method=method)).objective
 
     methods = {method: partial(solved, method) for method in ("naive", "paper", "auto")}
     return Race(id=name, instances=instances, make_input=make_input, methods=methods, sizes=doubling(4, last))

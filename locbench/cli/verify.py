@@ -41,6 +41,7 @@ VERDICT_STYLES = {
 }
 MAX_DEFAULT_JOBS = 4
 PLOTS_WORTH_WORKERS = 8
+FEW_KINDS = 4
 
 
 def claims(patterns: Patterns = None) -> None:
@@ -173,20 +174,12 @@ def _catalog(patterns: list[str] | None) -> tuple["ClaimCatalog", list[str]]:
 
 def _summarize(document: dict[str, Any], folder: Path) -> bool:
     """Print a row for each claim. Returns whether nothing was refuted and nothing failed."""
-    rows, differing = [], 0
-    for claim in document["claims"]:
-        sizes = f"{claim['sizes'][0]}–{claim['sizes'][-1]}" if claim["sizes"] else ""
-        where = (
-            (claim["where"] or "").removeprefix(f"{Path.cwd()}{os.sep}").removeprefix("locbench/algorithms/")
-        )
-        rows.append((claim["id"], claim["verdict"], claim["bound"], claim.get("growth", ""), sizes, where))
-        if len({series["verdict"] for series in claim["workloads"]}) > 1:
-            differing += 1
-            rows += [
-                (f"  {w['workload']}", w["verdict"], "", w["growth"], "", "") for w in claim["workloads"]
-            ]
-    header = ["claim", "verdict", "bound", "growth beyond the bound", "sizes", "where"]
+    rows = [row for claim in document["claims"] for row in _rows(claim)]
+    header = ["claim", "verdict", "bound", "growth beyond the bound", "detects", "kinds", "sizes", "where"]
     print_table(header, rows, VERDICT_STYLES)
+    for claim in document["claims"]:
+        if claim["starts_late"]:
+            out.print(printable(f"{claim['id']} starts late: {claim['starts_late']}"), soft_wrap=True)
     for claim in document["claims"]:
         for message in claim["warnings"]:
             warn(f"{claim['id']}: {message}")
@@ -195,6 +188,38 @@ def _summarize(document: dict[str, Any], folder: Path) -> bool:
         complain(f"{entry['id']}: {entry['error']}")
     tally = Counter(claim["verdict"] for claim in document["claims"])
     counts = ", ".join(f"{number} {verdict}" for verdict, number in tally.most_common())
+    differing = sum(len({w["verdict"] for w in claim["workloads"]}) > 1 for claim in document["claims"])
     counts += f"; on {differing}, the verdict differs by workload" * bool(differing)
     out.print(f"\n{counts}. Report: {folder / 'index.html'}", soft_wrap=True)
     return not (failures or tally["refuted"])
+
+
+def _rows(claim: dict[str, Any]) -> list[list[object]]:
+    """The claim's row, and its workloads' if their verdicts differ. Of many, only those that do not pass."""
+    kinds = claim["workloads"]
+    sizes = [size for kind in kinds for size in kind["sizes"]]
+    span = f"{min(sizes)}–{max(sizes)}" + ", starts late" * bool(claim["starts_late"]) if sizes else ""
+    where = (claim["where"] or "").removeprefix(f"{Path.cwd()}{os.sep}").removeprefix("locbench/algorithms/")
+    found = [
+        claim["verdict"],
+        claim["bound"],
+        claim.get("growth", ""),
+        claim["detects"] or "none" * bool(kinds),
+    ]
+    rows = [[claim["id"], *found, len(kinds) or "", span, where]]
+    if len({kind["verdict"] for kind in kinds}) > 1:
+        rows += [
+            [
+                f"  {kind['workload']}",
+                kind["verdict"],
+                "",
+                kind["growth"],
+                kind["detects"] or "none",
+                "",
+                "",
+                "",
+            ]
+            for kind in kinds
+            if len(kinds) <= FEW_KINDS or kind["verdict"] in ("refuted", "inconclusive")
+        ]
+    return rows

@@ -13,6 +13,8 @@ from locbench.common.errors import InputError
 from locbench.complexity.judge.bounds import Bound
 
 METERS = ("steps", "ticks", "instructions", "memory", "seconds")
+LEADING = 2  # workloads of a claim with many, which stand for it where all would take too long
+MINOR_FULL_SIZES = 2  # that --full adds to a minor workload
 MakeInput = Callable[[int, np.random.Generator], Any]
 
 
@@ -29,6 +31,8 @@ class Workload:
     run: Callable[..., Any]
     full_only: bool = False  # left out unless the run is --full
     largest: float = math.inf  # of the claim's sizes, for a kind that costs far more than the others
+    smallest: float = 0  # of the claim's sizes, for a kind that does not exist or is not typical below it
+    minor: bool = False  # one of many further kinds: it starts with fewer seeds, and may have fewer sizes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,9 +44,11 @@ class Claim:
     workloads: Sequence[Workload]
     sizes: Sequence[int]
     full_sizes: Sequence[int] = ()  # under --full; by default the same
+    minor_largest: float = math.inf  # the size at which minor workloads stop by default
     summary: str = ""
     source: str = ""
     note: str = ""  # how to read the verdict: why the bound is not reached, or is refuted
+    starts_late: str = ""  # why, if smaller sizes than these would refute the bound
     seeds: int = 1  # instances of each size to start with; about 20 for a randomised kernel
     variable: str = "n"  # what the sizes are, as the plots name it
     variables: Callable[[Any], Mapping[str, float]] | None = None  # the bound's values on an instance
@@ -77,10 +83,20 @@ class Claim:
         return self.meter or ("ticks" if self.is_ticked(workload) else "steps")
 
     def sizes_for(self, full: bool, workload: Workload | None = None) -> list[int]:
-        sizes = sorted(
-            {int(size) for size in (self.full_sizes if full and len(self.full_sizes) else self.sizes)}
-        )
-        return [size for size in sizes if workload is None or size <= workload.largest]
+        usual = {int(size) for size in self.sizes}
+        sizes = {int(size) for size in self.full_sizes} if full and len(self.full_sizes) else usual
+        if workload is None:
+            return sorted(sizes)
+        if workload.minor:
+            usual = {size for size in usual if size <= self.minor_largest}
+            sizes = usual.union(
+                sorted(size for size in sizes if size > max(usual))[: MINOR_FULL_SIZES * full]
+            )
+        return sorted(size for size in sizes if workload.smallest <= size <= workload.largest)
+
+    def seeds_for(self, workload: Workload) -> int:
+        """How many to start with. More are added while the verdict is open."""
+        return max(self.seeds // 4, 1) if workload.minor else self.seeds
 
     def workloads_for(self, full: bool) -> list[Workload]:
         return [workload for workload in self.workloads if full or not workload.full_only]

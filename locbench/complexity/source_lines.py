@@ -8,6 +8,7 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
 HARNESS = "locbench/complexity/"
+CHARGED = "+charge"  # ends the function's name where the steps are declared, not counted
 # What these do depends on what the process did before, not on the instance.
 MACHINERY = (
     *("numba/", "llvmlite/", "importlib/", "<frozen importlib", "<frozen abc>"),

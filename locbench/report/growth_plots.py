@@ -11,6 +11,8 @@ from locbench.common.figures import BLUE, COLOURS, GREEN, GREY, ORANGE, label_li
 from locbench.report.figures import picture
 
 COSTS = {"steps": "steps", "instructions": "instructions", "memory": "peak bytes", "seconds": "seconds"}
+MOST_NAMED = 4
+FAINT: dict[str, Any] = {"color": GREY, "alpha": 0.3, "lw": 0.7}
 METHOD_COLOURS = {"naive": ORANGE, "paper": BLUE, "auto": GREEN}
 
 
@@ -27,7 +29,12 @@ def plot_claim(claim: dict[str, Any], path: Path) -> None:
         if lines:
             _plot_lines(claim, figure.add_axes((0.08, 0.06, 0.409, 0.22)))
         figure.suptitle(f"{claim['id']}:  O({claim['bound']})  {claim['verdict']}", fontsize=12)
-        for series, colour in zip(claim["workloads"], cycle(COLOURS)):
+        named, others = _named_and_others(claim)
+        for k, series in enumerate(others):
+            label = f"{len(others)} other kinds" if k == 0 else None
+            counts.plot(series["sizes"], series["operations"], label=label, **FAINT)
+            ratio.plot(series["sizes"], np.divide(series["operations"], series["bound_values"]), **FAINT)
+        for series, colour in zip(named, cycle(COLOURS)):
             sizes, operations = series["sizes"], np.array(series["operations"])
             counts.plot(sizes, operations, "o-", color=colour, label=series["workload"])
             each_size, each_count, each_limit = np.transpose(series["samples"])
@@ -65,6 +72,17 @@ def plot_claim(claim: dict[str, Any], path: Path) -> None:
         unit_time.set_xlabel(claim["variable"])
         counts.legend(loc="best")
         ratio.legend(loc="best")
+
+
+def _named_and_others(claim: dict[str, Any]) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+    """Of many workloads, the legend names those that were timed, the deciding one and the dearest."""
+    kinds = claim["workloads"]
+    if len(kinds) <= MOST_NAMED:
+        return kinds, []
+    dearest = max(kinds, key=lambda kind: kind["operations"][-1] / kind["bound_values"][-1])
+    names = {claim["workload"], dearest["workload"]}
+    names |= {kind["workload"] for kind in kinds[: MOST_NAMED - 2] if kind["seconds"]}
+    return [k for k in kinds if k["workload"] in names], [k for k in kinds if k["workload"] not in names]
 
 
 def _plot_lines(claim: dict[str, Any], axes: Axes) -> None:

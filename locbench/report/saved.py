@@ -11,6 +11,7 @@ CLAIM_DEFAULTS: dict[str, Any] = {
     "trend": "",
     "meter": "ticks",
     "checked_by": "",
+    "starts_late": "",
     "family": None,
     "paper": None,
 }

@@ -10,7 +10,8 @@ import locbench as lb
 from locbench.algorithms.primitives.selection import select
 from locbench.algorithms.primitives.sorting import argsort
 from locbench.complexity.judge.bounds import Bound
-from locbench.complexity.judge.samples import Sample, judge_samples
+from locbench.complexity.judge.measurements import judge_samples
+from locbench.complexity.judge.samples import Sample
 from locbench.complexity.judge.verdicts import judge_times, judge_values
 from tests.counting import steps_by_line
 

@@ -9,7 +9,8 @@ import pytest
 
 import locbench as lb
 from locbench.cli.main import run
-from locbench.complexity.judge.samples import Sample, judge_samples
+from locbench.complexity.judge.measurements import judge_samples
+from locbench.complexity.judge.samples import Sample
 from locbench.complexity.meters.workers import COUNTING, Worker
 from locbench.complexity.source_lines import split_name
 from tests.complexity import measured

@@ -55,6 +55,8 @@ def _exceeds_rounding(X: Floats, basis: Floats, mixture: Floats, pivots: Ints, r
     for k in range(rank):
         inherited[k] = _magnitude(X[pivots[k]], mixture)
     for i in range(len(X)):
+        if basis[rank, i] == 0:
+            continue  # as every entry of an empty dummy is
         magnitude = _magnitude(X[i], mixture)
         for k in range(rank):
             magnitude += abs(basis[k, i]) * inherited[k]

@@ -10,8 +10,10 @@ from locbench.algorithms.runtime.stopping import interruptibly
 from locbench.algorithms.sum_of_norms.certificate import lengths
 from locbench.common import checks
 from locbench.common.arrays import Floats, Ints
+from locbench.common.charges import charge
 
 FEW_POINTS = {2: 1000, 3: 10_000}  # by dimension
+THIN_OF_EXTENT = 1e-14  # no more than the rounding of the coordinates
 
 
 def spanning_tree(points: Floats, max_work: float) -> Ints:
@@ -20,10 +22,21 @@ def spanning_tree(points: Floats, max_work: float) -> Ints:
     if dimension == 1:
         order = np.argsort(points[:, 0])
         return np.column_stack([order[:-1], order[1:]])
-    if size > FEW_POINTS.get(dimension, size) and (edges := _within_delaunay(points)) is not None:
-        return edges
+    if size > FEW_POINTS.get(dimension, size):
+        if (flat := _in_own_flat(points)) is not None:
+            return spanning_tree(flat, max_work)
+        if (edges := _within_delaunay(points)) is not None:
+            return edges
     checks.require_affordable(f"a spanning tree of {size} terminals", size * points.size, max_work)
     return interruptibly(size * points.size, _prim, points)
+
+
+def _in_own_flat(points: Floats) -> Floats | None:
+    """Points that lie on a line or a plane, which Qhull refuses, with one coordinate fewer. Else None."""
+    centered = points - points[0]
+    _, extents, axes = np.linalg.svd(centered, full_matrices=False)
+    charge(points.size)
+    return centered @ axes[:-1].T if extents[-1] <= THIN_OF_EXTENT * extents[0] else None
 
 
 def _within_delaunay(points: Floats) -> Ints | None:

@@ -128,7 +128,10 @@ def _variables(claim: Claim, workload: Workload, size: int) -> dict[str, float]:
     """asv saves only the mean count, so the bound's variables come from the same seeded instances."""
     if not claim.variables:
         return {claim.variable: float(size)}
-    each = [values_of(claim.variables, instance_of(workload.make_input, size, s)) for s in range(claim.seeds)]
+    each = [
+        values_of(claim.variables, instance_of(workload.make_input, size, s))
+        for s in range(claim.seeds_for(workload))
+    ]
     return {name: statistics.fmean(values[name] for values in each) for name in each[0]}
 
 

@@ -10,14 +10,16 @@ from functools import partial
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-from locbench.complexity.claim import Claim
+from locbench.complexity.claim import LEADING, Claim
 
 METER_REVISION = 1  # raise it when a step comes to mean something else
 RECIPE_MODULES = ("locbench.claims", "locbench.generators")
 
 
 def benchmark_version(claim: Claim, meter: str) -> str:
-    recipe = [part for w in claim.workloads for part in _recipe((w.name, w.make_input, w.run), set())]
+    recipe = [
+        part for w in claim.workloads[:LEADING] for part in _recipe((w.name, w.make_input, w.run), set())
+    ]
     revision = METER_REVISION if meter == "steps" else 0
     return hashlib.sha256(repr((claim.id, meter, revision, claim.seeds, recipe)).encode()).hexdigest()
 

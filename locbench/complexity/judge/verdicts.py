@@ -1,15 +1,15 @@
 """Judging costs against a bound.
 
 The slope of log(cost / bound) on log log n is the number of log factors by which the cost outgrows the
-bound. Its 95% interval decides, unless the ratio rises: then `offset_fit` asks whether it levels off.
+bound. Its 95% interval decides, unless the ratio rises: then `curves` asks whether it levels off.
 docs/verdicts.md gives the reasons and the limits.
 """
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,7 +18,9 @@ from locbench.common import checks
 from locbench.common.arrays import Floats
 from locbench.common.errors import InputError
 from locbench.complexity.judge.bounds import Bound
-from locbench.complexity.judge.offset_fit import Powers, allowed_powers
+from locbench.complexity.judge.curves import allowed_powers
+from locbench.complexity.judge.jumps import jump_in
+from locbench.complexity.judge.ratios import Ratios, fit_slope
 
 Verdict = Literal["tight", "holds", "refuted", "inconclusive"]
 BoundLike = str | Callable[[int], float]
@@ -27,10 +29,10 @@ MARGIN = 0.5  # log factors: halfway to the next whole one
 RISING = 0.05  # log factors
 UNBOUNDED = 0.25  # a power of log n
 SURGE = 16  # times
-JUMP_SHARE = 0.85
-CONFIDENCE = 0.95
 MIN_SIZES = 3
+LEVELS_OFF, KEEPS_RISING, TURNS = "levelling off", "not levelling off", "but turning upwards"
 CACHE_SLOWDOWN = 16  # how much dearer caches alone can make a step, at sizes up to a million
+FACTORS = {text: Bound(text) for text in ("log n", "n^0.25", "n^0.5", "n")}  # for `detects`
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,9 @@ class Judgement:
 
     `degree` is set where the costs are exactly a polynomial; then its leading term alone is judged.
     `trend` says what a rising ratio of cost to bound was found to do. Where steps were counted, `where` is
-    the `file:line` that outgrows the bound, or else the one with the most steps.
+    the `file:line` that outgrows the bound, or else the one with the most steps. `detects` says how
+    much the verdict shows: it is the least of the factors "log n", "n^0.25", "n^0.5" and "n" by which worse
+    costs would have been refuted, or None.
     """
 
     verdict: Verdict
@@ -49,9 +53,13 @@ class Judgement:
     unit: str = "log factors"
     trend: str = ""
     where: str | None = None
+    detects: str | None = None
 
     def __str__(self) -> str:
         return f"{self.verdict}: {self.growth}" + f", at {self.where}" * bool(self.where)
+
+    def noting(self, remark: str) -> "Judgement":
+        return replace(self, trend=", ".join(filter(None, [self.trend, remark])))
 
     @property
     def settled(self) -> bool:
@@ -60,14 +68,19 @@ class Judgement:
 
     @property
     def growth(self) -> str:
-        if self.degree is not None:
-            return f"exactly degree {self.degree}"
         if math.isnan(self.excess):
-            return "too few sizes"
+            return self.trend or "too few sizes"
         low, high = self.interval
-        return f"{self.excess:+.2f} [{low:+.2f}, {high:+.2f}] {self.unit}" + f", {self.trend}" * bool(
-            self.trend
-        )
+        measured = f"{self.excess:+.2f} [{low:+.2f}, {high:+.2f}] {self.unit}"
+        exact = f"exactly degree {self.degree}"
+        return ", ".join(filter(None, [measured if self.degree is None else exact, self.trend]))
+
+    @property
+    def strength(self) -> str:
+        """What a pass rules out, in words."""
+        if self.detects:
+            return f"an extra factor of {self.detects} would be refuted"
+        return "not even an extra factor of n would be refuted"
 
 
 UNJUDGED = Judgement("inconclusive", math.nan, (-math.inf, math.inf))
@@ -86,10 +99,25 @@ def judge(sizes: ArrayLike, costs: ArrayLike, bound: BoundLike) -> Judgement:
     sizes = _above(sizes, 1, sizes.size, "sizes")
     function = bound_function(bound)
     limits = [function(int(size) if size.is_integer() else size) for size in sizes.tolist()]
-    return judge_values(sizes, costs, limits)
+    costs = _above(costs, 0, len(sizes), "costs")
+    detects = least_detected(sizes, lambda factors: judge_values(sizes, costs * factors, limits))
+    return replace(judge_values(sizes, costs, limits), detects=detects)
 
 
-def judge_times(sizes: Sequence[int], seconds: Sequence[float], bound: BoundLike) -> Judgement:
+def least_detected(sizes: Iterable[float], judged_with: Callable[[Floats], Judgement]) -> str | None:
+    """The least of the `FACTORS` that gets a refutation. `judged_with` takes its value at each size."""
+    for text, factor in FACTORS.items():
+        if judged_with(np.array([factor(n=size) for size in sizes])).verdict == "refuted":
+            return text
+    return None
+
+
+def least_of(factors: Iterable[str | None]) -> str | None:
+    found = set(factors)
+    return next((factor for factor in FACTORS if factor in found), None)
+
+
+def judge_times(sizes: Sequence[Any], seconds: Sequence[float], bound: BoundLike) -> Judgement:
     """Judge times, at distinct ascending sizes, in powers of n: caches and noise hide a log factor.
 
     The slope is taken over the largest sizes, where a hidden term shows first. To refute, time ÷ bound
@@ -116,88 +144,94 @@ def bound_function(bound: BoundLike) -> Callable[[int], float]:
     return lambda size: parsed(**{variable: size})
 
 
-def judge_values(sizes: ArrayLike, costs: ArrayLike, limits: ArrayLike, *, mixed: bool = False) -> Judgement:
+def judge_values(
+    sizes: Floats, costs: Floats, limits: ArrayLike, *, mixed: bool = False, trials: int = 1
+) -> Judgement:
     """Judge against the bound's value at each sample. A `mixed` bound has variables besides the size."""
-    sizes = _above(sizes, 1, np.size(sizes), "sizes")
-    costs, limits = _above(costs, 0, len(sizes), "costs"), _above(limits, 0, len(sizes), "bound")
+    limits = _above(limits, 0, len(sizes), "bound")
     if len(set(sizes)) < MIN_SIZES:
         return UNJUDGED
-    log_costs, log_limits = np.log(costs), np.log(limits)
     degree, bound_degree = polynomial_degree(sizes, costs), polynomial_degree(sizes, limits)
-    if mixed and bound_degree is None:
-        degree = None  # the bound's own lower-order terms may be large, and could not be stripped too
-    if degree is not None:
-        log_costs = degree * np.log(sizes)
-        log_limits = log_limits if bound_degree is None else bound_degree * np.log(sizes)
-    log_l, log_ratios = _without_repeats(np.log(np.log(sizes)), log_costs - log_limits)
-    excess, (low, high) = fit_slope(log_l, log_ratios)
-    verdict: Verdict = "inconclusive" if high >= MARGIN else "tight" if low > -MARGIN else "holds"
-    trend = ""
     if degree is not None and bound_degree is not None:
-        verdict = "tight" if degree == bound_degree else "holds" if degree < bound_degree else "refuted"
-    elif _surges(log_l, log_ratios):
-        verdict, trend = "refuted", "not levelling off"
-    elif low > RISING:
-        powers = allowed_powers(log_l, log_ratios)
-        if powers.least > UNBOUNDED or (low > MARGIN and _stays_steep(log_l, log_ratios, powers)):
-            if _is_one_jump(log_l, log_ratios):
-                verdict, trend = "inconclusive", "in one jump"
-            else:
-                verdict, trend = "refuted", "not levelling off"
-        elif powers.greatest < 0:
-            verdict, trend = "tight", "levelling off"
-    return Judgement(verdict, excess, (low, high), degree, trend=trend)
+        excess, interval = Ratios.of(sizes, degree * np.log(sizes), bound_degree * np.log(sizes)).slope()
+        verdict: Verdict = (
+            "tight" if degree == bound_degree else "holds" if degree < bound_degree else "refuted"
+        )
+        return Judgement(verdict, excess, interval, degree)
+    if mixed:
+        degree = None  # the bound's own lower-order terms may be large, and could not be stripped too
+    with np.errstate(divide="ignore"):
+        log_costs = np.log(costs) if degree is None else degree * np.log(sizes)
+    return replace(_judge_across_jumps(Ratios.of(sizes, log_costs, np.log(limits), trials)), degree=degree)
 
 
-def _surges(log_l: Floats, log_ratios: Floats) -> bool:
+def _judge_across_jumps(ratios: Ratios) -> Judgement:
+    """A bound is about large sizes, so the sizes after a jump decide, if there are enough of them."""
+    if _surges(ratios) or not (jump := jump_in(ratios)):
+        return _judge_smooth(ratios)
+    where, before = f"a jump at {ratios.sizes[jump.start]:.0f}", ratios[: jump.start]
+    joined = ratios.shifted(jump.start, -jump.height)
+    if len(ratios) - jump.start >= MIN_SIZES:
+        judgement = _judge_across_jumps(after := ratios[jump.start :]).noting(f"after {where}")
+        is_brief = len(after) == MIN_SIZES and after.logs[-1] < before.logs[-1]
+        if judgement.verdict == "inconclusive":
+            judgement, is_brief = _judge_smooth(joined).noting(f"apart from {where}"), jump.height < 0
+        # A brief rise that only makes up for a drop may be one tooth of a saw.
+        return (
+            replace(judgement, verdict="inconclusive")
+            if is_brief and judgement.verdict == "refuted"
+            else judgement
+        )
+    judgement = _judge_smooth(before if len(before) >= MIN_SIZES else joined)
+    # A late jump up may be the start of a worse growth, and a late jump down the end of one.
+    if (judgement.verdict == "refuted") != (jump.height > 0):
+        judgement = replace(judgement, verdict="inconclusive")
+    return judgement.noting(f"before {where}")
+
+
+def _judge_smooth(ratios: Ratios) -> Judgement:
+    """The slope decides, unless the ratio rises: over all the sizes, or at the end after a fall."""
+    excess, (low, high) = ratios.slope()
+    upper_excess, upper = ratios[min(len(ratios) // 2, len(ratios) - MIN_SIZES) :].slope()
+    verdict: Verdict = "inconclusive" if high >= MARGIN else "tight" if low > -MARGIN else "holds"
+    if _surges(ratios):
+        return Judgement("refuted", excess, (low, high), trend=KEEPS_RISING)
+    if not (turns := _turns_upwards(ratios)) and low <= RISING and upper[0] <= RISING:
+        return Judgement(verdict, excess, (low, high))
+    powers = allowed_powers(ratios, falls_first=turns)
+    # Where noise hides the curve's bend, it may be a whole log factor, and its upper half is steep too.
+    # With one value a size, so few points have no useful interval.
+    ends_steep = (
+        upper[0] > MARGIN if ratios.spare_repeats else powers.best > UNBOUNDED and upper_excess > MARGIN
+    )
+    is_steep = powers.greatest >= 1 and ends_steep and (low > MARGIN or upper[0] > 2 * MARGIN)
+    if low > RISING:
+        if powers.least > UNBOUNDED or is_steep:
+            return Judgement("refuted", excess, (low, high), trend=KEEPS_RISING)
+        if powers.greatest < 0 and powers.best > -math.inf:
+            return Judgement("tight", excess, (low, high), trend=LEVELS_OFF)
+    elif powers.least > UNBOUNDED or is_steep:
+        return Judgement("refuted", excess, (low, high), trend=TURNS)
+    elif upper[0] > RISING and upper_excess > MARGIN and powers.greatest >= 1:
+        return Judgement("inconclusive", excess, (low, high), trend=TURNS)
+    return Judgement(verdict, excess, (low, high))
+
+
+def _turns_upwards(ratios: Ratios) -> bool:
+    logs, log_l, lowest = ratios.logs, ratios.log_l, ratios.logs.argmin()
+    return bool(logs[1] < logs[0] and logs[-1] - logs[lowest] > RISING * (log_l[-1] - log_l[lowest]))
+
+
+def _surges(ratios: Ratios) -> bool:
     """A rise so steep, and still steepening, that no curve need be fitted: an exponential's, say."""
-    rises = _rises(log_l, log_ratios)
-    slopes = rises / np.diff(np.unique(log_l))
-    return bool(slopes[0] > 2 and slopes.argmin() == 0 and rises.sum() > math.log(SURGE))
-
-
-def _is_one_jump(log_l: Floats, log_ratios: Floats) -> bool:
-    """A rise between just two sizes is a change of algorithm, unless it is a surge at the very end."""
-    rises = _rises(log_l, log_ratios)
-    return bool(rises.max() > JUMP_SHARE * rises.sum() and rises[-1] < math.log(SURGE) and len(rises) > 2)
-
-
-def _rises(log_l: Floats, log_ratios: Floats) -> Floats:
-    """From each size to the next."""
-    group = np.unique(log_l, return_inverse=True)[1]
-    return np.diff(np.bincount(group, log_ratios) / np.bincount(group))
-
-
-def _stays_steep(log_l: Floats, log_ratios: Floats, powers: Powers) -> bool:
-    """Where noise hides the curve's bend: it may be a whole log factor, and its upper half is steep too."""
-    distinct = np.unique(log_l)
-    upper = log_l >= distinct[min(len(distinct) // 2, len(distinct) - MIN_SIZES)]
-    slope, (low, _) = fit_slope(log_l[upper], log_ratios[upper])
-    if len(distinct) == len(log_l):  # with one value a size, so few points have no useful interval
-        return powers.greatest >= 1 and powers.best > UNBOUNDED and slope > MARGIN
-    return powers.greatest >= 1 and low > MARGIN
-
-
-def _without_repeats(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """Repeats of a deterministic count are no new evidence."""
-    distinct = np.unique(np.column_stack([x, y]), axis=0)
-    return (distinct[:, 0], distinct[:, 1]) if len(distinct) == len(np.unique(x)) else (x, y)
-
-
-def fit_slope(x: Floats, y: Floats) -> tuple[float, tuple[float, float]]:
-    """The least-squares slope and its confidence interval, for three or more distinct x."""
-    from scipy.special import stdtrit
-
-    x, y = x - x.mean(), y - y.mean()
-    slope = float(x @ y / (x @ x))
-    freedom = len(x) - 2
-    error = math.sqrt(((y - slope * x) ** 2).sum() / freedom / (x @ x))
-    radius = float(stdtrit(freedom, (1 + CONFIDENCE) / 2)) * error
-    return slope, (slope - radius, slope + radius)
+    slopes = np.diff(ratios.logs) / np.diff(ratios.log_l)
+    return bool(slopes[0] > 2 and slopes.argmin() == 0 and ratios.logs[-1] - ratios.logs[0] > math.log(SURGE))
 
 
 def polynomial_degree(sizes: Floats, values: Floats) -> int | None:
     """The degree of the values as a polynomial in the size, if two spare sizes confirm it exactly."""
+    if len(set(values.tolist())) > len(set(sizes.tolist())):
+        return None
     samples = sorted(set(zip(sizes.tolist(), values.tolist(), strict=True)))
     if len(samples) != len(set(sizes)):
         return None

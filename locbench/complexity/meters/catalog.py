@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
+from locbench.complexity.judge.samples import ALLOCATED
+from locbench.complexity.meters.allocations import count_allocations
 from locbench.complexity.meters.function_caches import memos
 from locbench.complexity.meters.instructions import count_instructions, under_valgrind
 from locbench.complexity.meters.self_test import tested_python_steps
@@ -51,7 +53,13 @@ def read(meter: str, prepare: Callable[[], Call]) -> Reading:
         memos.before_call()
         return call
 
-    reader = {"instructions": _instructions, "memory": _peak_bytes, "seconds": _seconds}.get(meter)
+    readers = {
+        "instructions": _instructions,
+        "memory": _peak_bytes,
+        "seconds": _seconds,
+        ALLOCATED: _allocated,
+    }
+    reader = readers.get(meter)
     for _ in range(MOST_READINGS):
         with loading() as loaded:
             reading = reader(afresh) if reader else _steps(meter, afresh)
@@ -120,6 +128,11 @@ def _peak_bytes(prepare: Callable[[], Call]) -> Reading:
     finally:
         if not was_tracing:
             tracemalloc.stop()
+
+
+def _allocated(prepare: Callable[[], Call]) -> Reading:
+    result, lines = count_allocations(prepare().run)
+    return Reading(result, max(sum(lines.values()), LEAST_BYTES), lines)
 
 
 def _seconds(prepare: Callable[[], Call]) -> Reading:

@@ -17,7 +17,7 @@ from types import CodeType, FrameType
 from typing import Any, NamedTuple
 
 from locbench.common.charges import charge
-from locbench.complexity.source_lines import HARNESS, MACHINERY, line_name, portable_name
+from locbench.complexity.source_lines import CHARGED, HARNESS, MACHINERY, line_name, portable_name
 
 ATTEMPTS = 4
 LOADERS = ("_find_and_load", "_compile_for_args")
@@ -101,7 +101,7 @@ class PythonSteps(ABC):
         elif known.code is charge.__code__:
             assert frame.f_back is not None
             caller = frame.f_back.f_code
-            name = line_name(caller.co_filename, frame.f_back.f_lineno, caller.co_name)
+            name = line_name(caller.co_filename, frame.f_back.f_lineno, caller.co_name + CHARGED)
             self._counts[name] += int(frame.f_locals["amount"])
         elif known.code.co_name in LOADERS and self._give_up:
             self.disturbed, self._thread.is_counted = True, False

@@ -13,8 +13,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from locbench.complexity.judge.bounds import Astronomical, Bound
-from locbench.complexity.judge.samples import Line, Sample, judge_by_meter
-from locbench.complexity.judge.verdicts import BoundLike, Judgement, bound_function
+from locbench.complexity.judge.measurements import COARSE, Line, Measurements
+from locbench.complexity.judge.samples import ALLOCATED, Sample
+from locbench.complexity.judge.verdicts import (
+    LEVELS_OFF,
+    MARGIN,
+    BoundLike,
+    Judgement,
+    bound_function,
+)
 
 UNKNOWN = "unknown"
 POLYNOMIAL = (
@@ -27,24 +34,29 @@ BASES = {"ticks": "operations"}  # what a verification calls the meter
 
 @dataclass(frozen=True, kw_only=True)
 class Verification(Judgement):
-    """A judgement with its evidence. `costs` are in `basis`: a meter, or "operations" for ticks."""
+    """A judgement with its evidence. `costs` are in `basis`: a meter, or "operations" for ticks.
+
+    `caveat` names work that the evidence could have missed.
+    """
 
     basis: str
     sizes: list[int] = field(repr=False)
     costs: list[float] = field(repr=False)
     order: str = UNKNOWN
     lines: list[Line] = field(default_factory=list, repr=False)
+    caveat: str = ""
 
     def __str__(self) -> str:
-        return f"{super().__str__()}, by {self.basis} at sizes {min(self.sizes)} to {max(self.sizes)}"
+        found = f"{super().__str__()}, by {self.basis} at sizes {min(self.sizes)} to {max(self.sizes)}"
+        return "; ".join(filter(None, [found, self.strength * (self.verdict != "refuted"), self.caveat]))
 
 
 class Evidence(NamedTuple):
     meter: str
     samples: list[Sample]
 
-    def judge(self, bound: BoundLike, *, in_size: bool = False) -> tuple[Judgement, list[Line]]:
-        """With `in_size`, n is the size even where the user's variables give it another value."""
+    def beside(self, bound: BoundLike, *, in_size: bool = False) -> Measurements | None:
+        """None if the bound overflows. With `in_size`, n is the size whatever the user's variables say."""
         function = bound_function(bound)
         parsed = Bound(bound) if isinstance(bound, str) else None
         named = parsed and not in_size and (len(parsed.variables) > 1 or len(self.samples[0].variables) > 1)
@@ -53,15 +65,18 @@ class Evidence(NamedTuple):
                 parsed.terms(**s.variables) if parsed and named else [function(s.size)] for s in self.samples
             ]
         except Astronomical:
-            return Judgement("holds", -math.inf, (-math.inf, -math.inf)), []
+            return None
         mixed = parsed is not None and len(parsed.variables) > 1
-        judgement, lines = judge_by_meter(self.meter, self.samples, terms, mixed=mixed)
-        if judgement.verdict == "holds" and self.meter != "seconds":
-            ratios = [
-                replace(s, cost=s.cost / sum(each)) for s, each in zip(self.samples, terms, strict=True)
-            ]
-            if _settles(*Evidence(self.meter, ratios).means()):
-                judgement = replace(judgement, verdict="tight", trend="levelling off")
+        return Measurements.of(self.meter, self.samples, terms, mixed=mixed)
+
+    def judge(self, bound: BoundLike, *, in_size: bool = False) -> tuple[Judgement, list[Line]]:
+        if not (measured := self.beside(bound, in_size=in_size)):
+            return Judgement("holds", -math.inf, (-math.inf, -math.inf)), []
+        judgement, lines = measured.judge()
+        if judgement.verdict == "holds" and self.meter not in COARSE:
+            ratios = measured.means(measured.costs / measured.terms.sum(axis=1))
+            if _settles(np.unique(measured.sizes), ratios):
+                judgement = replace(judgement, verdict="tight", trend=LEVELS_OFF)
         return judgement, lines
 
     def means(self) -> tuple[Any, Any]:
@@ -76,6 +91,7 @@ class Growth:
     name: str
     evidence: Sequence[Evidence]  # the first decides, but a count in any can refute
     notes: Sequence[str] = ()
+    caveat: str = ""  # goes with every verdict but "refuted"
 
     @property
     def meter(self) -> str:
@@ -91,25 +107,37 @@ class Growth:
 
     @cached_property
     def order(self) -> str:
-        """The least class that is not refuted, if it is tight, as a function of the size; or "unknown"."""
+        """The least class that is not refuted, if the cost reaches it, as a function of the size.
+
+        Otherwise it is a fitted power, or "unknown".
+        """
         for bound in self._classes():
-            if (verdict := self._judge(bound, in_size=True).verdict) != "refuted":
-                if verdict == "tight":
+            if (found := self._judge(bound, in_size=True)).verdict != "refuted":
+                if _is_reached(found):
                     return bound
                 break
-        fitted = self._fitted() if verdict != "inconclusive" and self.meter != "seconds" else ()
-        return next((b for b in fitted if self._judge(b, in_size=True).verdict == "tight"), UNKNOWN)
+        fitted = self._fitted() if found.verdict != "inconclusive" and self.meter not in COARSE else ()
+        return next((b for b in fitted if _is_reached(self._judge(b, in_size=True))), UNKNOWN)
 
     def judge(self, bound: BoundLike) -> Verification:
         """The verdict on a bound: text in n or in the `variables`, or a function of the size."""
-        return replace(self._judge(bound), order=self.order)
+        found = self._judge(bound)
+        detects = measured.detects() if (measured := self.evidence[0].beside(bound)) else None
+        caveat = self.caveat * (found.verdict != "refuted")
+        return replace(found, order=self.order, detects=detects, caveat=caveat)
+
+    def is_settled(self, bound: BoundLike | None) -> bool:
+        """Whether more instances would be wasted on this bound, or with no bound on the order."""
+        return self.order != UNKNOWN if bound is None else self._judge(bound).settled
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
         """Draw the costs and the largest lines. Returns the Matplotlib figure, and saves it to any `path`."""
         from locbench.complexity.own.growth_plot import Total, draw
 
         total = Total(*self.evidence[0], *self.evidence[0].means())
-        counted = next((each for each in self.evidence if each.samples[0].lines), None)
+        counted = next(
+            (each for each in self.evidence if each.meter not in COARSE and each.samples[0].lines), None
+        )
         lines, sizes = (counted.judge("n^6", in_size=True)[1], counted.means()[0]) if counted else ([], [])
         return draw(self.name, None if self.order == UNKNOWN else self.order, total, lines, sizes, path)
 
@@ -121,7 +149,9 @@ class Growth:
             found += f" (about n^{_top_slope(np.log(sizes), means):.1f})" if len(sizes) > 2 else ""
         where = self._judge(self.order, in_size=True).where if self.order != UNKNOWN else None
         summary = f"{self.name} {found}, by {self.meter} at sizes {sizes[0]} to {sizes[-1]}"
-        return "; ".join([summary + f", most of all at {where}" * bool(where), *self.notes])
+        return "; ".join(
+            [summary + f", most of all at {where}" * bool(where), *self.notes, *filter(None, [self.caveat])]
+        )
 
     def _repr_html_(self) -> str:
         self.plot().savefig(picture := io.BytesIO(), format="png")
@@ -131,7 +161,10 @@ class Growth:
     def _judge(self, bound: BoundLike, *, in_size: bool = False) -> Verification:
         judged = [(each, *each.judge(bound, in_size=in_size)) for each in self.evidence]
         refuting = [row for row in judged if row[1].verdict == "refuted"]
-        (meter, samples), judgement, lines = min(refuting, key=lambda row: not row[2], default=judged[0])
+        copying = [row for row in judged if row[0].meter == ALLOCATED and row[1].excess > MARGIN]
+        (meter, samples), judgement, lines = min(
+            refuting or copying or judged[:1], key=lambda row: not row[2]
+        )
         # Instructions and seconds have no lines, but work inside C is called from one.
         where = judgement.where or next((row[1].where for row in judged if row[1].where), None)
         return Verification(
@@ -153,6 +186,11 @@ class Growth:
             yield f"{math.exp(_top_slope(sizes, means)):.2f}^n"
         elif len(sizes) > 4 and (power := _top_slope(np.log(sizes), means)) > 0.1:
             yield f"n^{round(power, 2):g}"
+
+
+def _is_reached(found: Verification) -> bool:
+    """A pass over the input makes no bound tight, but the cost is of at least its order."""
+    return found.verdict == "tight" or (found.verdict == "holds" and any(x.keeps_pace for x in found.lines))
 
 
 def _settles(sizes: Any, ratios: Any) -> bool:

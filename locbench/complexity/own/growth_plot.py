@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 
 from locbench.common.figures import BLUE, COLOURS, label_lines, log_axes, styled
 from locbench.complexity.judge.bounds import Bound
-from locbench.complexity.judge.samples import Line, Sample
+from locbench.complexity.judge.measurements import Line
+from locbench.complexity.judge.samples import Sample
 
 LABELS = {"memory": "peak bytes"}
 

@@ -10,17 +10,16 @@ from dataclasses import dataclass, field
 from statistics import fmean
 from typing import Any
 
-import numpy as np
-
 from locbench.common import checks
 from locbench.common.errors import InputError
-from locbench.complexity.claim import METERS, MakeInput
+from locbench.complexity.claim import METERS, MakeInput, doubling
 from locbench.complexity.judge.bounds import Bound
-from locbench.complexity.judge.samples import Sample
+from locbench.complexity.judge.samples import ALLOCATED, Sample
 from locbench.complexity.judge.verdicts import MIN_SIZES, BoundLike, bound_function
 from locbench.complexity.meters.instructions import has_valgrind, under_valgrind
 from locbench.complexity.meters.workers import TimedOut, WorkerLost
 from locbench.complexity.own.growth import UNKNOWN, Evidence, Growth, Verification
+from locbench.complexity.own.hidden_work import outgrowth
 from locbench.complexity.own.probes import PROBED_SIZE, Bench, Probe, parcel_of
 from locbench.complexity.own.size_ladder import EXPLOSIVE_BELOW, FIRST_SIZE, SURELY_VALID, Ladder, sizes_up_to
 from locbench.complexity.source_lines import locate
@@ -35,7 +34,7 @@ LEAST_ROUNDS = {"seconds": 5, "instructions": 1}  # otherwise 3
 MOST_CLOCK_ROUNDS = 20
 WARM_UP_SECONDS = 600
 WATCHED_SIZE = 2**17  # beyond this, caches alone make time outgrow steps
-HIDDEN_POWER, HIDDEN_FACTOR = 0.4, 3  # by which time must outgrow steps to show work inside C
+COPIED_SIZE = 2**11  # enough for copies to outweigh all else that is allocated
 INSTRUCTION_SIZES, MOST_INSTRUCTION_ROUNDS = 8, 6
 VALGRIND_SECONDS = 4  # the least that is worth starting it for
 
@@ -57,7 +56,7 @@ def measure(
         make_input: Builds the argument, or `Args`, from a size and a NumPy Generator. It is not measured.
         meter: "steps" (loops and calls, by line), "instructions" (needs Valgrind), "memory" (peak bytes),
             "seconds", or "ticks" (what the function adds to `ops`). "auto" counts steps, and turns to
-            instructions, or else to seconds, where the work is inside C.
+            instructions, or else to seconds and allocated bytes, where the work is inside C.
         variables: Gives the values on an instance for a bound such as "m + n log n".
         budget: The most seconds to spend, after a first call that may compile.
         sizes: The sizes to measure. By default they are chosen to fit the budget.
@@ -130,6 +129,7 @@ class _Study:
     first: int = FIRST_SIZE
     deadline: float = math.inf
     notes: list[str] = field(default_factory=list)
+    caveat: str = ""
 
     @classmethod
     def of(
@@ -178,7 +178,9 @@ class _Study:
                 )
             if meter == "auto":
                 evidence = self._look_inside_c(bench, parcel, evidence[0])
-        return Growth(_name(self.probe.function), evidence, self.notes)
+            elif meter == "steps":
+                self.caveat = "work inside C is not counted"
+        return Growth(_name(self.probe.function), evidence, self.notes, self.caveat)
 
     def _parcel(self, meter: str) -> bytes | None:
         if meter == "ticks":
@@ -238,8 +240,7 @@ class _Study:
                 return rounds >= LEAST_ROUNDS.get(meter, 3)
             if meter == "instructions" and rounds >= MOST_INSTRUCTION_ROUNDS:
                 return True
-            growth = Growth("", [trimmed(samples)])
-            return growth.order != UNKNOWN if self.bound is None else growth.judge(self.bound).settled
+            return Growth("", [trimmed(samples)]).is_settled(self.bound)
 
         return trimmed(
             ladder.rounds(sizes, enough, must_finish=self.sizes is not None) or ([] if scout else climbed)
@@ -254,19 +255,35 @@ class _Study:
             )
         except TimedOut:
             called = []
-        times = self._watch_clock(bench, top)
-        hidden = _outgrows(times, steps)
-        if not hidden and not called:
+        copied, times = self._watch_memory(bench, top), self._watch_clock(bench, top)
+        signs = {"the bytes allocated grow": copied, "time grows": times}
+        outgrowing = {name: each for name, each in signs.items() if outgrowth(each, steps).is_shown}
+        if not outgrowing and not called:
+            if not outgrowth(times, steps).is_ruled_out:
+                self.caveat = "the clock was too unsteady, or the budget too short, to rule out work inside C"
             return [steps]
-        reason = "time grows faster than the steps" if hidden else f"it calls {', '.join(called)}"
-        self.notes.append(f"{reason}, so some of the work is inside C")
+        reason = f"{next(iter(outgrowing))} faster than the steps" if outgrowing else ""
+        self.notes.append(f"{reason or 'it calls ' + ', '.join(called)}, so some of the work is inside C")
         if parcel and has_valgrind() and self.deadline - time.perf_counter() > VALGRIND_SECONDS:
             instructions = self._count_instructions(bench, parcel, in_budget=True)
             if instructions.samples:
-                return [instructions, steps, times] if hidden else [instructions, steps]
+                return [instructions, steps, *outgrowing.values()]
         remedy = "with a larger budget" if has_valgrind() else "if it were installed"
         self.notes.append(f"the clock judges it, and cannot see a log factor as Valgrind would {remedy}")
-        return [self._filled_in(bench, times), steps] if len(times.samples) >= MIN_SIZES else [steps]
+        counts = [steps, *(each for each in outgrowing.values() if each is copied)]
+        if len(times.samples) < MIN_SIZES:
+            self.caveat = "some of the work is inside C, and the budget was too short to time it"
+            return counts
+        return [self._filled_in(bench, times), *counts]
+
+    def _watch_memory(self, bench: Bench, top: int) -> Evidence:
+        """The bytes that calls allocate, which show copies however busy the machine is."""
+        sizes = self.sizes or (
+            doubling(SURELY_VALID, min(top, COPIED_SIZE))
+            if top >= 128
+            else sizes_up_to(self.first, top, timed=False)
+        )
+        return Evidence(ALLOCATED, self._ladder(bench, ALLOCATED, 0.3).while_time_lasts(sizes))
 
     def _filled_in(self, bench: Bench, times: Evidence) -> Evidence:
         """Time the function again at closer sizes, since a few doublings leave the slope too vague.
@@ -317,19 +334,6 @@ def _typical(timings: list[Sample]) -> Sample:
     kept = sorted(timings, key=lambda sample: sample.cost)[: len(timings) - len(timings) // 5]
     variables = {name: fmean(sample.variables[name] for sample in kept) for name in kept[0].variables}
     return Sample(kept[0].size, fmean(sample.cost for sample in kept), variables)
-
-
-def _outgrows(times: Evidence, steps: Evidence) -> bool:
-    """Beyond the sizes counted, steps are taken to go on as they ended."""
-    sizes = sorted({sample.size for sample in times.samples})
-    if len(sizes) < MIN_SIZES:
-        return False
-    x, fastest = np.log(sizes), [min(s.cost for s in times.samples if s.size == size) for size in sizes]
-    known_x, known = np.log(steps.means())
-    slope = max(np.polyfit(known_x[-MIN_SIZES:], known[-MIN_SIZES:], 1)[0], 0)
-    ratios = np.log(fastest) - np.interp(x, known_x, known) - slope * np.maximum(x - known_x[-1], 0)
-    power = np.polyfit(x[-4:], ratios[-4:], 1)[0]
-    return bool(power > HIDDEN_POWER and ratios[-1] - ratios.min() > math.log(HIDDEN_FACTOR))
 
 
 def _above_overhead(samples: list[Sample], climbed: list[Sample]) -> list[Sample]:

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from locbench.complexity.claim import doubling, spread
@@ -68,6 +69,17 @@ class Ladder:
                 or time.perf_counter() - start > self.seconds_left
             ):
                 break
+        return samples
+
+    def while_time_lasts(self, sizes: Sequence[int]) -> list[Sample]:
+        """One reading of each size, until the next might outlast the deadline."""
+        samples = []
+        with suppress(TimedOut):
+            for size in sizes:
+                sample, seconds = self._take(size, 0)
+                samples.append(sample)
+                if 3 * seconds > self.seconds_left:
+                    break
         return samples
 
     def _take(self, size: int, seed: int, unlimited: bool = False) -> Taken:

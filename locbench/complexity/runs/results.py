@@ -15,8 +15,9 @@ import numpy as np
 
 from locbench.common.cores import available_cores
 from locbench.complexity.claim import Claim, Race
-from locbench.complexity.judge.samples import Line
-from locbench.complexity.judge.verdicts import MIN_SIZES, Judgement, fit_slope, overall
+from locbench.complexity.judge.measurements import Line
+from locbench.complexity.judge.ratios import fit_slope
+from locbench.complexity.judge.verdicts import MIN_SIZES, Judgement, least_of, overall
 
 FORMAT = 1
 COUNTS_OF_WORK = ("steps", "ticks", "asv")
@@ -80,6 +81,11 @@ class ClaimResult:
         """Of the workloads with the claim's verdict, the one that grows fastest."""
         alike = [series for series in self.series if series.judgement.verdict == self.verdict]
         return max(alike, key=lambda series: series.judgement.excess)
+
+    @property
+    def detects(self) -> str | None:
+        """One workload that is refuted refutes the claim, so the most sensitive one counts."""
+        return least_of(series.judgement.detects for series in self.series)
 
     @property
     def warnings(self) -> list[str]:
@@ -175,9 +181,10 @@ def _claim_entry(result: ClaimResult) -> dict[str, Any]:
         "bound": result.bound,
         **deciding,
         "verdict": result.verdict,
+        "detects": result.detects,
         **{
             key: getattr(claim, key)
-            for key in ("summary", "source", "note", "variable", "counts", "checked_by")
+            for key in ("summary", "source", "note", "starts_late", "variable", "counts", "checked_by")
         },
         "warnings": result.warnings,
         "error": result.error,

@@ -50,7 +50,7 @@ class Run:
             finished("counted", result.claim.id)
         results, raced = [], []
         with WorkerPool(self.jobs, PLAIN, self.timeout) as workers:
-            sound = [claim for claim in self.needed if not counted[claim.id].error]
+            sound = [counted[claim.id] for claim in self.needed if not counted[claim.id].error]
             self._compile([*sound, *self.races] if self.jobs > 1 else [], workers)
         with WorkerPool(1, PLAIN, self.timeout) as worker:
             for claim in self.needed:
@@ -89,10 +89,10 @@ class Run:
             else WorkerPool(self.jobs, kind, self.timeout)
         )
 
-    def _compile(self, items: Sequence[Claim | Race], workers: Executor) -> None:
+    def _compile(self, items: Sequence[ClaimResult | Race], workers: Executor) -> None:
         """Only to save time: whatever fails here fails again when it is timed, and is reported then."""
 
-        def compile_for(item: Claim | Race) -> None:
+        def compile_for(item: ClaimResult | Race) -> None:
             with suppress(Exception):
                 for function, *arguments in self.verifier.warm_ups(item):
                     workers.submit(function, *arguments).result()

@@ -54,15 +54,19 @@ class Reply(TypedDict):
 def warm_up_counting(subject: Subject) -> None:
     """Compile with no meter running, which is faster. A first run is counted twice, so let it be small."""
     claim, workload = subject.find()
+    first = next(k for k, other in enumerate(claim.workloads) if other.run is workload.run)
+    if workload.minor and first != subject.workload:
+        return warm_up_counting(subject._replace(workload=first))
     call, sizes = uncounted(claim, workload), claim.sizes_for(False, workload)[:2]
     memos.warm_up(*(partial(call, instance_of(workload.make_input, size, 0)) for size in sizes))
-    count(claim, workload, min(claim.sizes), 0, subject.measured_by)
+    count(claim, workload, sizes[0], 0, subject.measured_by)
+    return None
 
 
 @cache
 def warm_up_timing(subject: Subject) -> None:
     claim, workload = subject.find()
-    uncounted(claim, workload)(instance_of(workload.make_input, min(claim.sizes), 0))
+    uncounted(claim, workload)(instance_of(workload.make_input, claim.sizes_for(False, workload)[0], 0))
 
 
 def count_seeds(subject: Subject, size: int, seeds: range) -> Reply:

@@ -12,9 +12,10 @@ from typing import Any
 
 from locbench.common.errors import InputError
 from locbench.common.fingerprint import fingerprint
-from locbench.complexity.claim import Claim, Race
+from locbench.complexity.claim import LEADING, Claim, Race
 from locbench.complexity.judge.bounds import Bound
-from locbench.complexity.judge.samples import Sample, judge_by_meter
+from locbench.complexity.judge.measurements import Measurements
+from locbench.complexity.judge.samples import Sample
 from locbench.complexity.meters.measured_call import values_of
 from locbench.complexity.meters.one_measurement import instance_of, require_agreement
 from locbench.complexity.runs import tasks
@@ -24,6 +25,8 @@ from locbench.complexity.runs.results import ClaimResult, RaceResult, Series
 from locbench.complexity.runs.tasks import Catalog, Reply, Subject
 
 MAX_SEEDS, MAX_SEEDS_FULL = 80, 320
+MOST_TIMED = 3  # workloads of a claim
+CONFIRMATIONS = 3  # rounds of seeds in a row that must refute a bound
 SLOW_METER_SEEDS = {"instructions": 1, "seconds": 3}  # to start with; these meters also depend on the machine
 BEFOREHAND = "compiling for Valgrind"  # what to ask workers for, as if it were a meter
 # Counts differ between versions by constant factors, so a series must never mix them.
@@ -58,12 +61,12 @@ class Verifier:
             return ClaimResult(claim, text, error=_describe(error))
         return ClaimResult(claim, text, series)
 
-    def warm_ups(self, item: Claim | Race) -> list[Task]:
+    def warm_ups(self, item: ClaimResult | Race) -> list[Task]:
         """The tasks that compile what is still to be timed."""
         if isinstance(item, Race):
             new = [name for name in item.methods if not self._has(self._lap_key(item, name, item.sizes[0]))]
             return [(tasks.warm_up_racing, self.catalog, item.id, name) for name in new]
-        waiting = [s for s in self._subjects(item) if not all(map(self._has, self._timing_tasks(s)))]
+        waiting = [s for s in self._timed(item).values() if not all(map(self._has, self._timing_tasks(s)))]
         return [(tasks.warm_up_timing, subject) for subject in waiting]
 
     def time(self, result: ClaimResult, worker: Executor) -> ClaimResult:
@@ -71,10 +74,10 @@ class Verifier:
         if result.error:
             return result
         try:
-            timed = [
-                replace(series, seconds=self._values(result.claim, self._timing_tasks(subject), worker))
-                for subject, series in zip(self._subjects(result.claim), result.series, strict=True)
-            ]
+            timed = list(result.series)
+            for k, subject in self._timed(result).items():
+                seconds = self._values(result.claim, self._timing_tasks(subject), worker)
+                timed[k] = replace(timed[k], seconds=seconds)
         except Exception as error:
             return replace(result, error=_describe(error))
         return replace(result, series=timed)
@@ -93,30 +96,38 @@ class Verifier:
         chosen = [k for k, workload in enumerate(claim.workloads) if self.full or not workload.full_only]
         return [Subject(self.catalog, claim.id, k, self.meter) for k in chosen]
 
+    def _timed(self, result: ClaimResult) -> dict[int, Subject]:
+        """By their places among the series. Times are taken one by one, so of many only a few get them."""
+        subjects = dict(enumerate(self._subjects(result.claim)))
+        if len(subjects) <= MOST_TIMED:
+            return subjects
+        return {k: subjects[k] for k in (*range(LEADING), result.series.index(result.deciding))}
+
     def _series(self, subject: Subject, bound: Bound, workers: Callable[[str], Executor]) -> Series:
-        """Add seeds until the verdict settles or they run out. A refutation must outlast one doubling."""
+        """Add seeds until the verdict settles or they run out. A refutation must outlast two doublings."""
         claim, workload = subject.find()
         samples: list[Sample] = []
         meter = subject.measured_by
-        done, wanted, was_refuted = 0, SLOW_METER_SEEDS.get(meter, claim.seeds), False
-        most = (
-            4 * wanted
-            if meter in SLOW_METER_SEEDS
-            else min(MAX_SEEDS_FULL if self.full else MAX_SEEDS, 16 * wanted)
-        )
+        done, wanted, refutations = 0, SLOW_METER_SEEDS.get(meter, claim.seeds_for(workload)), 0
+        most = 4 * wanted
+        if meter not in SLOW_METER_SEEDS:
+            most = max(most, min(MAX_SEEDS_FULL if self.full else MAX_SEEDS, 16 * wanted))
         if meter == "instructions" and not self._has(
             next(iter(self._counting_tasks(subject, range(wanted))))
         ):
             workers(BEFOREHAND).submit(tasks.warm_up_timing, subject).result()
         while True:
             samples += self._samples(subject, range(done, wanted), workers(meter))
-            series = judge_series(claim, workload.name, samples, bound, meter)
-            refuted = series.judgement.verdict == "refuted"
-            settled = series.judgement.settled and (was_refuted or not refuted)
-            repeats_exactly = wanted > 1 and len(set(series.samples)) == len(series.sizes)
-            if settled or repeats_exactly or 2 * wanted > most:
-                return series
-            done, wanted, was_refuted = wanted, 2 * wanted, refuted
+            judgement = _measured(claim, samples, bound, meter).judge()[0]
+            refutations = refutations + 1 if judgement.verdict == "refuted" else 0
+            # A minor workload gets no more seeds just to tell "holds" from "tight".
+            settled = judgement.settled or (judgement.verdict == "holds" and workload.minor)
+            repeats_exactly = wanted > 1 and len({(s.size, s.cost) for s in samples}) == len(
+                {s.size for s in samples}
+            )
+            if (settled and refutations in (0, CONFIRMATIONS)) or repeats_exactly or 2 * wanted > most:
+                return judge_series(claim, workload.name, samples, bound, meter)
+            done, wanted = wanted, 2 * wanted
 
     def _counting_tasks(self, subject: Subject, seeds: range) -> dict[str, Task]:
         claim, workload = subject.find()
@@ -202,17 +213,24 @@ class Verifier:
 
 
 def judge_series(claim: Claim, name: str, samples: Sequence[Sample], bound: Bound, meter: str) -> Series:
+    measured = _measured(claim, samples, bound, meter)
+    judgement, lines = measured.judge()
+    rows = [
+        (s.size, s.cost, limit) for s, limit in zip(samples, measured.terms.sum(axis=1).tolist(), strict=True)
+    ]
+    return Series(name, rows, [], replace(judgement, detects=measured.detects()), lines, meter)
+
+
+def _measured(claim: Claim, samples: Sequence[Sample], bound: Bound, meter: str) -> Measurements:
     terms = [bound.terms(**sample.variables) for sample in samples]
     # A bound on iterations says nothing of the steps within them.
     by_line = claim.counts == "operations" or meter == "steps"
-    judgement, lines = judge_by_meter(meter, samples, terms, mixed=len(bound.variables) > 1, by_line=by_line)
-    rows = [(sample.size, sample.cost, sum(each)) for sample, each in zip(samples, terms, strict=True)]
-    return Series(name, rows, [], judgement, lines, meter)
+    return Measurements.of(meter, samples, terms, mixed=len(bound.variables) > 1, by_line=by_line)
 
 
 def require_usable_bound(claim: Claim, text: str) -> None:
     """Raise before any measuring if the bound uses a variable that this claim does not have."""
-    size = min(claim.sizes)
+    size = claim.sizes_for(False, claim.workloads[0])[0]
     values = {claim.variable: float(size)}
     if claim.variables:
         values = values_of(claim.variables, instance_of(claim.workloads[0].make_input, size, 0))

@@ -1,0 +1,72 @@
+"""Does a rising ratio r of cost to bound level off? Fit r = a + b·Lᵏ, for L = log n, and see what k may be.
+
+Lower-order terms bias a slope, but here they go into a: n lg n + 20n over n has k = 1, and
+n lg n − 4n over n lg n has k = −1. A ratio that falls at first gets one more term, which dies away.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from locbench.common.arrays import Floats
+from locbench.complexity.judge.ratios import Ratios
+
+RISK = 0.01
+_FAR = 4 * 1.06 ** np.arange(1, 50)
+_NEAR = np.arange(1, 161) / 40  # 0 is left out: it is the limit log L
+LOG_POWERS = np.concatenate([-_FAR[::-1], -_NEAR[::-1], _NEAR, _FAR])
+SIZE_POWERS = np.array([0.25, 0.5, 1, 2])  # of n itself: the terms that outgrow every Lᵏ, or die away
+
+
+class Powers(NamedTuple):
+    """The k that fits best, and the least and greatest that an F test allows. A jump or a fall has −∞."""
+
+    best: float
+    least: float
+    greatest: float
+
+
+def allowed_powers(ratios: Ratios, *, falls_first: bool) -> Powers:
+    from scipy.special import fdtri
+
+    log_n, log_l = np.log(ratios.sizes / ratios.sizes[0]), ratios.log_l - ratios.log_l[0]
+    curves = np.expm1(np.vstack([np.outer(LOG_POWERS, log_l), np.outer(SIZE_POWERS, log_n)]))
+    steps = np.triu(np.ones((len(ratios),) * 2))[1:]  # a jump that noise has hidden is no growth
+    shapes = np.vstack([curves / curves[:, -1:], steps])
+    powers = np.concatenate([LOG_POWERS, np.full(len(SIZE_POWERS), np.inf), np.full(len(steps), -np.inf)])
+    # A fixed cost dies away as the bound grows, and a lower-order term as a power of n or of log n does.
+    dying = np.exp([ratios.log_limits.min() - ratios.log_limits, -log_l, *-np.outer(SIZE_POWERS, log_n)])
+    level = np.ones(len(ratios))
+    bases = [[level], *([level, term] for term in dying if falls_first and term[-1] < 0.9 * term[0])]
+    errors, heights = np.concatenate([_fits(ratios, np.array(base), shapes) for base in bases], axis=1)
+    powers = np.where(heights > 0, np.tile(powers, len(bases)), -np.inf)
+    misfit, scatter, repeats = errors.min(), ratios.scatter.sum(), ratios.spare_repeats
+    freedom = max(len(ratios) - 3 - falls_first, 0)
+    # Seeds measure noise. Where the means miss the curve by more than that, more seeds are no more evidence.
+    if repeats and (not freedom or misfit / freedom <= fdtri(freedom, repeats, 1 - RISK) * scatter / repeats):
+        variance, freedom = (misfit + scatter) / (freedom + repeats), freedom + repeats
+    else:
+        variance = misfit / max(freedom, 1)
+    allowed = (
+        powers[errors <= misfit + fdtri(1, freedom, 1 - RISK / ratios.trials) * variance]
+        if freedom
+        else powers
+    )
+    return Powers(float(powers[errors.argmin()]), float(allowed.min()), float(allowed.max()))
+
+
+def _fits(ratios: Ratios, base: Floats, shapes: Floats) -> Floats:
+    """Fit the base's terms and one shape at a time. Returns a row of squared errors, and one of heights.
+
+    The errors are relative, since noise is a share of the cost.
+    """
+    target = np.sqrt(ratios.repeats)
+    scale = target * np.exp((ratios.logs.min() - ratios.logs).clip(-200))
+    basis, triangle = np.linalg.qr((base * scale).T)
+    shapes = shapes * scale
+    new, left = shapes - shapes @ basis @ basis.T, target - basis @ (basis.T @ target)
+    heights = new @ left / (new**2).sum(axis=1).clip(1e-300)
+    errors = ((left - heights[:, None] * new) ** 2).sum(axis=1)
+    if len(base) > 1:  # the term that dies away is a cost, so it is not negative
+        errors[(target - heights[:, None] * shapes) @ basis[:, 1] * triangle[1, 1] < 0] = np.inf
+    return np.array([errors, heights])

@@ -1,0 +1,49 @@
+"""Finding a jump: one step between neighbouring sizes that the steps around it do not explain.
+
+A jump is a change of algorithm. Several alike are a staircase, which is growth, or else they are noise.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from locbench.common.arrays import Floats
+from locbench.complexity.judge.ratios import Ratios
+
+LEAST_JUMP = math.log(1.2)
+OVER_OTHER_STEPS, OVER_NOISE = 3, 4  # times
+
+
+class Jump(NamedTuple):
+    start: int  # the index of the first size after it
+    height: float  # in the logarithm of the ratio
+
+
+def jump_in(ratios: Ratios) -> Jump | None:
+    if len(ratios) < 4:
+        return None
+    widths = np.diff(ratios.log_l)
+    slopes = np.diff(ratios.logs) / widths
+    unexplained = _unexplained(slopes)
+    # A jump makes the steps beside it look odd too. It is the step whose repair leaves the least.
+    left = [_unexplained(slopes - repair) * widths for repair in np.diag(unexplained)]
+    k = int(np.square(left).sum(axis=1).argmin())
+    errors = ratios.scatter / (ratios.repeats * (ratios.repeats - 1)).clip(1)
+    least = max(
+        LEAST_JUMP,
+        OVER_OTHER_STEPS
+        * max(np.abs(left[k][1:-1]).max(), np.abs(left[k]).max() / 3),  # an end has one neighbour
+        OVER_NOISE * math.sqrt(errors[k] + errors[k + 1]),
+    )
+    if abs(unexplained[k]) * widths[k] < least:
+        return None
+    usual = np.mean([slopes[j] for j in (k - 1, k + 1) if 0 <= j < len(slopes)])
+    return Jump(k + 1, float((slopes[k] - usual) * widths[k]))
+
+
+def _unexplained(slopes: Floats) -> Floats:
+    """On a smooth curve a slope lies between its neighbours. At an end, the curve may go on bending."""
+    before = np.append(slopes[1] + 2 * (slopes[1] - slopes[2]), slopes[:-1])
+    after = np.append(slopes[1:], slopes[-2] + 2 * (slopes[-2] - slopes[-3]))
+    return slopes - slopes.clip(np.minimum(before, after), np.maximum(before, after))

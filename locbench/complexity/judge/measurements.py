@@ -1,0 +1,179 @@
+"""Judging a run: its total cost, and each line that has a share of it.
+
+Goldsmith, Aiken and Wilkerson, "Measuring empirical computational complexity", fit each basic block.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from locbench.common.arrays import Floats
+from locbench.complexity.judge.samples import ALLOCATED, Sample
+from locbench.complexity.judge.verdicts import (
+    LEVELS_OFF,
+    MARGIN,
+    MIN_SIZES,
+    RISING,
+    UNJUDGED,
+    Judgement,
+    Verdict,
+    judge_times,
+    judge_values,
+    least_detected,
+)
+from locbench.complexity.source_lines import CHARGED, split_name
+
+JUDGED_SHARE = 0.002  # of the steps at the largest size
+LATE_SHARE = 0.02  # the same, for a line that is too new to judge to leave the verdict open
+SHOWN_LINES = 5
+COARSE = ("seconds", ALLOCATED)  # these resolve powers of n, but no log factor
+STARTS_LATE = "rising at the last two sizes"
+
+
+class Line(NamedTuple):
+    """A source line's mean steps at each size, and its share of all steps at the largest."""
+
+    where: str
+    function: str
+    share: float
+    steps: list[float]
+    outgrows: bool
+    keeps_pace: bool = False
+
+
+@dataclass(frozen=True)
+class Measurements:
+    """A run's costs beside the bound's additive terms. Each array has an entry or a row for each sample.
+
+    A `mixed` bound has variables besides the size. `lines` has those with a share worth judging, the largest
+    first. Without `by_line` they are shown, but not judged.
+    """
+
+    meter: str
+    sizes: Floats
+    costs: Floats
+    terms: Floats
+    lines: dict[str, tuple[float, Floats]]  # the share and the steps
+    mixed: bool
+    by_line: bool
+
+    @classmethod
+    def of(
+        cls,
+        meter: str,
+        samples: Sequence[Sample],
+        terms: Sequence[Sequence[float]],
+        *,
+        mixed: bool = False,
+        by_line: bool = True,
+    ) -> "Measurements":
+        sizes, costs = np.array([(sample.size, sample.cost) for sample in samples], float).T
+        largest = sum((Counter(s.lines) for s in samples if s.size == sizes.max()), Counter[str]())
+        total = largest.total()
+        lines = {
+            name: (steps / total, np.array([sample.lines.get(name, 0) for sample in samples], float))
+            for name, steps in sorted(largest.items(), key=lambda line: (-line[1], line[0]))
+            if steps >= JUDGED_SHARE * total
+        }
+        return cls(meter, sizes, costs, np.array(terms, float), lines, mixed, by_line and meter not in COARSE)
+
+    def judge(self) -> tuple[Judgement, list[Line]]:
+        """The verdict and the largest lines, of which the first is its `where`."""
+        judgement, judged = self._total(self.costs), []
+        for name, (share, steps) in self.lines.items():
+            alone, means = self._line(steps), self.means(steps)
+            marks = alone.verdict == "refuted", self._keeps_pace(alone, means)
+            judged.append((Line(*split_name(name), share, means.tolist(), *marks), alone))
+        deciding = self._deciding_line(judgement.verdict, judged)
+        if deciding:
+            judgement = deciding[1].noting("on one line")
+        lines = sorted((line for line, _ in judged), key=lambda line: not line.outgrows)
+        return replace(judgement, where=lines[0].where if lines else None), lines[:SHOWN_LINES]
+
+    def detects(self) -> str | None:
+        """The least factor by which worse costs, on every line alike, would have been refuted."""
+
+        def judged_with(factors: Floats) -> Judgement:
+            total = self._total(self.costs * factors)
+            lines = (self._line(steps * factors) for _, steps in self.lines.values())
+            return next((each for each in chain([total], lines) if each.verdict == "refuted"), total)
+
+        return least_detected(self.sizes, judged_with)
+
+    def _deciding_line(
+        self, verdict: Verdict, judged: list[tuple[Line, Judgement]]
+    ) -> tuple[Line, Judgement] | None:
+        """The line, if any, that shows more than the total does."""
+        found = [] if verdict == "refuted" else [pair for pair in judged if pair[0].outgrows]
+        if verdict in ("tight", "holds"):
+            found += [pair for pair in judged if pair[1].trend == STARTS_LATE]
+        # Lower-order lines pull the total's slope down, but it grows no slower than any one line.
+        if verdict == "holds":
+            found += [pair for pair in judged if pair[0].keeps_pace and not self._is_routine(pair[0])]
+        return next(iter(found), None)
+
+    def _is_routine(self, line: Line) -> bool:
+        """A charge is a formula, and a linear line may just read the input. Neither shows an algorithm."""
+        per_item = np.divide(line.steps, np.unique(self.sizes))
+        return line.function.endswith(CHARGED) or abs(self._last_slope(per_item)) < MARGIN
+
+    def _keeps_pace(self, judgement: Judgement, means: Floats) -> bool:
+        """A line that starts late may match the bound for a while, so it must also end level."""
+        if judgement.verdict != "tight" or judgement.degree is not None:
+            return judgement.verdict == "tight"
+        last_slope = self._last_slope(means / self.means(self.terms.sum(axis=1)))
+        return min(judgement.interval[0], last_slope) > -MARGIN / 2
+
+    def _last_slope(self, values: Floats, count: int = MIN_SIZES) -> float:
+        log_l = np.log(np.log(np.unique(self.sizes)[-count:]))
+        return float(np.polyfit(log_l, np.log(values[-count:]), 1)[0])
+
+    def _total(self, costs: Floats) -> Judgement:
+        """Times are judged by the fastest of each size, since noise only adds."""
+        if self.meter not in COARSE:
+            return _against_sum(self.sizes, costs, self.terms, self.mixed)
+        order = np.lexsort((costs, self.sizes))
+        fastest = order[np.unique(self.sizes[order], return_index=True)[1]]
+        if len(fastest) < MIN_SIZES:
+            return UNJUDGED
+        limits = dict(zip(self.sizes[fastest].tolist(), self.terms[fastest].sum(axis=1), strict=True))
+        return judge_times(list(limits), costs[fastest].tolist(), limits.__getitem__)
+
+    def _line(self, steps: Floats) -> Judgement:
+        """A line is judged from the size at which it starts to run."""
+        if not self.by_line:
+            return UNJUDGED
+        means, distinct = self.means(steps), np.unique(self.sizes)
+        first = int(np.flatnonzero(means == 0).max(initial=-1)) + 1
+        if means[:first].any() and len(means) - first <= MIN_SIZES:
+            return UNJUDGED  # it comes and goes
+        if len(means) - first == 2 < len(means):
+            excess = self._last_slope(means / self.means(self.terms.sum(axis=1)), 2)
+            is_steep = excess > MARGIN and means[-1] > LATE_SHARE * self.means(self.costs)[-1]
+            return replace(UNJUDGED, trend=STARTS_LATE) if is_steep else UNJUDGED
+        kept = self.sizes >= distinct[first]
+        judged = partial(_against_sum, self.sizes[kept], steps[kept], self.terms[kept], self.mixed)
+        # Among many lines, one would often seem to outgrow the bound by chance.
+        return judged(trials=len(self.lines)) if (alone := judged()).verdict == "refuted" else alone
+
+    def means(self, values: Floats) -> Floats:
+        group = np.unique(self.sizes, return_inverse=True)[1]
+        return np.bincount(group, values) / np.bincount(group)
+
+
+def _against_sum(sizes: Floats, costs: Floats, terms: Floats, mixed: bool, trials: int = 1) -> Judgement:
+    """A cost may rise against a sum while one term takes over. So it must outgrow every term too."""
+    judgement = judge_values(sizes, costs, terms.sum(axis=1), mixed=mixed, trials=trials)
+    if judgement.verdict in ("refuted", "inconclusive") and terms.shape[1] > 1 and terms.min() > 0:
+        for term in terms.T:
+            alone = judge_values(sizes, costs, term, mixed=mixed)
+            if alone.verdict != "refuted" and (alone.interval[0] <= RISING or LEVELS_OFF in alone.trend):
+                judgement = alone
+                if alone.verdict != "inconclusive":
+                    break
+    return judgement

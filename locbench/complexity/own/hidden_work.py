@@ -1,0 +1,37 @@
+"""Whether time, or the bytes allocated, grow faster than the steps. If so, some work is inside C."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from locbench.complexity.judge.ratios import fit_slope
+from locbench.complexity.judge.verdicts import MIN_SIZES
+from locbench.complexity.own.growth import Evidence
+
+HIDDEN_POWER, HIDDEN_FACTOR = 0.4, 3  # by which a cost must outgrow the steps
+LAST_SIZES = 4
+
+
+class Outgrowth(NamedTuple):
+    """Neither holds where the readings are too few or too noisy."""
+
+    is_shown: bool
+    is_ruled_out: bool
+
+
+def outgrowth(costs: Evidence, steps: Evidence) -> Outgrowth:
+    """Beyond the sizes counted, steps are taken to go on as they ended."""
+    sizes = sorted({sample.size for sample in costs.samples})
+    if len(sizes) < MIN_SIZES:
+        return Outgrowth(is_shown=False, is_ruled_out=False)
+    x, least = np.log(sizes), [min(s.cost for s in costs.samples if s.size == size) for size in sizes]
+    known_x, known = np.log(steps.means())
+    slope = max(np.polyfit(known_x[-MIN_SIZES:], known[-MIN_SIZES:], 1)[0], 0)
+    ratios = np.log(least) - np.interp(x, known_x, known) - slope * np.maximum(x - known_x[-1], 0)
+    power = fit_slope(x[-LAST_SIZES:], ratios[-LAST_SIZES:])[0]
+    highest = fit_slope(x[-LAST_SIZES - 1 :], ratios[-LAST_SIZES - 1 :])[1][1]
+    return Outgrowth(
+        is_shown=bool(power > HIDDEN_POWER and ratios[-1] - ratios.min() > math.log(HIDDEN_FACTOR)),
+        is_ruled_out=bool(max(power, highest) < HIDDEN_POWER and x[-1] >= known_x[-1]),
+    )
