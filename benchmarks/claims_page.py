@@ -15,6 +15,7 @@ CLAIMS_PAGE = PAGE.with_name("claims.md")
 
 def row(claim: dict[str, Any]) -> list[str]:
     sizes = [size for kind in claim["workloads"] for size in kind["sizes"]]
+    still_open = sum(kind["verdict"] == "inconclusive" for kind in claim["workloads"])
     growth = claim["growth"].replace(" log factors", "")
     return [
         f"`{claim['id']}`",
@@ -23,7 +24,7 @@ def row(claim: dict[str, Any]) -> list[str]:
         claim["verdict"],
         growth,
         claim["detects"] or "none",
-        str(len(claim["workloads"])),
+        f"{len(claim['workloads'])}" + f", {still_open} open" * bool(still_open),
         f"{min(sizes):,} to {max(sizes):,}" + ", starts late" * bool(claim["starts_late"]),
     ]
 

@@ -1,22 +1,21 @@
-"""Audit each `charge` against machine instructions. Run: python -m benchmarks.audits.charges [--write]
+"""Audit each `charge` against machine instructions. Run: python -m benchmarks.audits.charges
 
 A charge is audited on the workload where it has the largest share of the steps. If it grew too slowly, or
 a library call beside it had none, the instructions for each step would rise with the size.
 """
 
-import linecache
 import re
 import sys
 from collections import defaultdict
 from typing import NamedTuple
 
-from benchmarks.page import PAGE, line, replace_section, table
+from benchmarks.page import line, table
 from locbench.claims.catalog import ClaimCatalog
 from locbench.complexity.judge.samples import Sample
 from locbench.complexity.meters.instructions import BEFOREHAND, under_valgrind
 from locbench.complexity.meters.workers import COUNTING, Worker
 from locbench.complexity.runs import tasks
-from locbench.complexity.source_lines import PACKAGE, split_name
+from locbench.complexity.source_lines import CHARGED, PACKAGE, split_name
 
 MOST_STEPS = 2e7  # about a second under Valgrind
 ALLOWED_RISE = 1.5
@@ -27,11 +26,6 @@ class Case(NamedTuple):
     subject: tasks.Subject
     small: Sample
     large: Sample
-
-
-def is_charge(where: str) -> bool:
-    file, _, number = where.rpartition(":")
-    return linecache.getline(str(PACKAGE.parent / file), int(number)).lstrip().startswith("charge(")
 
 
 def sample(worker: Worker, subject: tasks.Subject, size: int) -> Sample:
@@ -57,13 +51,14 @@ def main() -> None:
     with Worker(COUNTING) as counting:
         for case in cases(counting):
             for name, steps in case.large.lines.items():
-                where, share = split_name(name)[0], steps / case.large.cost
-                if is_charge(where) and share > best.get(where, (0,))[0]:
+                (where, function), share = split_name(name), steps / case.large.cost
+                if function.endswith(CHARGED) and share > best.get(where, (0,))[0]:
                     best[where] = share, case
     shares = defaultdict(list)
     for share, case in best.values():
         shares[case.subject.claim_id].append(share)
-    rows, rising = [], 0
+    rising = 0
+    print(table(HEADER, []))
     with Worker(BEFOREHAND) as compiling, Worker(under_valgrind()) as valgrind:
         for claim_id, (subject, *samples) in sorted(
             {case.subject.claim_id: case for _, case in best.values()}.items()
@@ -74,16 +69,11 @@ def main() -> None:
             rising += last > ALLOWED_RISE * first
             cost = f"{first:.3g} to {last:.3g}" + " **rising**" * (last > ALLOWED_RISE * first)
             sizes = f"{samples[0].size:,} to {samples[1].size:,}"
-            rows.append(
-                [f"`{claim_id}`", str(len(shares[claim_id])), f"{sum(shares[claim_id]):.1%}", sizes, cost]
-            )
-            print(line(rows[-1]), flush=True)
+            share = f"{sum(shares[claim_id]):.1%}"
+            print(line([f"`{claim_id}`", str(len(shares[claim_id])), share, sizes, cost]), flush=True)
     sources = (path.read_text(encoding="utf-8") for path in PACKAGE.glob("algorithms/**/*.py"))
     total = sum(len(re.findall(r"^\s*charge\(", source, re.M)) for source in sources)
-    summary = f"The claims reach {len(best)} of the {total} charges. A step grows dearer in {rising} rows."
-    print(summary)
-    if "--write" in sys.argv:
-        replace_section("charges", f"{summary}\n\n{table(HEADER, rows)}", PAGE.with_name("verdicts.md"))
+    print(f"The claims reach {len(best)} of the {total} charges. A step grows dearer in {rising} rows.")
     sys.exit(bool(rising))
 
 

@@ -33,9 +33,16 @@ def workloads(kinds: Kinds, run: Callable[..., Any]) -> list[Workload]:
     return [Workload(name, make, run, minor=k >= LEADING) for k, (name, make) in enumerate(kinds.items())]
 
 
-def capped(measured: Measured, largest: Mapping[str, float]) -> Measured:
-    """With the largest size of each kind that costs far more than the others."""
-    limited = [replace(each, largest=largest.get(each.name, each.largest)) for each in measured["workloads"]]
+def capped(
+    measured: Measured, largest: Mapping[str, float], smallest: Mapping[str, float] | None = None
+) -> Measured:
+    """With the largest size of each kind that costs far more than the others, and any smallest size."""
+    limited = [
+        replace(
+            each, largest=largest.get(each.name, each.largest), smallest=(smallest or {}).get(each.name, 0)
+        )
+        for each in measured["workloads"]
+    ]
     return measured | {"workloads": limited}
 
 

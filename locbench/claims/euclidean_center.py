@@ -109,7 +109,7 @@ CLAIMS = [
             "seed is picked by the number of points that its tests look at, and the public call is then "
             "counted with it."
         ),
-        minor_largest=2**9,
+        minor_largest=2**10,
         sizes=doubling(64, 2**11),
         full_sizes=doubling(64, 2**14),
         **with_witness(

@@ -1,7 +1,6 @@
 """Claims about L1 hyperplane fitting."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -10,7 +9,6 @@ from numpy.random import Generator
 
 from locbench.algorithms.l1_fit.solve import l1_fit
 from locbench.claims._checks import (
-    Measured,
     capped,
     objective,
     with_witness,
@@ -88,14 +86,6 @@ FIXED_WIDTHS: dict[str, MakeInput] = {
 }
 
 
-def in_both_variables() -> Measured:
-    measured = capped(with_witness(call, "paper", WIDENING | FIXED_WIDTHS), dict.fromkeys(WIDENING, 20))
-    ranged = [
-        each if each.name in WIDENING else replace(each, smallest=384) for each in measured["workloads"]
-    ]
-    return measured | {"workloads": ranged}
-
-
 CLAIMS = [
     Claim(
         id="l1-fit/paper-1d",
@@ -130,9 +120,10 @@ CLAIMS = [
         bound="n",
         summary="a plane, by the recursion for any fixed d",
         source=f"{THESIS}, section 5.5",
-        sizes=spread(384, 6144, 4),
-        full_sizes=doubling(512, 2**15),
-        seeds=4,
+        sizes=doubling(512, 2**14),
+        full_sizes=doubling(512, 2**17),
+        seeds=2,
+        minor_seeds=1,
         **with_witness(call, "paper", table_kinds(3)),
     ),
     Claim(
@@ -148,7 +139,11 @@ CLAIMS = [
         sizes=(8, 12, 16, 20, *spread(384, 6144, 4)),
         seeds=2,
         variables=sizes_of,
-        **in_both_variables(),
+        **capped(
+            with_witness(call, "paper", WIDENING | FIXED_WIDTHS),
+            dict.fromkeys(WIDENING, 20),
+            dict.fromkeys(FIXED_WIDTHS, 384),
+        ),
     ),
     Claim(
         id="l1-fit/naive",

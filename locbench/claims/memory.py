@@ -108,7 +108,7 @@ CLAIMS = [
         ["two-clusters"],
         small=12,
     ),
-    linear("geometric-median", geometric_median, 2**20, PLANE, ["square"], LESS_THAN_THE_INPUT),
+    linear("geometric-median", geometric_median, 2**19, PLANE, ["square"], LESS_THAN_THE_INPUT),
     linear(
         "multifacility",
         multifacility,

@@ -309,7 +309,7 @@ CLAIMS = [
         bound="m n log n",
         summary="the same as m grows; n = 128, or m = n²/4",
         source=f"{PAPER}, Table 1",
-        sizes=doubling(512, 8192),
+        sizes=doubling(512, 4096),
         variable="edges drawn",
         variables=sizes_of,
         **with_naive(

@@ -392,7 +392,7 @@ CLAIMS = [
         summary="at most 64 covering tests, each with a few edges of a block deleted in turn; p = 50",
         source="locbench",
         note="A test tries about n/p edges of the block, in O(n) each.",
-        sizes=doubling(512, 4096),
+        sizes=spread(512, 2896, 6),
         full_sizes=doubling(512, 2**14),
         **with_small_networks(
             call, "auto", CHORDED, with_forms(kinds(CHORDED, p=50), "one cycle with a chord")

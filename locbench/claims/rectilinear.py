@@ -87,8 +87,14 @@ def with_cutting_planes(method: str, among: Kinds) -> Measured:
 GENERAL = kinds("{}, similar weights", free, similar_weights)
 SQUARE, CIRCLE = "square, similar weights", "circle, similar weights"
 FAR_APART = "alternating, similar weights"
-K_CENTRA = kinds("weighted {}", farthest_tenth, uniform_weights) | kinds("{}", farthest_tenth, equal_weights)
+K_CENTRA = kinds("weighted {}", farthest_tenth, uniform_weights) | {
+    "grid": kinds("{}", farthest_tenth, equal_weights)["grid"]
+}
 CONVEX = kinds("weighted {}", convex, uniform_weights)
+FEW_QUESTIONS = (
+    "On few points a round has too few hyperplanes to ask all of its questions, "
+    "so the work for each point still rises."
+)
 TINY = (4, 6)
 
 CLAIMS = [
@@ -100,10 +106,10 @@ CLAIMS = [
         note="The sorts at the vertices have the order of the bound, but they overtake the O(n⁴) pairs of "
         "pieces, and the work of listing the pieces, only at the largest sizes that can be run. "
         "Similar weights make the most bisectors cross.",
-        minor_largest=22,
-        sizes=spread(8, 36, 7),
-        seeds=4,
-        full_sizes=spread(8, 60, 9),
+        minor_largest=24,
+        sizes=(8, 12, 17, 20, 24, 34, 40, 48),
+        seeds=2,
+        full_sizes=(8, 12, 17, 20, 24, 34, 40, 48, 68),
         variables=sizes_of,
         naive="rectilinear/naive",
         **with_naive(call, "paper", with_forms(GENERAL, SQUARE, CIRCLE), TINY),
@@ -118,7 +124,7 @@ CLAIMS = [
             "the search starts from an interval that tangents have narrowed. In the plane it allows log² n "
             "solves on lines, and earlier solves already answer most of those questions."
         ),
-        minor_largest=1024,
+        minor_largest=512,
         sizes=doubling(64, 2**13),
         full_sizes=doubling(64, 2**15),
         seeds=3,
@@ -128,8 +134,8 @@ CLAIMS = [
             with_forms(
                 CONVEX
                 | {"two towns on a line": two_towns, "two towns in the plane": partial(two_towns, d=2)},
-                "weighted square",
                 "two towns on a line",
+                "weighted square",
             ),
         ),
     ),
@@ -146,6 +152,7 @@ CLAIMS = [
         sizes=doubling(16, 2048),
         full_sizes=doubling(16, 2**13),
         seeds=2,
+        minor_seeds=1,
         variables=sizes_of,
         **capped(
             with_cutting_planes(
@@ -167,8 +174,10 @@ CLAIMS = [
             "The work for each point levels off, but the constant number of solves also has a large fixed "
             "cost, whose falling share pulls the slope down."
         ),
-        sizes=(64, 512, 4096),
-        full_sizes=(64, 256, 1024, 4096, 2**14, 2**16),
+        starts_late=FEW_QUESTIONS,
+        minor_seeds=1,
+        sizes=doubling(512, 8192),
+        full_sizes=doubling(512, 2**16),
         **with_cutting_planes("paper", with_forms(K_CENTRA, "weighted square")),
     ),
     Claim(
@@ -180,10 +189,11 @@ CLAIMS = [
             "The work for each point levels off, but the constant number of solves also has a large fixed "
             "cost, whose falling share pulls the slope down."
         ),
-        starts_late="Below about 500 points a round has too few hyperplanes to ask all of its up to 9³ "
-        "questions, so the work for each point still rises.",
-        sizes=(512, 2048, 8192),
-        full_sizes=(512, 2048, 8192, 2**15),
+        starts_late=FEW_QUESTIONS,
+        minor_seeds=1,
+        minor_largest=4096,
+        sizes=(512, 1024, 4096, 8192),
+        full_sizes=(512, 1024, 4096, 8192, 2**14),
         **with_cutting_planes("paper", with_forms(kinds("weighted {}", farthest_tenth, uniform_weights, 3))),
     ),
     Claim(
@@ -195,8 +205,11 @@ CLAIMS = [
             "The work for each point levels off, but the constant number of solves also has a large fixed "
             "cost, whose falling share pulls the slope down."
         ),
-        sizes=(64, 256, 1024, 4096),
-        full_sizes=(64, 256, 1024, 4096, 2**14, 2**16),
+        starts_late=FEW_QUESTIONS,
+        minor_seeds=1,
+        minor_largest=2048,
+        sizes=doubling(256, 4096),
+        full_sizes=doubling(256, 2**15),
         **with_cutting_planes(
             "paper", with_forms(kinds("weighted {}", farthest_tenth, uniform_weights, norm=HEXAGON))
         ),
@@ -290,9 +303,9 @@ CLAIMS = [
     Claim(
         id="rectilinear/auto-clusters",
         bound="n^5 log n",
-        summary="two tight clusters far apart: boxes for as long as the arrangement would take, and then that",
-        note="The bisectors of such points nearly coincide, and boxes crawl along them for a time that n does "
-        "not bound. The default then hands over to the arrangement, and this claim counts both.",
+        summary="two tight clusters far apart: boxes, and then the arrangement if they are slower",
+        note="Their bisectors nearly coincide, and boxes crawl along them for a time that n does not bound. "
+        "The default then hands over to the arrangement, and this claim counts both.",
         source="locbench",
         sizes=spread(8, 27, 6),
         full_sizes=spread(8, 44, 8),

@@ -195,7 +195,7 @@ def _summarize(document: dict[str, Any], folder: Path) -> bool:
 
 
 def _rows(claim: dict[str, Any]) -> list[list[object]]:
-    """The claim's row, and its workloads' if their verdicts differ. Of many, only those that do not pass."""
+    """The claim's row, and its workloads' if their verdicts differ. Of many, only those that fail it."""
     kinds = claim["workloads"]
     sizes = [size for kind in kinds for size in kind["sizes"]]
     span = f"{min(sizes)}–{max(sizes)}" + ", starts late" * bool(claim["starts_late"]) if sizes else ""
@@ -206,7 +206,9 @@ def _rows(claim: dict[str, Any]) -> list[list[object]]:
         claim.get("growth", ""),
         claim["detects"] or "none" * bool(kinds),
     ]
-    rows = [[claim["id"], *found, len(kinds) or "", span, where]]
+    still_open = sum(kind["verdict"] == "inconclusive" for kind in kinds)
+    tried = f"{len(kinds) or ''}" + f", {still_open} open" * (0 < still_open < len(kinds))
+    rows = [[claim["id"], *found, tried, span, where]]
     if len({kind["verdict"] for kind in kinds}) > 1:
         rows += [
             [
@@ -220,6 +222,6 @@ def _rows(claim: dict[str, Any]) -> list[list[object]]:
                 "",
             ]
             for kind in kinds
-            if len(kinds) <= FEW_KINDS or kind["verdict"] in ("refuted", "inconclusive")
+            if len(kinds) <= FEW_KINDS or kind["verdict"] == claim["verdict"] not in ("tight", "holds")
         ]
     return rows

@@ -10,7 +10,7 @@ import locbench as lb
 from locbench.algorithms.primitives.selection import select
 from locbench.algorithms.primitives.sorting import argsort
 from locbench.complexity.judge.bounds import Bound
-from locbench.complexity.judge.measurements import judge_samples
+from locbench.complexity.judge.measurements import Measurements
 from locbench.complexity.judge.samples import Sample
 from locbench.complexity.judge.verdicts import judge_times, judge_values
 from tests.counting import steps_by_line
@@ -115,7 +115,7 @@ def counted(function, bound, sizes, seeds=1):
     sizes, rng = np.repeat(sizes, seeds), np.random.default_rng(0)
     counts = [steps_by_line(function, uniform(n, rng)) for n in sizes]
     samples = [Sample(n, sum(lines.values()), {}, lines) for n, lines in zip(sizes, counts, strict=True)]
-    return judge_samples(samples, [Bound(bound).terms(n=n) for n in sizes])[0].verdict
+    return Measurements.of("steps", samples, [Bound(bound).terms(n=n) for n in sizes]).judge()[0].verdict
 
 
 def median(values):

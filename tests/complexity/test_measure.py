@@ -17,6 +17,7 @@ from locbench.complexity.meters import instructions
 from locbench.complexity.meters.workers import TimedOut
 from locbench.complexity.own import measure
 from locbench.complexity.own.growth import Evidence, Growth
+from locbench.complexity.own.hidden_work import outgrowth
 from locbench.complexity.own.probes import Taken
 
 SIZES = [16, 32, 64, 128, 256]
@@ -145,7 +146,43 @@ def test_time_that_outgrows_the_steps_shows_work_inside_c():
     def times(power):
         return Evidence("seconds", [Sample(2**k, 1e-6 + 1e-8 * 2 ** (k * power), {}) for k in range(5, 17)])
 
-    assert [measure._outgrows(times(power), steps) for power in (1, 1.1, 2)] == [False, False, True]
+    found = [tuple(outgrowth(times(power), steps)) for power in (1, 1.1, 2)]
+    assert found == [(False, True), (False, True), (True, False)]
+
+
+def test_an_unsteady_clock_rules_nothing_out():
+    steps = Evidence("steps", [Sample(2**k, 2**k, {}) for k in range(5, 12)])
+    unsteady = Evidence("seconds", [Sample(2**k, 2**k * (1 + 3 * (k % 2)), {}) for k in range(5, 17)])
+    assert tuple(outgrowth(unsteady, steps)) == (False, False)
+    assert tuple(outgrowth(Evidence("seconds", steps.samples[:4]), steps)) == (False, False)
+
+
+def appended(values):
+    grown = np.empty(0)
+    for value in values:
+        grown = np.append(grown, value)
+
+
+def concatenated(values):
+    grown = []
+    for value in values:
+        grown = [*grown, value]
+
+
+@pytest.mark.parametrize("function", [appended, concatenated])
+def test_copies_in_a_loop_are_refuted_with_no_clock(monkeypatch, function):
+    monkeypatch.setattr(measure, "has_valgrind", lambda: False)
+    monkeypatch.setattr(measure._Study, "_watch_clock", lambda *_: Evidence("seconds", []))
+    growth = measured(function, floats, "auto", [2**k for k in range(4, 12)])
+    result = growth.judge("n")
+    assert (result.verdict, result.basis) == ("refuted", "allocated bytes")
+    assert result.where.endswith(f"test_measure.py:{function.__code__.co_firstlineno + 3}")
+    assert "inside C" in str(growth.judge("n^2"))
+
+
+def test_a_pass_by_steps_alone_says_what_it_has_not_seen():
+    text = str(measured(appended, floats, "steps").judge("n"))
+    assert text.endswith("an extra factor of log n would be refuted; work inside C is not counted")
 
 
 def test_a_typical_time_depends_on_neither_a_stall_nor_one_lucky_call():

@@ -19,11 +19,15 @@ SIZE_POWERS = np.array([0.25, 0.5, 1, 2])  # of n itself: the terms that outgrow
 
 
 class Powers(NamedTuple):
-    """The k that fits best, and the least and greatest that an F test allows. A jump or a fall has −∞."""
+    """The k that fits best, and the least and greatest that an F test allows. A jump or a fall has −∞.
+
+    `is_rough` says that the means miss every curve by more than the noise that the repeats show.
+    """
 
     best: float
     least: float
     greatest: float
+    is_rough: bool
 
 
 def allowed_powers(ratios: Ratios, *, falls_first: bool) -> Powers:
@@ -43,16 +47,19 @@ def allowed_powers(ratios: Ratios, *, falls_first: bool) -> Powers:
     misfit, scatter, repeats = errors.min(), ratios.scatter.sum(), ratios.spare_repeats
     freedom = max(len(ratios) - 3 - falls_first, 0)
     # Seeds measure noise. Where the means miss the curve by more than that, more seeds are no more evidence.
-    if repeats and (not freedom or misfit / freedom <= fdtri(freedom, repeats, 1 - RISK) * scatter / repeats):
-        variance, freedom = (misfit + scatter) / (freedom + repeats), freedom + repeats
-    else:
+    is_rough = not repeats or (
+        freedom > 0 and misfit / freedom > fdtri(freedom, repeats, 1 - RISK) * scatter / repeats
+    )
+    if is_rough:
         variance = misfit / max(freedom, 1)
+    else:
+        variance, freedom = (misfit + scatter) / (freedom + repeats), freedom + repeats
     allowed = (
         powers[errors <= misfit + fdtri(1, freedom, 1 - RISK / ratios.trials) * variance]
         if freedom
         else powers
     )
-    return Powers(float(powers[errors.argmin()]), float(allowed.min()), float(allowed.max()))
+    return Powers(float(powers[errors.argmin()]), float(allowed.min()), float(allowed.max()), bool(is_rough))
 
 
 def _fits(ratios: Ratios, base: Floats, shapes: Floats) -> Floats:

@@ -61,6 +61,13 @@ class Ratios:
         """The degrees of freedom of the scatter."""
         return int(self.repeats.sum()) - len(self)
 
+    @property
+    def upper_half(self) -> "Ratios":
+        return self[min(len(self) // 2, len(self) - 3) :]
+
+    def as_single_runs(self) -> "Ratios":
+        return replace(self, repeats=np.ones(len(self)), scatter=np.zeros(len(self)))
+
     def shifted(self, start: int, amount: float) -> "Ratios":
         return replace(self, logs=self.logs + amount * (np.arange(len(self)) >= start))
 

@@ -18,7 +18,7 @@ from locbench.common import checks
 from locbench.common.arrays import Floats
 from locbench.common.errors import InputError
 from locbench.complexity.judge.bounds import Bound
-from locbench.complexity.judge.curves import allowed_powers
+from locbench.complexity.judge.curves import Powers, allowed_powers
 from locbench.complexity.judge.jumps import jump_in
 from locbench.complexity.judge.ratios import Ratios, fit_slope
 
@@ -64,7 +64,14 @@ class Judgement:
     @property
     def settled(self) -> bool:
         """Whether more seeds would be wasted. A "holds" that reaches above −0.5 may yet become "tight"."""
-        return self.verdict in ("tight", "refuted") or self.interval[1] < -MARGIN or self.degree is not None
+        is_clear = self.verdict == "holds" and self.interval[1] < -MARGIN
+        return self.verdict in ("tight", "refuted") or is_clear or self.degree is not None
+
+    @property
+    def is_only_noisy(self) -> bool:
+        """Whether it is inconclusive for want of seeds, with no sign that the cost outgrows the bound."""
+        is_level = self.excess < 2 * MARGIN and self.interval[0] <= RISING
+        return self.verdict == "inconclusive" and is_level and not self.trend
 
     @property
     def growth(self) -> str:
@@ -167,54 +174,59 @@ def judge_values(
 
 def _judge_across_jumps(ratios: Ratios) -> Judgement:
     """A bound is about large sizes, so the sizes after a jump decide, if there are enough of them."""
-    if _surges(ratios) or not (jump := jump_in(ratios)):
+    if (
+        _surges(ratios)
+        or not (jump := jump_in(ratios))
+        or max(jump.start, len(ratios) - jump.start) < MIN_SIZES
+    ):
         return _judge_smooth(ratios)
-    where, before = f"a jump at {ratios.sizes[jump.start]:.0f}", ratios[: jump.start]
-    joined = ratios.shifted(jump.start, -jump.height)
-    if len(ratios) - jump.start >= MIN_SIZES:
-        judgement = _judge_across_jumps(after := ratios[jump.start :]).noting(f"after {where}")
-        is_brief = len(after) == MIN_SIZES and after.logs[-1] < before.logs[-1]
-        if judgement.verdict == "inconclusive":
-            judgement, is_brief = _judge_smooth(joined).noting(f"apart from {where}"), jump.height < 0
-        # A brief rise that only makes up for a drop may be one tooth of a saw.
-        return (
-            replace(judgement, verdict="inconclusive")
-            if is_brief and judgement.verdict == "refuted"
-            else judgement
-        )
-    judgement = _judge_smooth(before if len(before) >= MIN_SIZES else joined)
-    # A late jump up may be the start of a worse growth, and a late jump down the end of one.
-    if (judgement.verdict == "refuted") != (jump.height > 0):
-        judgement = replace(judgement, verdict="inconclusive")
-    return judgement.noting(f"before {where}")
+    before, after = ratios[: jump.start], ratios[jump.start :]
+    where, is_record = f"a jump at {after.sizes[0]:.0f}", after.logs.max() > before.logs.max()
+    if len(after) < MIN_SIZES:
+        judgement = _judge_smooth(before).noting(f"before {where}")
+        # A late jump up may be the start of a worse growth, and a late jump down the end of one.
+        is_open = jump.height < 0 if judgement.verdict == "refuted" else jump.height > 0 and is_record
+        return replace(judgement, verdict="inconclusive") if is_open else judgement
+    judgement, is_brief = _judge_across_jumps(after).noting(f"after {where}"), len(after) == MIN_SIZES
+    if judgement.verdict == "inconclusive":
+        joined = ratios.shifted(jump.start, -jump.height)
+        judgement, is_brief = _judge_smooth(joined).noting(f"apart from {where}"), True
+    # A brief rise that only makes up for a drop may be one tooth of a saw.
+    is_open = judgement.verdict == "refuted" and is_brief and jump.height < 0 and not is_record
+    return replace(judgement, verdict="inconclusive") if is_open else judgement
 
 
 def _judge_smooth(ratios: Ratios) -> Judgement:
     """The slope decides, unless the ratio rises: over all the sizes, or at the end after a fall."""
     excess, (low, high) = ratios.slope()
-    upper_excess, upper = ratios[min(len(ratios) // 2, len(ratios) - MIN_SIZES) :].slope()
-    verdict: Verdict = "inconclusive" if high >= MARGIN else "tight" if low > -MARGIN else "holds"
-    if _surges(ratios):
-        return Judgement("refuted", excess, (low, high), trend=KEEPS_RISING)
-    if not (turns := _turns_upwards(ratios)) and low <= RISING and upper[0] <= RISING:
-        return Judgement(verdict, excess, (low, high))
-    powers = allowed_powers(ratios, falls_first=turns)
-    # Where noise hides the curve's bend, it may be a whole log factor, and its upper half is steep too.
-    # With one value a size, so few points have no useful interval.
-    ends_steep = (
-        upper[0] > MARGIN if ratios.spare_repeats else powers.best > UNBOUNDED and upper_excess > MARGIN
+    upper_excess, (upper_low, _) = ratios.upper_half.slope()
+    by_slope = Judgement(
+        "inconclusive" if high >= MARGIN else "tight" if low > -MARGIN else "holds", excess, (low, high)
     )
-    is_steep = powers.greatest >= 1 and ends_steep and (low > MARGIN or upper[0] > 2 * MARGIN)
+    refuted = replace(by_slope, verdict="refuted", trend=KEEPS_RISING if low > RISING else TURNS)
+    if _surges(ratios):
+        return replace(refuted, trend=KEEPS_RISING)
+    if not (turns := _turns_upwards(ratios)) and max(low, upper_low) <= RISING:
+        return by_slope
+    powers = allowed_powers(ratios, falls_first=turns)
+    if powers.least > UNBOUNDED or _stays_steep(ratios, powers):
+        return refuted
     if low > RISING:
-        if powers.least > UNBOUNDED or is_steep:
-            return Judgement("refuted", excess, (low, high), trend=KEEPS_RISING)
-        if powers.greatest < 0 and powers.best > -math.inf:
-            return Judgement("tight", excess, (low, high), trend=LEVELS_OFF)
-    elif powers.least > UNBOUNDED or is_steep:
-        return Judgement("refuted", excess, (low, high), trend=TURNS)
-    elif upper[0] > RISING and upper_excess > MARGIN and powers.greatest >= 1:
-        return Judgement("inconclusive", excess, (low, high), trend=TURNS)
-    return Judgement(verdict, excess, (low, high))
+        is_level = powers.greatest < 0 and powers.best > -math.inf
+        return replace(by_slope, verdict="tight", trend=LEVELS_OFF) if is_level else by_slope
+    may_turn = upper_low > RISING and upper_excess > MARGIN and powers.greatest >= 1
+    return replace(refuted, verdict="inconclusive") if may_turn else by_slope
+
+
+def _stays_steep(ratios: Ratios, powers: Powers) -> bool:
+    """Where noise hides the curve's bend: it may be a whole log factor, and its upper half is steep too."""
+    ratios = ratios.as_single_runs() if powers.is_rough else ratios
+    low, (upper_excess, (upper_low, _)) = ratios.slope()[1][0], ratios.upper_half.slope()
+    # With one value a size, so few points have no useful interval.
+    ends_steep = powers.best > UNBOUNDED and upper_excess > MARGIN if powers.is_rough else upper_low > MARGIN
+    ends_steep &= len(ratios) > MIN_SIZES or powers.best > UNBOUNDED  # three sizes have no upper half
+    has_turned = upper_low > 2 * MARGIN and ratios.logs.argmax() in (0, len(ratios) - 1)
+    return powers.greatest >= 1 and ends_steep and (low > MARGIN or has_turned)
 
 
 def _turns_upwards(ratios: Ratios) -> bool:

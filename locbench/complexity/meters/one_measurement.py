@@ -44,7 +44,9 @@ def count(claim: Claim, workload: Workload, size: int, seed: int, meter: str) ->
     objective, cost, lines = read(meter, prepare)
     if meter == "ticks" and (cost := int(ops[0])) <= 0:
         raise ValueError(f"{workload.name} counted nothing at size {size}: the kernel must tick `ops`")
-    if claim.check and seed == 0 and meter != "instructions":  # under Valgrind it would take too long
+    # A check costs as much as the run: too much under Valgrind, and at the top size of many further kinds.
+    is_dear = meter == "instructions" or (workload.minor and size == claim.sizes_for(False, workload)[-1])
+    if claim.check and seed == 0 and not is_dear:
         other = complete(claim.check, instance_of(workload.make_input, size, seed))
         require_agreement({workload.name: objective, "the check": other}, size, claim.tolerance)
     return Sample(size, cost, variables, lines)

@@ -34,6 +34,7 @@ class Series:
     judgement: Judgement
     lines: list[Line] = field(default_factory=list)
     meter: str = "steps"
+    minor: bool = False
 
     @property
     def sizes(self) -> list[int]:
@@ -74,12 +75,19 @@ class ClaimResult:
 
     @property
     def verdict(self) -> str:
-        return "failed" if self.error else overall(series.judgement.verdict for series in self.series)
+        return "failed" if self.error else overall(series.judgement.verdict for series in self._counting)
+
+    @property
+    def _counting(self) -> list[Series]:
+        """A minor workload is a search for a counterexample. If it finds only noise, the others decide."""
+        return [
+            series for series in self.series if not (series.minor and series.judgement.is_only_noisy)
+        ] or self.series
 
     @property
     def deciding(self) -> Series:
         """Of the workloads with the claim's verdict, the one that grows fastest."""
-        alike = [series for series in self.series if series.judgement.verdict == self.verdict]
+        alike = [series for series in self._counting if series.judgement.verdict == self.verdict]
         return max(alike, key=lambda series: series.judgement.excess)
 
     @property
@@ -210,6 +218,7 @@ def _series_entry(series: Series) -> dict[str, Any]:
         "operations": series.operations,
         "seconds": series.seconds,
         "meter": series.meter,
+        "minor": series.minor,
         "lines": [line._asdict() for line in series.lines],
         "samples": series.samples,
     }

@@ -12,10 +12,11 @@ from typing import Any
 
 from locbench.common.errors import InputError
 from locbench.common.fingerprint import fingerprint
-from locbench.complexity.claim import LEADING, Claim, Race
+from locbench.complexity.claim import LEADING, Claim, Race, Workload
 from locbench.complexity.judge.bounds import Bound
 from locbench.complexity.judge.measurements import Measurements
 from locbench.complexity.judge.samples import Sample
+from locbench.complexity.judge.verdicts import Judgement
 from locbench.complexity.meters.measured_call import values_of
 from locbench.complexity.meters.one_measurement import instance_of, require_agreement
 from locbench.complexity.runs import tasks
@@ -120,14 +121,23 @@ class Verifier:
             samples += self._samples(subject, range(done, wanted), workers(meter))
             judgement = _measured(claim, samples, bound, meter).judge()[0]
             refutations = refutations + 1 if judgement.verdict == "refuted" else 0
-            # A minor workload gets no more seeds just to tell "holds" from "tight".
-            settled = judgement.settled or (judgement.verdict == "holds" and workload.minor)
+            settled = self._is_enough(judgement, claim, workload, wanted)
             repeats_exactly = wanted > 1 and len({(s.size, s.cost) for s in samples}) == len(
                 {s.size for s in samples}
             )
             if (settled and refutations in (0, CONFIRMATIONS)) or repeats_exactly or 2 * wanted > most:
-                return judge_series(claim, workload.name, samples, bound, meter)
+                return replace(
+                    judge_series(claim, workload.name, samples, bound, meter), minor=workload.minor
+                )
             done, wanted = wanted, 2 * wanted
+
+    def _is_enough(self, judgement: Judgement, claim: Claim, workload: Workload, seeds: int) -> bool:
+        """A sign of growth is followed up. Mere noise, or "holds" that may be "tight", gets only a few seeds."""
+        if judgement.verdict == "holds" and not judgement.settled:
+            return workload.minor or seeds >= 4 * claim.seeds
+        if workload.minor and judgement.is_only_noisy:
+            return seeds >= claim.minor_seeds * (2 if self.full else 1)
+        return judgement.settled
 
     def _counting_tasks(self, subject: Subject, seeds: range) -> dict[str, Task]:
         claim, workload = subject.find()
