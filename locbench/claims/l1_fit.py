@@ -121,9 +121,10 @@ CLAIMS = [
         summary="a plane, by the recursion for any fixed d",
         source=f"{THESIS}, section 5.5",
         sizes=doubling(512, 2**14),
+        minor_largest=2**13,
         full_sizes=doubling(512, 2**17),
         seeds=2,
-        minor_seeds=1,
+        dear=True,
         **with_witness(call, "paper", table_kinds(3)),
     ),
     Claim(

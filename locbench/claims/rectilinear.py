@@ -107,9 +107,8 @@ CLAIMS = [
         "pieces, and the work of listing the pieces, only at the largest sizes that can be run. "
         "Similar weights make the most bisectors cross.",
         minor_largest=24,
-        sizes=(8, 12, 17, 20, 24, 34, 40, 48),
-        seeds=2,
-        full_sizes=(8, 12, 17, 20, 24, 34, 40, 48, 68),
+        sizes=doubling(6, 48),
+        seeds=3,
         variables=sizes_of,
         naive="rectilinear/naive",
         **with_naive(call, "paper", with_forms(GENERAL, SQUARE, CIRCLE), TINY),
@@ -128,6 +127,7 @@ CLAIMS = [
         sizes=doubling(64, 2**13),
         full_sizes=doubling(64, 2**15),
         seeds=3,
+        dear=True,
         variables=sizes_of,
         **with_cutting_planes(
             "paper",
@@ -152,7 +152,7 @@ CLAIMS = [
         sizes=doubling(16, 2048),
         full_sizes=doubling(16, 2**13),
         seeds=2,
-        minor_seeds=1,
+        dear=True,
         variables=sizes_of,
         **capped(
             with_cutting_planes(
@@ -175,9 +175,10 @@ CLAIMS = [
             "cost, whose falling share pulls the slope down."
         ),
         starts_late=FEW_QUESTIONS,
-        minor_seeds=1,
-        sizes=doubling(512, 8192),
-        full_sizes=doubling(512, 2**16),
+        dear=True,
+        sizes=(256, 1024, 4096),
+        seeds=2,
+        full_sizes=(256, 1024, 4096, 2**14, 2**16),
         **with_cutting_planes("paper", with_forms(K_CENTRA, "weighted square")),
     ),
     Claim(
@@ -190,11 +191,17 @@ CLAIMS = [
             "cost, whose falling share pulls the slope down."
         ),
         starts_late=FEW_QUESTIONS,
-        minor_seeds=1,
-        minor_largest=4096,
-        sizes=(512, 1024, 4096, 8192),
-        full_sizes=(512, 1024, 4096, 8192, 2**14),
-        **with_cutting_planes("paper", with_forms(kinds("weighted {}", farthest_tenth, uniform_weights, 3))),
+        dear=True,
+        sizes=(512, 2048, 8192),
+        full_sizes=(512, 2048, 8192, 2**14),
+        **with_cutting_planes(
+            "paper",
+            with_forms(
+                kinds("weighted {}", farthest_tenth, uniform_weights, 3),
+                "weighted cube",
+                "weighted collinear",
+            ),
+        ),
     ),
     Claim(
         id="rectilinear/k-centrum-polyhedral",
@@ -206,10 +213,10 @@ CLAIMS = [
             "cost, whose falling share pulls the slope down."
         ),
         starts_late=FEW_QUESTIONS,
-        minor_seeds=1,
-        minor_largest=2048,
-        sizes=doubling(256, 4096),
-        full_sizes=doubling(256, 2**15),
+        dear=True,
+        sizes=(256, 1024, 4096),
+        seeds=2,
+        full_sizes=(256, 1024, 4096, 2**14),
         **with_cutting_planes(
             "paper", with_forms(kinds("weighted {}", farthest_tenth, uniform_weights, norm=HEXAGON))
         ),
@@ -307,9 +314,9 @@ CLAIMS = [
         note="Their bisectors nearly coincide, and boxes crawl along them for a time that n does not bound. "
         "The default then hands over to the arrangement, and this claim counts both.",
         source="locbench",
-        sizes=spread(8, 27, 6),
-        full_sizes=spread(8, 44, 8),
-        seeds=2,
+        sizes=spread(8, 22, 5),
+        full_sizes=spread(8, 36, 7),
+        seeds=1,
         workloads=workloads(
             with_forms({FAR_APART: GENERAL[FAR_APART]}), lambda given: call("auto", given)().objective
         ),

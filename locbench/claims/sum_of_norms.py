@@ -192,7 +192,7 @@ def iteration_claims(
             id=name,
             summary=what,
             workloads=workloads(to_fixed_accuracy(by_terms), run),
-            sizes=(33, 65, 129, 257, 513),
+            sizes=tuple(m + 1 for m in doubling(32, 512 if "steps" in options else 4096)),
             full_sizes=tuple(m + 1 for m in doubling(64, 8192)),
             variable="m",
         ),

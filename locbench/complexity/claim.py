@@ -45,7 +45,7 @@ class Claim:
     sizes: Sequence[int]
     full_sizes: Sequence[int] = ()  # under --full; by default the same
     minor_largest: float = math.inf  # the size at which minor workloads stop by default
-    minor_seeds: int = 4  # the most for a minor workload that is only noisy, by default
+    dear: bool = False  # a run takes seconds, so by default seeds are added only for a sign of growth
     summary: str = ""
     source: str = ""
     note: str = ""  # how to read the verdict: why the bound is not reached, or is refuted

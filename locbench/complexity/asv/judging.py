@@ -87,15 +87,20 @@ def judge_benchmark(benchmark: Benchmark, bound: str) -> ClaimResult:
         source="asv",
         variable=names[position] if names else variable,
     )
-    if benchmark.name.rpartition(".")[2].startswith("peakmem"):
+    if _prefix(benchmark) == "peakmem":
         groups.update({name: _above_baseline(samples) for name, samples in groups.items()})
     series = [judge_series(claim, name, samples, parsed, meter) for name, samples in groups.items()]
     return ClaimResult(claim, bound, series)
 
 
 def _meter(benchmark: Benchmark) -> str:
-    prefix = re.match(r"[a-z]*", benchmark.name.rpartition(".")[2])
-    return METER_OF_PREFIX.get(prefix[0] if prefix else "", "seconds")
+    return METER_OF_PREFIX.get(_prefix(benchmark), "seconds")
+
+
+def _prefix(benchmark: Benchmark) -> str:
+    """asv knows a benchmark's kind by the start of its name, as in `peakmem_grid` or `PeakMemGrid`."""
+    name = benchmark.name.rpartition(".")[2].lower()
+    return max((prefix for prefix in METER_OF_PREFIX if name.startswith(prefix)), key=len, default="")
 
 
 def _sizes_at(benchmark: Benchmark, position: int) -> list[Any]:

@@ -31,6 +31,7 @@ UNBOUNDED = 0.25  # a power of log n
 SURGE = 16  # times
 MIN_SIZES = 3
 LEVELS_OFF, KEEPS_RISING, TURNS = "levelling off", "not levelling off", "but turning upwards"
+LATE_JUMP = "before a jump"
 CACHE_SLOWDOWN = 16  # how much dearer caches alone can make a step, at sizes up to a million
 FACTORS = {text: Bound(text) for text in ("log n", "n^0.25", "n^0.5", "n")}  # for `detects`
 
@@ -71,7 +72,11 @@ class Judgement:
     def is_only_noisy(self) -> bool:
         """Whether it is inconclusive for want of seeds, with no sign that the cost outgrows the bound."""
         is_level = self.excess < 2 * MARGIN and self.interval[0] <= RISING
-        return self.verdict == "inconclusive" and is_level and not self.trend
+        return (
+            self.verdict == "inconclusive"
+            and is_level
+            and not (TURNS in self.trend or LATE_JUMP in self.trend)
+        )
 
     @property
     def growth(self) -> str:
@@ -181,16 +186,16 @@ def _judge_across_jumps(ratios: Ratios) -> Judgement:
     ):
         return _judge_smooth(ratios)
     before, after = ratios[: jump.start], ratios[jump.start :]
-    where, is_record = f"a jump at {after.sizes[0]:.0f}", after.logs.max() > before.logs.max()
+    at, is_record = f"at {after.sizes[0]:.0f}", after.logs.max() > before.logs.max()
     if len(after) < MIN_SIZES:
-        judgement = _judge_smooth(before).noting(f"before {where}")
+        judgement = _judge_smooth(before).noting(f"{LATE_JUMP} {at}")
         # A late jump up may be the start of a worse growth, and a late jump down the end of one.
         is_open = jump.height < 0 if judgement.verdict == "refuted" else jump.height > 0 and is_record
         return replace(judgement, verdict="inconclusive") if is_open else judgement
-    judgement, is_brief = _judge_across_jumps(after).noting(f"after {where}"), len(after) == MIN_SIZES
+    judgement, is_brief = _judge_across_jumps(after).noting(f"after a jump {at}"), len(after) == MIN_SIZES
     if judgement.verdict == "inconclusive":
         joined = ratios.shifted(jump.start, -jump.height)
-        judgement, is_brief = _judge_smooth(joined).noting(f"apart from {where}"), True
+        judgement, is_brief = _judge_smooth(joined).noting(f"apart from a jump {at}"), True
     # A brief rise that only makes up for a drop may be one tooth of a saw.
     is_open = judgement.verdict == "refuted" and is_brief and jump.height < 0 and not is_record
     return replace(judgement, verdict="inconclusive") if is_open else judgement

@@ -26,6 +26,7 @@ from locbench.complexity.runs.results import ClaimResult, RaceResult, Series
 from locbench.complexity.runs.tasks import Catalog, Reply, Subject
 
 MAX_SEEDS, MAX_SEEDS_FULL = 80, 320
+NOISY_SEEDS = 4  # the most for a minor workload that shows no sign of growth
 MOST_TIMED = 3  # workloads of a claim
 CONFIRMATIONS = 3  # rounds of seeds in a row that must refute a bound
 SLOW_METER_SEEDS = {"instructions": 1, "seconds": 3}  # to start with; these meters also depend on the machine
@@ -132,11 +133,12 @@ class Verifier:
             done, wanted = wanted, 2 * wanted
 
     def _is_enough(self, judgement: Judgement, claim: Claim, workload: Workload, seeds: int) -> bool:
-        """A sign of growth is followed up. Mere noise, or "holds" that may be "tight", gets only a few seeds."""
+        """A sign of growth is followed up. Mere noise gets a few more seeds, if they are cheap."""
+        is_thrifty = claim.dear and not self.full
         if judgement.verdict == "holds" and not judgement.settled:
-            return workload.minor or seeds >= 4 * claim.seeds
+            return is_thrifty or workload.minor or seeds >= 4 * claim.seeds
         if workload.minor and judgement.is_only_noisy:
-            return seeds >= claim.minor_seeds * (2 if self.full else 1)
+            return is_thrifty or seeds >= NOISY_SEEDS
         return judgement.settled
 
     def _counting_tasks(self, subject: Subject, seeds: range) -> dict[str, Task]:
