@@ -19,7 +19,7 @@ class Roads:
     """A graph as its solver reads it. On a directed one, a distance is the round trip."""
 
     def __init__(self, graph: Any, length: str | None) -> None:
-        self.network = network = as_network(graph, length)
+        self.network = network = as_network(graph, length, obeys_zones=True)
         tails, heads, spans = network.tails, network.heads, network.lengths
         if not network.directed:
             tails, heads, spans = np.append(tails, heads), np.append(heads, tails), np.tile(spans, 2)
@@ -68,6 +68,9 @@ class Roads:
         from scipy.sparse import csgraph, csr_array
 
         size, (nodes, leads) = len(self.network), zip(*starts, strict=True)
+        if self.network.zones is not None:  # a path leaves a zone only where it begins
+            passable = ~self.network.zones[tails] | np.isin(tails, nodes)
+            tails, heads, spans = tails[passable], heads[passable], spans[passable]
         keys = np.append(tails * size + heads, size * size + np.array(nodes))
         spans = np.append(spans, leads)
         order = np.argsort(spans)

@@ -93,7 +93,8 @@ def named_rows(names: Sequence[str], values: Any) -> list[dict[str, Any]]:
     return [dict(zip(keys, row, strict=True)) for row in values.reshape(-1, len(keys)).tolist()]
 
 
-def as_document(outcomes: Outcomes, data: Any) -> dict[str, Any]:
+def as_document(outcomes: Outcomes, data: Any, reading: dict[str, Any]) -> dict[str, Any]:
+    """`reading` says how the files were read: the evident `flags`, and the `doubts`."""
     entries = {
         name: {"error": str(outcome)} if isinstance(outcome, Exception) else outcome.document
         for name, outcome in outcomes.items()
@@ -102,7 +103,13 @@ def as_document(outcomes: Outcomes, data: Any) -> dict[str, Any]:
     body = (
         {"groups": [{"group": name, **entry} for name, entry in entries.items()]} if grouped else entries[""]
     )
-    return {**body, "columns": data.columns, "skipped_rows": data.skipped_rows, "notes": data.notes}
+    return {
+        **body,
+        "columns": data.columns,
+        **reading,
+        "skipped_rows": data.skipped_rows,
+        "notes": data.notes,
+    }
 
 
 def flat_rows(outcomes: Outcomes, data: Any) -> list[dict[str, Any]]:
@@ -141,11 +148,11 @@ def print_for_people(outcomes: Outcomes, data: Any) -> None:
         out.print(f"… and {left_out:,} more; -o FILE or --json gives them all")
 
 
-def write_table(path: Path, outcomes: Outcomes, data: Any) -> None:
+def write_table(path: Path, outcomes: Outcomes, data: Any, reading: dict[str, Any]) -> None:
     from locbench.files.formats import writers
 
     if path.suffix.lower() == ".json":
-        text = writers.as_json(as_document(outcomes, data), indent=1)
+        text = writers.as_json(as_document(outcomes, data, reading), indent=1)
     elif path.suffix.lower() == ".csv":
         text = writers.as_csv(flat_rows(outcomes, data))
     else:
@@ -158,6 +165,7 @@ def write_table(path: Path, outcomes: Outcomes, data: Any) -> None:
 
 def write_assignments(path: Path, outcomes: Outcomes, data: Any) -> None:
     from locbench.files.formats import writers
+    from locbench.inputs import systems
 
     rows, lines = [], []
     for name, outcome in outcomes.items():
@@ -168,10 +176,11 @@ def write_assignments(path: Path, outcomes: Outcomes, data: Any) -> None:
                 if served.lines is None or served.lines.shape[2] not in (2, 3):
                     raise InputError(f"--assignments {path}: this answer has no map coordinates; write .csv")
                 lines += served.lines.tolist()
-    as_csv = path.suffix.lower() == ".csv"
-    writers.write_text(
-        path, writers.as_csv(rows) if as_csv else writers.as_geojson_lines(rows, lines, data.crs)
-    )
+    if path.suffix.lower() == ".csv":
+        writers.write_text(path, writers.as_csv(rows))
+    else:
+        in_degrees = systems.axes_in_degrees(data.axes, data.crs)
+        writers.write_text(path, writers.as_geojson_lines(rows, lines, data.crs, in_degrees=in_degrees))
 
 
 def write_picture(path: Path, problem: str, outcomes: Outcomes) -> None:

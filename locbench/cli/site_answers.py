@@ -1,5 +1,6 @@
 """A `Siting` as a command's answer. Its rows name places on a network, or else candidate sites."""
 
+from collections import Counter
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -38,8 +39,21 @@ def site_answer(data: "SiteData", call: "partial[Any]", solution: Any) -> Answer
         )
 
     draw = drawn_by("site_plots.draw_sites", data, solution, opened)
+    notes = [
+        f"{count} centers stand at {name!r}, which so serves up to {count} times the capacity; "
+        "--capacity belongs to each center, not to each site"
+        for name, count in Counter(names).most_common(1)
+        if count > 1 and solution.capacities is not None
+    ]
     return Answer(
-        call, solution, rows, draw, data.axes, details=lambda: {"assignment": served().rows}, served=served
+        call,
+        solution,
+        rows,
+        draw,
+        data.axes,
+        details=lambda: {"assignment": served().rows},
+        notes=notes,
+        served=served,
     )
 
 

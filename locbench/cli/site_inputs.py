@@ -4,8 +4,21 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, Any
 
 import locbench as lb
-from locbench.cli.inputs import By, Directed, File, LargestComponent, Settings, network, numbers, option
-from locbench.cli.terminal import warn
+from locbench.cli.inputs import (
+    By,
+    Directed,
+    File,
+    Label,
+    LargestComponent,
+    Layout,
+    Missing,
+    Settings,
+    ThroughZones,
+    given,
+    network,
+    numbers,
+    option,
+)
 
 if TYPE_CHECKING:
     from locbench.files.networks import NetworkData
@@ -46,14 +59,9 @@ def sites_or_network(
         str | None, option("The sites on offer, by label or coordinates.", "FILE", panel=SITES)
     ] = None,
     customers: Annotated[str | None, option("Who is to be served, likewise.", "FILE", panel=SITES)] = None,
-    layout: Annotated[
-        str | None,
-        option(
-            "With --costs: a row for each site (wide), customer (transposed) or pair (long).",
-            "KIND",
-            panel=SITES,
-        ),
-    ] = None,
+    layout: Layout = None,
+    label: Label = None,
+    missing: Missing = None,
     metric: Annotated[
         str | None,
         option("With --points: euclidean, l1, chebyshev, or km (the default for degrees).", "M", panel=SITES),
@@ -62,9 +70,9 @@ def sites_or_network(
         str | None,
         option("On one-way streets: round-trip, outward (from the site) or inward.", "WAY", panel=SITES),
     ] = None,
+    through_zones: ThroughZones = False,
+    existing: Existing = None,
 ) -> "NetworkData | SiteData":
-    import warnings
-
     from locbench.files import sites
 
     if costs and points:
@@ -73,6 +81,9 @@ def sites_or_network(
     chooses = bool(candidates or customers or direction)
     for flag, value, fits, scope in (
         ("--layout", layout, costs, "--costs"),
+        ("--missing", missing, costs, "--costs"),
+        ("--label", label, not streets, "--costs or --points"),
+        ("--through-zones", through_zones or None, streets, "a network"),
         ("--metric", metric, points, "--points"),
         ("--by", by, points or (streets and not chooses), "--points, or a network whose nodes are all alike"),
         ("--nodes", nodes, streets, "a network"),
@@ -82,23 +93,17 @@ def sites_or_network(
     ):
         if value is not None and not fits:
             raise lb.InputError(f"{flag} goes only with {scope}")
-    files = sites.SideFiles(candidates, customers, weight, demand, settings)
-    if streets:
-        amounts = (None, None) if customers else (weight, demand)
-        roads = network(settings, file, columns, nodes, *amounts, directed, largest_component, by)
-        if not chooses:
-            return roads
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        if streets:
-            data = sites.from_network(roads, direction, files)
-        elif costs:
-            data = sites.from_cost_table(file, columns, layout, files)
-        else:
-            data = sites.from_points(file, columns, by, metric, files)
-    for warning in caught:
-        warn(warning.message)
-    return data
+    named = [name.strip() for name in existing.split(",")] if existing else []
+    files = sites.SideFiles(candidates, customers, weight, demand, settings, named)
+    if costs:
+        return sites.from_cost_table(
+            file, files, **given(columns=columns, layout=layout, label=label, missing=missing)
+        )
+    if points:
+        return sites.from_points(file, files, by, metric, **given(columns=columns, label=label))
+    amounts = (None, None) if customers else (weight, demand)
+    roads = network(settings, file, columns, nodes, *amounts, directed, largest_component, by, through_zones)
+    return sites.from_network(roads, direction, files) if chooses else roads
 
 
 def count_of(data: Any, p: int | None) -> int:

@@ -4,8 +4,9 @@ import inspect
 import math
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -15,10 +16,11 @@ from typer.core import TyperCommand
 
 import locbench as lb
 from locbench.cli import answers
+from locbench.cli.advice import CommandLine, joined
 from locbench.cli.answers import Answer, Outcomes
-from locbench.cli.inputs import file_options
+from locbench.cli.inputs import SECOND_FILES, file_options, side_parameters, side_settings
 from locbench.cli.terminal import BAD_INPUT, REFUTED_OR_INFEASIBLE, complain, err, printable, progress, warn
-from locbench.common.errors import Infeasible, InputError, Unbounded
+from locbench.common.errors import Infeasible, InputError, NotConverged, Unbounded
 
 T = TypeVar("T")
 Solver = Callable[..., Answer]
@@ -30,6 +32,10 @@ OUTPUT = "Output"
 
 class GroupedHelp(TyperCommand):
     """Options under their headings, in plain text. Rich would print trimmed:A:B with an emoji."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        ctx.meta["words"] = list(args)  # for advice that repeats the command
+        return super().parse_args(ctx, args)
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         groups: dict[str, list[tuple[str, str]]] = {}
@@ -57,15 +63,22 @@ def problem(name: str, reader: Callable[..., Any], assigns: bool = False) -> Cal
             _deliver: [p for p in _parameters(_deliver, 2) if assigns or p.name != "assignments"],
         }
         parts[file_options] = _parameters(file_options, 0)
+        parts[side_settings] = side_parameters([parameter.name for parameter in parts[reader]])
 
-        def command(**given: Any) -> None:
+        def command(context: typer.Context, **given: Any) -> None:
             def options(part: Callable[..., Any]) -> dict[str, Any]:
                 return {parameter.name: given[parameter.name] for parameter in parts[part]}
 
-            def work() -> tuple[Any, Outcomes]:
-                data = reader(file_options(**options(file_options)), **options(reader))
+            def work() -> tuple[Any, Outcomes, dict[str, Any]]:
+                settings = file_options(**options(file_options)) | side_settings(
+                    given, **options(side_settings)
+                )
+                with _reporting(line) as (warned, doubts):
+                    data = reader(settings, **options(reader))
+                flags = _echo(data.flags)
                 _print_notes(data.notes)
-                outcomes = _solve_groups(solver, data, options(solver), given["check"])
+                with _reporting(line):
+                    outcomes = _solve_groups(solver, data, options(solver), given["check"], warned)
                 later = [
                     f"group {group}: {note}" if group else note
                     for group, outcome in outcomes.items()
@@ -73,17 +86,59 @@ def problem(name: str, reader: Callable[..., Any], assigns: bool = False) -> Cal
                     for note in outcome.notes
                 ]
                 _print_notes(later)
-                data.notes.extend(later)
-                return data, outcomes
+                data.notes.extend(later + warned)
+                return data, outcomes, {"flags": flags, "doubts": doubts}
 
             _check_outputs(given)
+            line = CommandLine(name, context.meta["words"], _flags_by_problem(context))
             _deliver(name, _in_background(work, f"solving {name}"), **options(_deliver))
 
-        vars(command)["__signature__"] = inspect.Signature([p for group in parts.values() for p in group])
+        context = inspect.Parameter("context", inspect.Parameter.KEYWORD_ONLY, annotation=typer.Context)
+        by_name = {parameter.name: parameter for group in parts.values() for parameter in group}
+        vars(command)["__signature__"] = inspect.Signature([context, *by_name.values()])
         app.command(name, cls=GroupedHelp, help=solver.__doc__)(command)
         return solver
 
     return register
+
+
+def _flags_by_problem(context: Any) -> dict[str, set[str]]:
+    return {
+        name: {flag for parameter in command.params for flag in (*parameter.opts, *parameter.secondary_opts)}
+        for name, command in context.parent.command.commands.items()
+    }
+
+
+@contextmanager
+def _reporting(line: CommandLine) -> Iterator[tuple[list[str], list[dict[str, Any]]]]:
+    """Print the block's warnings, and give each doubt its commands. Yields the warnings and the doubts, for JSON."""
+    from locbench.files.roles.deciding import Doubt, DoubtWarning
+
+    texts: list[str] = []
+    doubts: list[dict[str, Any]] = []
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            yield texts, doubts
+    except Doubt as doubt:
+        raise InputError(line.explain(doubt.question)) from None
+    finally:
+        for warning in (each.message for each in caught):
+            if isinstance(warning, DoubtWarning):
+                doubts.append(line.as_json(warning.question))
+            texts.append(
+                line.explain(warning.question) if isinstance(warning, DoubtWarning) else str(warning)
+            )
+            warn(texts[-1])
+
+
+def _echo(options: dict[str, Any]) -> str:
+    """Say in one line how the files were read, as the flags that would read them so."""
+    from locbench.files.roles.deciding import as_flags
+
+    if flags := joined(as_flags(options)):
+        err.print(f"read as: {printable(flags)}", soft_wrap=True)
+    return flags
 
 
 def _print_notes(notes: list[str]) -> None:
@@ -99,9 +154,7 @@ def _parameters(function: Callable[..., Any], supplied: int) -> list[inspect.Par
 def _check_outputs(given: dict[str, Any]) -> None:
     from locbench.files.formats.writers import require_writable
 
-    inputs = [
-        Path(given[key]) for key in ("file", "nodes", "edges", "candidates", "customers") if given.get(key)
-    ]
+    inputs = [Path(given[key]) for key in ("file", *SECOND_FILES) if given.get(key)]
     if (
         given.get("assignments")
         and given["output"]
@@ -120,8 +173,10 @@ def _check_outputs(given: dict[str, Any]) -> None:
                 raise InputError(f"--{key} {path}: that would overwrite the input")
 
 
-def _solve_groups(solver: Solver, data: Any, options: dict[str, Any], check: bool) -> Outcomes:
-    """A group that fails does not cost the others their answers."""
+def _solve_groups(
+    solver: Solver, data: Any, options: dict[str, Any], check: bool, warned: list[str]
+) -> Outcomes:
+    """A group that fails does not cost the others their answers. Warnings about the input join `warned`."""
     outcomes: dict[str, Answer | Exception] = {}
     for name, part in ({"": data} if data.groups is None else data.split()).items():
         with warnings.catch_warnings(record=True) as caught:
@@ -133,7 +188,8 @@ def _solve_groups(solver: Solver, data: Any, options: dict[str, Any], check: boo
                     raise
                 outcomes[name] = error
         for warning in caught:
-            warn(f"group {name}: {warning.message}" if name else warning.message)
+            warn(text := f"group {name}: {warning.message}" if name else str(warning.message))
+            warned += [text] * (warning.category is not NotConverged)
         if check and isinstance(answer := outcomes[name], Answer):
             with warnings.catch_warnings(action="ignore"):  # reading the input again repeats them
                 checked = lb.check(answer.solution, *answer.call.args, **answer.call.keywords)
@@ -170,7 +226,7 @@ def _in_background(work: Callable[[], T], description: str) -> T:
 
 def _deliver(
     name: str,
-    result: tuple[Any, Outcomes],
+    result: tuple[Any, Outcomes, dict[str, Any]],
     json: Annotated[
         bool, typer.Option("--json", help="Print one JSON object.", rich_help_panel=OUTPUT)
     ] = False,
@@ -201,13 +257,13 @@ def _deliver(
 ) -> None:
     from locbench.files.formats.writers import as_json
 
-    data, outcomes = result
+    data, outcomes, reading = result
     if json:
-        print(as_json(answers.as_document(outcomes, data)))
+        print(as_json(answers.as_document(outcomes, data, reading)))
     else:
         answers.print_for_people(outcomes, data)
     if output:
-        answers.write_table(output, outcomes, data)
+        answers.write_table(output, outcomes, data, reading)
     if plot:
         answers.write_picture(plot, name, outcomes)
     if assignments:

@@ -8,18 +8,13 @@ from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 from rich.text import Text
 
+from locbench.inputs.labels import printable
+
 DONE, REFUTED_OR_INFEASIBLE, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
 # Markup is off because labels and file names are the user's text, brackets included.
 out = Console(markup=False, highlight=False, emoji=False)
 err = Console(markup=False, highlight=False, emoji=False, stderr=True)
-
-
-def printable(text: object) -> str:
-    """The text with control characters escaped, so that a label cannot drive the terminal."""
-    if (whole := str(text)).isprintable():
-        return whole
-    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in whole)
 
 
 def warn(message: object) -> None:

@@ -10,18 +10,27 @@ from numpy.typing import NDArray
 
 from locbench.common.arrays import Ints
 from locbench.files.formats.table import ColumnName, Field, Table
-from locbench.files.roles.deciding import assume
+from locbench.files.roles.deciding import Reading, settle
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Contents:
-    """`columns` says which columns were used for what; `notes` lists each guess and omission."""
+    """`columns` says which columns were used for what; `notes` lists each omission and surprise.
+
+    `flags` holds each reading that was evident, as the keyword argument that would give it.
+    """
 
     columns: dict[str, list[str]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    flags: dict[str, Any] = field(default_factory=dict)
     skipped_rows: int = 0
     groups: NDArray[Any] | None = field(default=None, repr=False)
     crs: Any = field(default=None, repr=False)  # of the coordinates, as GeoJSON writes it
+
+    def absorb(self, other: "Contents", name: str) -> None:
+        """Take in the notes and the flags of a second file."""
+        self.notes.extend(f"{name}: {note}" for note in other.notes)
+        self.flags.update(other.flags)
 
     def group_rows(self) -> dict[str, Ints]:
         """The rows of each group, in the order in which the groups first appear."""
@@ -44,16 +53,23 @@ class Selection:
         low = -np.inf if signed else 0
         self.roles[role] = [Field(k, low=low, rule=f"is negative, which a {role} cannot be") for k in columns]
 
+    @property
+    def taken(self) -> set[int]:
+        return {field.column for fields in self.roles.values() for field in fields}
+
     def free_numeric_columns(self) -> list[int]:
         """The numeric columns that have no role yet and do not merely number the rows."""
-        taken = {field.column for fields in self.roles.values() for field in fields}
+        taken = self.taken
         return [k for k in self.table.numeric if k not in taken and not self.table.is_identifier(k)]
 
     def read(self) -> tuple[dict[str, list[NDArray[Any]]], dict[str, Any]]:
         """The arrays by role, and the arguments of `Contents`."""
         table = self.table
         if table.source.options.header is None and table.opens_with_years():
-            assume(table, "took the first row for data, though it could be a header of years", "--header")
+            readings = [Reading(False, "data", {"header": False}), Reading(True, "years", {"header": True})]
+            settle(
+                table.source, "its first row could be data or a header of years", readings, customary=False
+            )
         arrays = iter(table.read([field for fields in self.roles.values() for field in fields]))
         values = {role: [next(arrays) for _ in fields] for role, fields in self.roles.items()}
         used = {
@@ -63,6 +79,7 @@ class Selection:
         return values, {
             "columns": used,
             "notes": table.source.notes,
+            "flags": table.source.flags,
             "skipped_rows": table.skipped,
             "groups": groups,
         }

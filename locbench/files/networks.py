@@ -9,16 +9,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from locbench.algorithms.network.graph import Network, NetworkPoint, consecutive_labels
+from locbench.algorithms.network.zones import has_shortcuts
 from locbench.common.arrays import Floats, Ints
 from locbench.common.errors import InputError
+from locbench.files import streets
 from locbench.files.contents import Contents, Selection, factorize, lookalikes
+from locbench.files.formats.geometry_columns import axis_names
 from locbench.files.formats.loading import read_graph, read_table
-from locbench.files.formats.source import FilePath, ReadOptions, open_source
+from locbench.files.formats.source import FilePath, ReadOptions, main_options, open_source, side_options
 from locbench.files.formats.table import ColumnName, Field, Table
-from locbench.files.roles.coordinates import named_axes, with_geometry
-from locbench.files.roles.deciding import decide
-from locbench.files.roles.edge_columns import BACKWARD, BOTH, directions, edge_columns, one_way_column
-from locbench.inputs import column_names as usual
+from locbench.files.lists import Listed, SideTable
+from locbench.files.roles.edge_columns import (
+    BACKWARD,
+    BOTH,
+    confirm_undirected,
+    directions,
+    edge_columns,
+    one_way_column,
+)
 
 _WHOLE_NUMBER = re.compile(r"(0|-?[1-9][0-9]{0,17})(\.0)?")
 
@@ -76,8 +84,9 @@ class NetworkData(Contents):
         arrays = {
             name: getattr(self, name)[kept] for name, kept in rows.items() if getattr(self, name) is not None
         }
+        part = Network(labels, tails, heads, whole.lengths[edges], whole.directed)
         return replace(
-            self, network=Network(labels, tails, heads, whole.lengths[edges], whole.directed), **arrays
+            self, network=part.with_zones(None if whole.zones is None else whole.zones[nodes]), **arrays
         )
 
 
@@ -91,15 +100,17 @@ def read_network(
     by: ColumnName | None = None,
     directed: bool | None = None,
     signed: bool = False,
+    through_zones: bool = False,
     **options: Any,
 ) -> NetworkData:
-    """Read an edge list in any table format, GraphML, TNTP, DIMACS, SteinLib or OR-Library.
+    """Read an edge list in any table format, a layer of lines, GraphML, TNTP, DIMACS, SteinLib or OR-Library.
 
     Labels are integers if every one is written as an integer, and text otherwise.
 
     Args:
         path: The file, or "-" for standard input.
         columns: The edge list's from, to and length. With only two, every length is 1.
+            Of a layer of lines, the one column of lengths.
         nodes: A table with a row for each node: its label, and perhaps coordinates, weight and demand.
         weight: The node table's column, or the GraphML attribute, of node weights.
         demand: Likewise, of demands.
@@ -107,96 +118,118 @@ def read_network(
         directed: By default a network's own format decides, and a table is undirected. A directed table
             obeys its `oneway` column.
         signed: Accept negative weights, as the ordered median does.
-        options: Those of `ReadOptions`.
+        through_zones: Let paths pass through the nodes below a TNTP file's FIRST THRU NODE.
+        options: Those of `ReadOptions`. The node table's own are `node_label`, the column that joins it to
+            the edges; `node_columns`, its coordinates; and `node_header`, `node_sheet` and `node_layer`.
     """
-    settings = ReadOptions(**options)
-    source = open_source(path, settings)
+    source = open_source(path, ReadOptions(**main_options(options)))
+    source.keeps_shapes = True
     graph = read_graph(source)
     table = graph.edges if graph else read_table(source)
     selection = Selection(table, by)
-    ends, length = edge_columns(selection, columns, ends_known=graph is not None)
+    lines = None if graph else streets.line_column(table, columns)
     one_way = directed if directed is not None else bool(graph and graph.directed)
+    if lines is None:
+        ends, length = edge_columns(selection, columns, ends_known=graph is not None)
+    elif nodes is not None or weight is not None or demand is not None:
+        raise source.error(
+            "the junctions of a layer of lines have no table; give weights with --customers FILE"
+        )
+    else:
+        ends, length = [], streets.length_column(selection, lines, columns)
     # A directed format already lists both arcs of a two-way street.
-    way = None if graph and graph.directed else one_way_column(table)
-    if way is not None and one_way:
+    way = None if not one_way or (graph and graph.directed) else one_way_column(table)
+    if way is not None:
         selection.roles["oneway"] = [Field(way, text=True, optional=True)]
-    elif way is not None:
-        source.notes.append(f"every edge runs both ways; to obey {table.names[way]!r}, pass --directed")
     selection.roles["ends"] = [Field(k, text=True) for k in ends]
     selection.add_amounts("length", length)
-    edges, contents = selection.read()
+    values, contents = selection.read()
+    lengths, row, listed, positions = values["length"][0] if length else None, slice(None), None, None
 
-    node_table = graph.nodes if graph else None
-    if nodes is not None:
-        own = replace(settings, format=None, header=None, sheet=None, layer=None, instance=None)
-        node_table = read_table(open_source(nodes, own))
-    if node_table is None and (weight is not None or demand is not None):
-        raise InputError("--weight and --demand name columns of a node table; give it with --nodes FILE")
-    about: dict[str, list[NDArray[Any]]] = {}
-    if node_table is not None:
-        about, node_contents = read_nodes(node_table, weight, demand, signed)
-        contents["columns"] |= node_contents["columns"]
-        contents["crs"] = node_contents["crs"]
-        contents["skipped_rows"] += node_contents["skipped_rows"]
-        if nodes is not None:
-            contents["notes"] += [f"{node_table.source.name}: {note}" for note in node_contents["notes"]]
+    if lines is not None:
+        tails, heads, row, drawn, share, positions, crs = streets.streets_of(table, lines)
+        labels: Sequence[Any] = range(len(positions))
+        lengths = drawn if lengths is None else lengths[row] * share
+        contents["columns"] |= {"lines": [table.names[lines]], "position": list(axis_names(crs))}
+        contents |= {"crs": crs, "skipped_rows": table.skipped}
+        source.notes.append(
+            f"joined the lines where they share a vertex: {len(labels)} nodes, {len(tails)} edges"
+        )
+    else:
+        own = graph.nodes if graph else None
+        listed = _node_list(nodes, own, options, values["ends"], contents, weight, demand, signed)
+        labels, (*rows, tails, heads) = _number_nodes([*([listed.labels] if listed else []), *values["ends"]])
+        source.notes += lookalikes(labels, "nodes")
+        if listed:
+            _require_one_row_each(listed, labels, rows[0])
+            positions = listed.points if len(rows[0]) == len(labels) else None
+            if len(rows[0]) < len(labels):
+                source.notes.append(
+                    f"{nodes} lists {len(rows[0])} of the {len(labels)} nodes; the others count too"
+                )
 
-    listed = about.get("node", [])
-    labels, (*rows, tails, heads) = _number_nodes([*listed, *edges["ends"]])
-    if node_table is not None:
-        _require_one_row_each(node_table, labels, rows[0], complete=weight is not None or demand is not None)
-    contents["notes"] += lookalikes(labels, "nodes")
-    lengths = edges["length"][0] if length else None
-    if way is not None and one_way:
-        ways = directions(table, way, edges["oneway"][0])
+    groups = None if by is None else contents["groups"][row]
+    if directed is None and not (graph and graph.directed):
+        confirm_undirected(
+            table, len(labels), tails, heads, None if graph or by or lines is not None else lengths
+        )
+    if way is not None:
+        ways = directions(table, way, values["oneway"][0])[row]
         kept = np.concatenate([np.arange(len(ways)), np.flatnonzero(ways == BOTH)])
         turned = (ways[kept] == BACKWARD) | (np.arange(len(kept)) >= len(ways))
         tails, heads = np.where(turned, heads[kept], tails[kept]), np.where(turned, tails[kept], heads[kept])
-        lengths = None if lengths is None else lengths[kept]
-        contents["groups"] = None if by is None else contents["groups"][kept]
+        lengths, groups = (None if column is None else column[kept] for column in (lengths, groups))
     if one_way:
-        contents["notes"].append("the network is directed, so a distance is the round trip; see --undirected")
-    if nodes is not None and len(rows[0]) < len(labels):
-        contents["notes"].append(
-            f"{nodes} lists {len(rows[0])} of the {len(labels)} nodes; the others count too"
-        )
+        source.notes.append("the network is directed, so a distance is the round trip; see --undirected")
     network = Network(labels, tails, heads, lengths, one_way)
-    placed = "position" in about and len(rows[0]) == len(labels)
+    if graph and graph.first_thru_node > 1 and not through_zones:
+        network = _with_zones(network, graph.first_thru_node, source.notes)
+    amounts = listed.amounts if listed else {}
+    p = graph.p if graph else None
     return NetworkData(
-        network,
-        about["weight"][0] if weight is not None else None,
-        about["demand"][0] if demand is not None else None,
-        np.column_stack(about["position"]) if placed else None,
-        graph.p if graph else None,
-        **contents,
+        network, amounts.get("weight"), amounts.get("demand"), positions, p, **contents | {"groups": groups}
     )
 
 
-def read_nodes(
-    table: Table, weight: ColumnName | None, demand: ColumnName | None, signed: bool
-) -> tuple[dict[str, list[NDArray[Any]]], dict[str, Any]]:
-    if table.geometry is not None:
-        table = with_geometry(table)
-    selection = Selection(table)
-    plain = [usual.plain(name) for name in table.names]
-    named = [[plain.index(name)] for name in (*usual.ID[:4], *usual.LABEL) if name in plain][:1]
-    first = next((k for k in range(len(plain)) if k not in (table.map_axes or ())), 0)
-    sure = named or ([[first]] if len(plain) == 1 else [])
-    [label] = decide(table, "the nodes' labels", "a table with a column 'id'", sure=sure, likely=[[first]])
-    selection.roles["node"] = [Field(label, text=True)]
-    for role, column in (("weight", weight), ("demand", demand)):
-        if column is not None:
-            selection.add_amounts(role, [table.find(column, f"--{role}")], signed=signed and role == "weight")
-    # Positions only serve pictures, so a fault in them must cost no node and stop nothing.
-    try:
-        selection.roles["position"] = [Field(k, optional=True) for k in named_axes(table)[:2]]
-    except InputError:
-        selection.roles["position"] = []
-    values, contents = selection.read()
-    if len(values["position"]) < 2 or not np.isfinite(values["position"]).all():
-        del values["position"]
-        contents["columns"].pop("position", None)
-    return values, contents | {"crs": table.crs}
+def _node_list(
+    path: FilePath | None,
+    own: Table | None,
+    options: dict[str, Any],
+    ends: list[NDArray[Any]],
+    contents: dict[str, Any],
+    weight: ColumnName | None,
+    demand: ColumnName | None,
+    signed: bool,
+) -> Listed | None:
+    """The table of nodes in a second file, or else the format's `own`. It adds to the `contents`."""
+    if path is not None:
+        side = SideTable.opened(path, side_options(options, "node"))
+    elif own is not None:
+        side = SideTable(own, 1, options.get("node_columns"))
+    elif weight is not None or demand is not None:
+        raise InputError("--weight and --demand name columns of a node table; give it with --nodes FILE")
+    else:
+        return None
+    labels = (label for column in ends for label in factorize(column)[1].tolist())
+    listed = side.read(labels, (), "a node of the edges", {"weight": weight, "demand": demand}, signed=signed)
+    contents["columns"] |= listed.columns
+    contents["flags"] |= listed.flags
+    contents["crs"] = listed.crs
+    contents["skipped_rows"] += listed.skipped_rows
+    if path is not None:
+        contents["notes"] += [f"{listed.name}: {note}" for note in listed.notes]
+    return listed
+
+
+def _with_zones(network: Network, first_thru_node: int, notes: list[str]) -> Network:
+    """The network with its zones, unless closing them to through traffic changes no distance."""
+    zones = np.array([isinstance(label, int) and label < first_thru_node for label in network.labels])
+    if not has_shortcuts(zoned := network.with_zones(zones)):
+        return network
+    notes.append(
+        f"no path passes through the {zones.sum()} zones below <FIRST THRU NODE>; see --through-zones"
+    )
+    return zoned
 
 
 def _number_nodes(columns: list[NDArray[Any]]) -> tuple[Sequence[Any], list[Ints]]:
@@ -221,12 +254,11 @@ def _number_nodes(columns: list[NDArray[Any]]) -> tuple[Sequence[Any], list[Ints
     return tuple(distinct.tolist()), np.split(codes, cuts)
 
 
-def _require_one_row_each(table: Table, labels: Sequence[Any], rows: Ints, *, complete: bool) -> None:
+def _require_one_row_each(listed: Listed, labels: Sequence[Any], rows: Ints) -> None:
     out_of_turn = np.flatnonzero(rows != np.arange(len(rows)))
     if len(out_of_turn):
-        raise table.source.error(f"node {labels[rows[out_of_turn[0]]]!r} is listed twice")
-    if complete and len(rows) < len(labels):
-        count = len(labels) - len(rows)
-        raise table.source.error(
-            f"no row for node {labels[len(rows)]!r}, which the edges use ({count} such nodes)"
+        raise InputError(f"{listed.name}: node {labels[rows[out_of_turn[0]]]!r} is listed twice")
+    if listed.amounts and (count := len(labels) - len(rows)):
+        raise InputError(
+            f"{listed.name}: no row for node {labels[len(rows)]!r}, which the edges use ({count} such nodes)"
         )

@@ -11,7 +11,7 @@ from locbench.common.arrays import Floats, Ints
 from locbench.common.errors import InputError
 from locbench.files.contents import Contents
 from locbench.files.formats.numpy_files import read_arrays
-from locbench.files.formats.source import FilePath, ReadOptions, open_source
+from locbench.files.formats.source import FilePath, ReadOptions, main_options, open_source, side_options
 from locbench.files.networks import NetworkData, read_network
 from locbench.files.points import PointData, read_points
 
@@ -42,7 +42,7 @@ def read_facilities(
     path: FilePath, weights: Sequence[str], edges: FilePath | None, **options: Any
 ) -> FacilityData:
     """Points with a weight column for each facility. The edge list names facilities by those columns."""
-    data = read_points(path, weight=weights, **options)
+    data = read_points(path, weight=weights, **main_options(options))
     if edges is None:
         return FacilityData(**vars(data), interactions=None)
     names = [name.casefold() for name in data.columns["weight"]]
@@ -61,7 +61,7 @@ def read_facilities(
 
 
 def read_terminals(path: FilePath, edges: FilePath | None, **options: Any) -> SteinerData:
-    data = read_points(path, **options)
+    data = read_points(path, **main_options(options))
     if edges is None:
         return SteinerData(**vars(data), edges=None)
     if data.skipped_rows or data.groups is not None:
@@ -83,7 +83,10 @@ def read_norm_terms(path: FilePath, **options: Any) -> NormData:
 
 
 def _read_edges(path: FilePath, data: PointData, options: dict[str, Any]) -> NetworkData:
-    shared = {name: options[name] for name in ("encoding", "decimal", "max_bytes") if name in options}
-    edges = read_network(path, **shared)
+    own = [
+        name for name in options if name.startswith("edge_") or name in ("encoding", "decimal", "max_bytes")
+    ]
+    edges = read_network(path, directed=False, **side_options({name: options[name] for name in own}, "edge"))
+    data.flags.update(edges.flags)
     data.columns["edges"] = [name for names in edges.columns.values() for name in names]
     return edges

@@ -12,12 +12,13 @@ from locbench.common.arrays import Floats
 from locbench.files.contents import Contents, Selection
 from locbench.files.formats.loading import read_table
 from locbench.files.formats.source import FilePath, ReadOptions, open_source
-from locbench.files.formats.table import ColumnName, Field, Table, cell_at
-from locbench.files.roles.coordinates import guess_axes, named_axes, with_geometry
-from locbench.inputs import column_names as usual
-from locbench.inputs.degrees import hemisphere, parse_degrees
+from locbench.files.formats.table import ColumnName, Field, Table
+from locbench.files.roles.coordinates import kinds_of, settle_axes, with_geometry
+from locbench.files.roles.deciding import Reading, doubt
+from locbench.files.roles.labels import as_keys, given_label, label_column
+from locbench.inputs import systems
+from locbench.inputs.degrees import parse_degrees
 from locbench.inputs.doubts import warn_caller
-from locbench.inputs.geometries import may_be_degrees_and_height
 from locbench.inputs.numerals import parse_number
 
 
@@ -59,6 +60,7 @@ def read_points(
     by: ColumnName | None = None,
     geographic: bool = False,
     signed: bool = False,
+    label: ColumnName | None = None,
     **options: Any,
 ) -> PointData:
     """Read points from a table in any format, a GIS file, TSPLIB or SteinLib.
@@ -68,15 +70,18 @@ def read_points(
         columns: The coordinates, by name or by position from 1. By default they are found by name.
         weight: The column of weights. Without it there are none.
         by: A column to group the rows by; see `PointData.split`.
-        geographic: Look for latitude and longitude first, and check their ranges. Two `columns` given
+        geographic: Look for latitude and longitude first, and check their ranges. A layer in another
+            system is converted. Two `columns` given
             by position, or with other names, are latitude and then longitude.
         signed: Accept negative weights, as the ordered median does.
+        label: The column to keep as `labels`, or "none" for the positions from 0.
         options: Those of `ReadOptions`, such as `skip_bad_rows=True` or `decimal=","`. Also `vertices`:
             whether lines and polygons count by their vertices, as a center needs, or by their centroids.
             By default the centroids, with a warning.
-            And `labelled`: whether to keep a column of ids or names as `labels`.
+            And `labelled`: whether to find the column of `labels`, if none is given.
     """
     vertices, labelled = options.pop("vertices", None), options.pop("labelled", False)
+    of_sites, wanted = options.pop("of_sites", False), as_keys(options.pop("wanted", ()))
     source = open_source(path, ReadOptions(**options))
     source.vertices = bool(vertices)
     table = read_table(source)
@@ -90,86 +95,59 @@ def read_points(
     selection = Selection(table, by)
     several = isinstance(weight, Sequence) and not isinstance(weight, str)
     if weight is not None:
-        wanted = [weight] if isinstance(weight, str | int) else weight
-        selection.add_amounts("weight", table.find_all(wanted, "--weight"), signed=signed)
-    axes = chosen or named_axes(table, geographic) or guess_axes(selection)
-    crs = table.crs if table.map_axes and set(axes[:2]) == set(table.map_axes) else None
-    fields = [Field(k) for k in axes]
-    kinds = [usual.plain(table.names[k]) for k in axes]
-    if len(axes) == 2 and (
-        pairs := usual.paired([table.names[k] for k in axes], usual.LATITUDE, usual.LONGITUDE)
-    ):
-        kinds = ["lat", "lon"] if pairs[0] == (0, 1) else ["lon", "lat"]
-    if crs and geographic and columns is None and kinds == ["x", "y"]:
-        raise source.error("its crs is not known to be in degrees; convert it, or use euclidean-center")
-    letters = [{hemisphere(cell_at(row, k)) for row in table.preview} - {""} for k in axes[:2]]
-    if len(axes) == 2 and all(letters) and not set(kinds) & set(usual.LATITUDE):
-        kinds = ["lat", "lon"] if letters[0] <= {"N", "S"} else ["lon", "lat"]
-    in_degrees = len(axes) == 2 and (geographic or any(kind in usual.LATITUDE for kind in kinds))
-    if in_degrees:
-        by_name = kinds[0] in (*usual.LONGITUDE, *usual.X) or kinds[1] in (*usual.LATITUDE, *usual.Y)
-        if not by_name or (geographic and columns is not None and _are_positions(columns)):
-            axes.reverse()
-        if geographic and not any(kind in usual.LATITUDE for kind in kinds):
-            longitude, latitude = (table.names[k] for k in axes)
-            table.source.notes.append(f"took {latitude!r} for latitude and {longitude!r} for longitude")
-        fields = _degree_fields(table, *axes, checked=geographic)
+        names = [weight] if isinstance(weight, str | int) else weight
+        selection.add_amounts("weight", [table.find(name, "--weight") for name in names], signed=signed)
+    own = None if label is None else given_label(table, label)
+    if own is not None:
+        selection.roles["label"] = [Field(own, text=True)]
+    axes = chosen or settle_axes(selection, geographic)
+    fields, in_degrees, crs = _coordinate_fields(table, axes, columns, geographic)
     selection.roles = {"coordinates": fields, **selection.roles}
-    if labelled:
-        selection.roles["label"] = [Field(k, text=True, optional=True) for k in _label_columns(selection)]
+    if labelled and label is None:
+        own = label_column(table, selection.taken, wanted, of_sites=of_sites)
+        selection.roles["label"] = [] if own is None else [Field(own, text=True)]
     values, contents = selection.read()
-    labels = _labels(values, contents) if labelled else None
-    if (
-        geographic
-        and columns is None
-        and kinds == ["x", "y", "z"]
-        and may_be_degrees_and_height(np.column_stack(values["coordinates"]))
-    ):
-        raise table.ambiguous(
-            "these could be vectors, or longitude, latitude and height",
-            "--columns X,Y for degrees, or --columns X,Y,Z for vectors",
-        )
+    points = np.column_stack(values["coordinates"])
+    if geographic and not in_degrees and systems.name_of(crs) and points.shape[1] == 2:
+        points = systems.converted(points, systems.name_of(crs), systems.WGS84, f"{source.name}: its points")
+        source.notes.append(f"converted its points from {systems.name_of(crs):.60} to degrees")
+        in_degrees, crs, contents["columns"]["coordinates"] = True, None, ["longitude", "latitude"]
+    labels = values["label"][0].tolist() if own is not None else range(len(points))
     weights = (
         None if weight is None else np.column_stack(values["weight"]) if several else values["weight"][0]
     )
     return PointData(
-        np.column_stack(values["coordinates"]), weights, in_degrees, labels=labels, crs=crs, **contents
+        points,
+        weights,
+        in_degrees,
+        labels=labels if labelled or label is not None else None,
+        crs=crs,
+        **contents,
     )
 
 
-def _label_columns(selection: Selection) -> list[int]:
-    """The free columns that may name the rows: ids and names first, then other text."""
-    table = selection.table
-    taken = {used.column for fields in selection.roles.values() for used in fields}
-    free = [k for k, name in enumerate(table.names) if k not in taken and k != table.geometry and name]
-    named = [
-        k
-        for k in free
-        if usual.is_identifier(table.names[k])
-        or usual.plain(table.names[k]) in (*usual.LABEL, "site", "customer")
-    ]
-    return named + [k for k in free if k not in named and k not in table.numeric][:1]
-
-
-def _labels(values: dict[str, list[NDArray[Any]]], contents: dict[str, Any]) -> Sequence[Any]:
-    """The first of those columns in which every row has a label of its own."""
-    names = contents["columns"].pop("label", [])
-    for name, column in zip(names, values["label"], strict=True):
-        labels = column.tolist()
-        if len(set(labels) - {"", None}) == len(labels):
-            contents["columns"]["label"] = [name]
-            return labels
-    if names:
-        contents["notes"].append(
-            f"{names[0]!r} has repeats or gaps, so rows are named by their position from 0"
-        )
-    return range(len(values["coordinates"][0]))
+def _coordinate_fields(
+    table: Table, axes: list[int], columns: str | Sequence[ColumnName] | None, geographic: bool
+) -> tuple[list[Field], bool, Any]:
+    """How to read the coordinates, whether they are longitude and latitude, and their system if it is known."""
+    kinds = kinds_of(table, axes) if len(axes) == 2 else [""]
+    # A file's system is that of its geometries or, in a graph, of its nodes' x and y.
+    is_own = {*axes[:2]} == {*table.map_axes} if table.map_axes else table.geometry is None and "x" in kinds
+    crs = table.crs if is_own else None
+    system_in_degrees = systems.in_degrees(systems.name_of(crs))
+    if systems.name_of(crs) and columns is None and "x" in kinds and not system_in_degrees:
+        geographic = False  # the caller converts them
+    if len(axes) != 2 or not (geographic or system_in_degrees or "lat" in kinds):
+        return [Field(k) for k in axes], False, crs
+    if kinds[0] not in ("lon", "x") or (geographic and columns is not None and _are_positions(columns)):
+        axes = axes[::-1]
+    return _degree_fields(table, *axes, checked=geographic), True, crs
 
 
 def _are_positions(columns: str | Sequence[ColumnName]) -> bool:
     """Positions overrule the header, which is how a file with swapped names is read."""
     return all(
-        str(name).strip().isdecimal()
+        str(name).strip().removeprefix("@").isdecimal()
         for name in (columns.split(",") if isinstance(columns, str) else columns)
     )
 
@@ -179,9 +157,13 @@ def _degree_fields(table: Table, longitude: int, latitude: int, *, checked: bool
     north = Field(latitude, parse=partial(parse_degrees, "NS"), kind="a finite number or a latitude")
     if not checked:
         return [east, north]
+    easts, norths = ([abs(parse_number(cell, ".")) for cell in table.cells(k)] for k in (longitude, latitude))
+    beyond = [value for value in norths if value > 90]
+    looks_swapped = 4 * len(beyond) > len(norths) and max(beyond) <= 360 and not any(v > 90 for v in easts)
+    if looks_swapped and not table.source.options.skip_bad_rows:
+        swapped = Reading(None, "the columns are swapped", {"columns": f"@{longitude + 1},@{latitude + 1}"})
+        raise doubt(table.source, f"{table.quoted([latitude])} passes 90, which no latitude does", [swapped])
     rule = "is not a latitude, which lies within ±90"
-    if not any(abs(parse_number(cell_at(row, longitude), ".")) > 90 for row in table.preview):
-        rule += f" (the columns look swapped; --columns takes latitude first: {longitude + 1},{latitude + 1})"
     return [
         east._replace(low=-360, high=360, rule="is not a longitude, which lies within ±360"),
         north._replace(low=-90, high=90, rule=rule),

@@ -14,7 +14,9 @@ from locbench.files.contents import Contents, Selection, factorize
 from locbench.files.formats.loading import read_table, with_header
 from locbench.files.formats.source import FilePath, ReadOptions, open_source
 from locbench.files.formats.table import ColumnName, Field, Table, as_label, cell_at
-from locbench.files.roles.deciding import assume
+from locbench.files.roles import evidence
+from locbench.files.roles.deciding import Reading, doubt, evident, settle
+from locbench.inputs import column_names as usual
 from locbench.inputs import dates
 from locbench.inputs.numerals import is_number, parse_boolean
 from locbench.inputs.regressors import Term, category_term, design, without_intercept
@@ -75,8 +77,7 @@ def read_regression(
         checks.require_choice(date_order, dates.ORDERS, "date_order")
     table = read_table(open_source(path, ReadOptions(**options)))
     if table.source.options.header is None and (table.opens_with_years() or table.opens_with(target)):
-        table = with_header(table)
-        assume(table, "took the first row for the header", "--no-header")
+        table = evident(table.source, with_header(table), header=True)
     if target is None:
         raise table.ambiguous("the column to fit is not named", "--target COL")
     selection = Selection(table, by)
@@ -84,11 +85,11 @@ def read_regression(
     if weight is not None:
         selection.add_amounts("weight", [table.find(weight, "--weight")])
     levelled = table.find_all(categories, "--categories")
-    regressors = selection.free_numeric_columns() if columns is None else table.find_all(columns)
+    regressors = _numeric_regressors(selection, levelled) if columns is None else table.find_all(columns)
     regressors += [k for k in levelled if k not in regressors]
     fields = [Field(k, text=True) if k in levelled else _regressor(table, k, date_order) for k in regressors]
     selection.roles["regressors"] = fields
-    used = {field.column for fields in selection.roles.values() for field in fields}
+    used = selection.taken
     if columns is None and (unused := [name for k, name in enumerate(table.names) if k not in used and name]):
         table.source.notes.append(f"left out as text or identifiers: {', '.join(unused)}")
     values, contents = selection.read()
@@ -101,6 +102,30 @@ def read_regression(
                 name = table.names[field.column]
                 raise table.ambiguous(f"{name!r} differs in every row, so it would fit anything", "--columns")
     return RegressionData(found, y, None if weight is None else values["weight"][0], **contents)
+
+
+def _numeric_regressors(selection: Selection, levelled: list[int]) -> list[int]:
+    """The numeric columns that have no other role, unless they only label the rows."""
+    table, numeric = selection.table, selection.free_numeric_columns()
+
+    def labels_rows(k: int) -> bool:
+        named = table.has_header and usual.heads_labels(table.names[k]) and not evidence.repeats(table, k)
+        return (named and evidence.could_be_ids(table.cells(k))) or evidence.counts_rows(
+            table, k, in_any_order=True
+        )
+
+    def reading(columns: list[int]) -> Reading:
+        return Reading(columns, f"fit {table.quoted(columns)}", {"columns": table.spelled(columns)})
+
+    suspects = [k for k in numeric if k not in levelled and labels_rows(k)]
+    rest = [k for k in numeric if k not in suspects]
+    if not suspects or not rest:
+        return evident(table.source, numeric, **reading(numeric).options) if numeric else []
+    # A row counter that moves in step with another column can only take that column's coefficient.
+    if all(any(evidence.move_in_step(table, k, other) for other in rest) for k in suspects):
+        return evident(table.source, rest, **reading(rest).options)
+    question = f"{table.quoted(suspects)} may only number the rows"
+    return settle(table.source, question, [reading(numeric), reading(rest)], customary=numeric)
 
 
 def _regressor(table: Table, column: int, order: str | None) -> Field:
@@ -117,9 +142,10 @@ def _regressor(table: Table, column: int, order: str | None) -> Field:
     if order is None:
         order, doubtful = dates.date_order(cell_at(row, column) for _, row in table.rows())
         if doubtful:
-            raise table.source.error(
-                f"column {name!r}: {doubtful!r} could have the day or the month first. "
-                "Pass --date-order dmy or --date-order mdy"
-            )
+            readings = [
+                Reading(order, f"the {first} is first", {"date_order": order})
+                for order, first in zip(dates.ORDERS, ("day", "month"), strict=True)
+            ]
+            raise doubt(table.source, f"column {name!r}: {doubtful!r} could be either of two dates", readings)
     notes.append(f"{name!r} is fitted as days since 1970-01-01")
     return Field(column, parse=lambda cell, _: dates.parse_date(cell, order), kind="a date")

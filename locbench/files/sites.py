@@ -8,18 +8,23 @@ import numpy as np
 
 from locbench.algorithms.costs.costs import Costs
 from locbench.algorithms.costs.streets import NetworkSource
-from locbench.common.arrays import Floats, Ints
+from locbench.common.arrays import Floats
 from locbench.common.errors import InputError
 from locbench.files.contents import Contents
 from locbench.files.costs import read_costs
-from locbench.files.formats.loading import read_table
-from locbench.files.formats.source import FilePath, ReadOptions, open_source
-from locbench.files.networks import NetworkData, read_nodes
+from locbench.files.formats.geometry_columns import axis_names, geometry_columns, named_crs
+from locbench.files.formats.source import FilePath, ReadOptions, Source, main_options, side_options
+from locbench.files.lists import Listed, SideTable
+from locbench.files.networks import NetworkData
 from locbench.files.points import PointData, read_points
+from locbench.files.roles.coordinates import named_axes
+from locbench.files.roles.cost_layout import Lists
+from locbench.files.roles.deciding import Reading, settle
 from locbench.inputs import column_names as usual
+from locbench.inputs import systems
+from locbench.inputs.geometries import look_like_degrees
 
-LIST_HEADINGS = (*usual.ID[:4], *usual.LABEL, "site", "candidate", "customer")
-MAIN_FILE_ONLY = ("format", "header", "sheet", "layer", "instance")
+NODE_COLUMNS = ("node", "nodeid", "osmid")
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,98 +46,101 @@ class SiteData(Contents):
 
 @dataclass(frozen=True)
 class SideFiles:
-    """The files that name the two sets, and the customers' columns of weights and demands."""
+    """The files that name the two sets, the customers' columns of amounts, and the sites that the user named."""
 
     candidates: FilePath | None
     customers: FilePath | None
     weight: str | None
     demand: str | None
     options: dict[str, Any]
+    existing: Sequence[str] = ()
 
     @property
-    def own_options(self) -> dict[str, Any]:
-        return {name: value for name, value in self.options.items() if name not in MAIN_FILE_ONLY}
+    def amounts(self) -> dict[str, str | None]:
+        return {"weight": self.weight, "demand": self.demand}
+
+    def opened(self, side: str) -> SideTable | None:
+        path = self.candidates if side == "candidate" else self.customers
+        return SideTable.opened(path, side_options(self.options, side)) if path else None
 
 
-@dataclass(frozen=True, eq=False)
-class Listed(Contents):
-    """A table with a row for each site or customer."""
+def from_cost_table(path: FilePath, files: SideFiles, **given: Any) -> SiteData:
+    """The side files keep some sites or customers, and may add coordinates, weights and demands.
 
-    labels: list[str]
-    points: Floats | None
-    weights: Floats | None
-    demand: Floats | None
-
-    def among(self, labels: Sequence[Any], path: FilePath, what: str) -> Ints:
-        index = {str(label): k for k, label in enumerate(labels)}
-        if strangers := [label for label in self.labels if label not in index]:
-            raise InputError(f"{path}: {strangers[0]!r} is not {what} ({len(strangers)} such rows)")
-        return np.array([index[label] for label in self.labels])
-
-
-def from_cost_table(path: FilePath, columns: str | None, layout: str | None, files: SideFiles) -> SiteData:
-    """The side files keep some sites or customers, and may add coordinates, weights and demands."""
-    amounts = {} if files.customers else {"weight": files.weight, "demand": files.demand}
-    data = read_costs(path, columns=columns, layout=layout, **amounts, **files.options)
+    `given` are arguments of `read_costs`.
+    """
+    candidates, customers = files.opened("candidate"), files.opened("customer")
+    named = [[{*files.existing}]] * bool(files.existing)
+    lists = Lists(
+        named + ([candidates.label_sets()] if candidates else []),
+        [customers.label_sets()] if customers else [],
+    )
+    amounts = {} if customers else files.amounts
+    data = read_costs(path, **given, **amounts, lists=lists, **main_options(files.options))
     offered, served, demand = None, None, data.demand
-    if files.candidates:
-        offered = _listed(files.candidates, None, None, files, data)
-        rows = offered.among(data.sites, files.candidates, "a site of the cost table")
+    if candidates:
+        offered = _listed(candidates, data, data.sites, "site", "a site of the cost table", {})
+        rows = offered.among(data.sites, "a site of the cost table")
         data = replace(data, sites=[data.sites[k] for k in rows], costs=data.costs[rows])
-    if files.customers:
-        served = _listed(files.customers, files.weight, files.demand, files, data)
+    if customers:
+        served = _listed(
+            customers, data, data.customers, "customer", "a customer of the cost table", files.amounts
+        )
         rows, demand = (
-            served.among(data.customers, files.customers, "a customer of the cost table"),
-            served.demand,
+            served.among(data.customers, "a customer of the cost table"),
+            served.amounts.get("demand"),
         )
-        data = replace(
-            data,
-            customers=[data.customers[k] for k in rows],
-            costs=data.costs[:, rows],
-            weights=served.weights,
-        )
+        if len(rows) < len(data.customers):
+            data.notes.append(
+                f"{served.name} keeps {len(rows)} of the table's {len(data.customers)} customers"
+            )
+        kept = [data.customers[k] for k in rows]
+        data = replace(data, customers=kept, costs=data.costs[:, rows], weights=served.amounts.get("weight"))
     found = SiteData(Costs.from_matrix(data), demand, **_contents(data))
     if offered is None or served is None or offered.points is None or served.points is None:
         return found
+    sites = systems.converted(offered.points, _system(offered), _system(served), "the candidates")
     axes = served.columns["position"]
-    return replace(
-        found, site_points=offered.points, customer_points=served.points, axes=axes, crs=served.crs
-    )
+    return replace(found, site_points=sites, customer_points=served.points, axes=axes, crs=served.crs)
 
 
 def from_points(
-    path: FilePath, columns: str | None, by: str | None, metric: str | None, files: SideFiles
+    path: FilePath, files: SideFiles, by: str | None, metric: str | None, **given: Any
 ) -> SiteData:
-    """FILE has the customers; or the candidates, if the customers have a file of their own."""
+    """FILE has the customers; or the candidates, if the customers have a file of their own.
+
+    `given` are FILE's `columns` and `label`.
+    """
     if files.candidates and files.customers:
         raise InputError(
             "with --points, FILE is one of the two sets; give --candidates or --customers, not both"
         )
-    on_globe = metric in ("km", "sphere")
+    on_globe, own = metric in ("km", "sphere"), given | main_options(files.options)
+    as_sites = {"of_sites": True, "wanted": files.existing}
     if files.customers:
-        offered: PointData | None = read_points(
-            path, columns=columns, geographic=on_globe, labelled=True, **files.options
+        offered: PointData | None = _points(path, {}, on_globe, **own, **as_sites)
+        served = _points(
+            files.customers, files.amounts, on_globe, by=by, **side_options(files.options, "customer")
         )
-        served = _points(files.customers, files, by=by, geographic=on_globe, **files.own_options)
+    elif files.candidates:
+        served = _points(path, files.amounts, on_globe, by=by, **own)
+        offered = _points(
+            files.candidates, {}, on_globe, **side_options(files.options, "candidate"), **as_sites
+        )
     else:
-        served = _points(path, files, columns=columns, by=by, geographic=on_globe, **files.options)
-        offered = None
-        if files.candidates:
-            offered = read_points(files.candidates, geographic=on_globe, labelled=True, **files.own_options)
+        served, offered = _points(path, files.amounts, on_globe, by=by, **own, **as_sites), None
     if offered is not None:
-        served.notes.extend(f"candidates: {note}" for note in offered.notes)
+        served.absorb(offered, "candidates")
         served = replace(served, skipped_rows=served.skipped_rows + offered.skipped_rows)
-        if offered.geographic != served.geographic or (
-            offered.crs and served.crs and offered.crs != served.crs
-        ):
-            raise InputError("the candidates and the customers are not in the same system of coordinates")
-    if metric is None and served.geographic:
-        served.notes.append("these are latitudes and longitudes, so costs are kilometres on the globe")
-    chosen = metric or ("km" if served.geographic else "euclidean")
+        served, offered = _in_one_system(served, offered)
+    metric = metric or _metric(path, served)
 
     def one(part: PointData) -> SiteData:
         weights, demand = _amounts(part, files)
-        costs = Costs.from_points(replace(part, weights=weights), offered, metric=chosen)
+        # The metric is settled, so the points need not be judged again.
+        flat = {} if on_globe or metric == "km" else {"geographic": False, "crs": None}
+        sides = (side and replace(side, **flat) for side in (replace(part, weights=weights), offered))
+        costs = Costs.from_points(*sides, metric=metric)
         sites, axes = (offered or part).points, part.columns["coordinates"]
         return SiteData(costs, demand, sites, part.points, axes, **_contents(part))
 
@@ -148,9 +156,11 @@ def from_network(data: NetworkData, direction: str | None = None, files: SideFil
     served: Any = None
     weights, demand = None, data.demand
     if files and files.candidates:
-        offered = _on_network(files.candidates, replace(files, weight=None, demand=None), data)[0]
+        offered = _on_network(files.candidates, "candidate", replace(files, weight=None, demand=None), data)[
+            0
+        ]
     if files and files.customers:
-        served, weights, demand = _on_network(files.customers, files, data)
+        served, weights, demand = _on_network(files.customers, "customer", files, data)
     costs = Costs.from_network(data, served, offered, weights, direction or "round-trip")
     if direction not in (None, "round-trip"):
         data.notes[:] = [note for note in data.notes if "round trip" not in note]
@@ -163,66 +173,102 @@ def from_network(data: NetworkData, direction: str | None = None, files: SideFil
     if data.positions is None:
         return found
     assert isinstance(costs.source, NetworkSource)
-    order = [1, 0] if usual.paired(data.axes, usual.LONGITUDE, usual.LATITUDE) == [(1, 0)] else [0, 1]
     sites, customers = (
-        side.points[:, order] if isinstance(side, PointData) else data.positions[nodes]
+        side.points[:, :2] if isinstance(side, PointData) else data.positions[nodes]
         for side, nodes in ((offered, costs.source.site_nodes), (served, costs.source.customer_nodes))
     )
     return replace(found, site_points=sites, customer_points=customers, axes=data.axes)
 
 
 def _on_network(
-    path: FilePath, files: SideFiles, data: NetworkData
+    path: FilePath, side: str, files: SideFiles, data: NetworkData
 ) -> tuple[Any, Floats | None, Floats | None]:
-    table = read_table(open_source(path, ReadOptions(**files.own_options)))
-    names = [usual.plain(name) for name in table.names]
+    opened = files.opened(side)
+    assert opened is not None
+    table = opened.table
     has_points = (
-        table.geometry is not None
-        or table.map_axes
-        or any(
-            usual.paired(table.names, *axes)
-            for axes in ((usual.X, usual.Y), (usual.LONGITUDE, usual.LATITUDE))
-        )
+        opened.columns or table.geometry is not None or named_axes(table)[0] or geometry_columns(table)
     )
-    if has_points and "node" not in names and data.positions is not None:
-        points = _points(path, files, **files.own_options)
-        data.notes.extend(f"{path}: {note}" for note in points.notes)
+    if has_points and data.positions is not None and (opened.columns or not table.named(NODE_COLUMNS[:1])):
+        of_sites = {"of_sites": True, "wanted": files.existing} if side == "candidate" else {}
+        points = _points(path, files.amounts, False, **side_options(files.options, side), **of_sites)
+        points = _converted(points, _system(data), "its points")
+        data.absorb(points, str(path))
         return replace(points, weights=None), *_amounts(points, files)
-    if has_points and not {"node", "nodeid", "osmid"} & set(names):
+    if has_points and opened.label is None and not table.named(NODE_COLUMNS):
         raise InputError(
-            f"{path} has coordinates, but the nodes have none; give --nodes FILE, or a column 'node'"
+            f"{path} has coordinates, but the nodes have none. Give theirs with --nodes FILE, "
+            f"or name a column of nodes with --{side}-label"
         )
-    listed = _listed(path, files.weight, files.demand, files, data)
-    nodes = listed.among(data.network.labels, path, "a node of the network")
-    return [data.network.labels[node] for node in nodes], listed.weights, listed.demand
+    labels, what = data.network.labels, "a node of the network"
+    listed = _listed(opened, data, labels, "node", what, files.amounts)
+    return [labels[node] for node in listed.among(labels, what)], *map(listed.amounts.get, files.amounts)
 
 
-def _points(path: FilePath, files: SideFiles, **options: Any) -> PointData:
-    amounts = list(dict.fromkeys(name for name in (files.weight, files.demand) if name is not None))
-    return read_points(path, weight=amounts or None, labelled=True, vertices=False, **options)
+def _points(path: FilePath, amounts: dict[str, str | None], on_globe: bool, **options: Any) -> PointData:
+    """The points with a column of weights for each of the `amounts` that has a name."""
+    names = list(dict.fromkeys(name for name in amounts.values() if name is not None))
+    options |= {"weight": names or None, "labelled": True, "vertices": False}
+    return read_points(path, geographic=on_globe, **options)
 
 
 def _amounts(data: PointData, files: SideFiles) -> tuple[Floats | None, Floats | None]:
     if data.weights is None:
         return None, None
-    return None if files.weight is None else data.weights[
-        :, 0
-    ], None if files.demand is None else data.weights[:, -1]
+    weights, demand = data.weights[:, 0], data.weights[:, -1]
+    return None if files.weight is None else weights, None if files.demand is None else demand
+
+
+def _metric(path: FilePath, served: PointData) -> str:
+    flat = Reading("euclidean", "a flat plane", {"metric": "euclidean"})
+    globe = Reading("km", "longitudes and latitudes, with costs in kilometres", {"metric": "km"})
+    unknown = served.crs is None and look_like_degrees(served.points)
+    readings = [globe] if served.geographic else [flat, globe] if unknown else [flat]
+    if served.geographic:
+        served.notes.append("these are latitudes and longitudes, so costs are kilometres on the globe")
+    source = Source(str(path), b"", ReadOptions(), flags=served.flags)
+    return settle(source, "its coordinates could be degrees", readings, customary="euclidean")
+
+
+def _system(data: Listed | NetworkData) -> str | None:
+    in_degrees = usual.paired(data.columns.get("position", ()), usual.LONGITUDE, usual.LATITUDE)
+    return systems.system_of(data) or (systems.WGS84 if in_degrees else None)
+
+
+def _in_one_system(served: PointData, offered: PointData) -> tuple[PointData, PointData]:
+    first, second = map(systems.system_of, (served, offered))
+    if not (first and second) and served.geographic != offered.geographic:
+        raise InputError(
+            "the candidates and the customers are not in the same system of coordinates, and only one file "
+            "names its system. If both are in degrees, pass --metric km"
+        )
+    system = systems.shared_system(first, second, on_globe=False)
+    return _converted(served, system, "the customers"), _converted(offered, system, "the candidates", served)
+
+
+def _converted(data: PointData, system: str | None, name: str, told: Contents | None = None) -> PointData:
+    """The points in this system, if both it and their own are known. A note goes to `told`, or to them."""
+    points = systems.converted(data.points, systems.system_of(data), system, name)
+    if system is None or np.array_equal(points, data.points):
+        return data
+    (told or data).notes.append(f"converted {name} to {system:.60}")
+    crs = named_crs(system)
+    columns = data.columns | {"coordinates": [*axis_names(crs), *data.columns["coordinates"][2:]]}
+    return replace(data, points=points, crs=crs, geographic=systems.in_degrees(system), columns=columns)
 
 
 def _listed(
-    path: FilePath, weight: str | None, demand: str | None, files: SideFiles, main: Contents
+    side: SideTable,
+    main: Contents,
+    labels: Sequence[Any],
+    role: str,
+    what: str,
+    amounts: dict[str, str | None],
 ) -> Listed:
-    table = read_table(open_source(path, ReadOptions(**files.own_options)))
-    first = usual.plain(str(table.preview[0][0])) if table.preview and len(table.names) == 1 else ""
-    if not table.has_header and first in LIST_HEADINGS:  # one column of text gives no other sign of a header
-        table = read_table(open_source(path, ReadOptions(**files.own_options, header=True)))
-    values, contents = read_nodes(table, weight, demand, signed=False)
-    main.notes.extend(f"{path}: {note}" for note in contents["notes"])
-    points = np.column_stack(values["position"]) if "position" in values else None
-    weights, demands = (values[role][0] if role in values else None for role in ("weight", "demand"))
-    return Listed([str(label) for label in values["node"][0].tolist()], points, weights, demands, **contents)
+    listed = side.read(labels, [*main.columns.get(role, ()), role], what, amounts)
+    main.absorb(listed, listed.name)
+    return listed
 
 
 def _contents(data: Contents) -> dict[str, Any]:
-    return {name: getattr(data, name) for name in ("columns", "notes", "skipped_rows", "crs")}
+    return {name: getattr(data, name) for name in ("columns", "notes", "flags", "skipped_rows", "crs")}

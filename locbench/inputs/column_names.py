@@ -1,4 +1,7 @@
-"""The usual names of columns."""
+"""The usual names of columns.
+
+A name in one of these lists is evidence for a role. A name in none of them is evidence for nothing.
+"""
 
 import re
 from collections.abc import Collection, Sequence
@@ -13,24 +16,29 @@ HEAD = ("to", "target", "v", "dst", "dest", "head", "destination", "end", "node2
 LENGTH = ("length", "len", "distance", "dist")
 EDGE_COST = ("weight", "cost")
 WEIGHT = ("weight", "weights", "w", "pop", "population", "demand")
-ID = (
-    "id",
-    "node",
-    "nodeid",
-    "osmid",
-    "fid",
-    "objectid",
-    "index",
-    "idx",
-    "no",
-    "nr",
-    "number",
-    "row",
-    "rownames",
-)
+ROW_NUMBERS = ("fid", "objectid", "index", "idx", "no", "nr", "number", "row", "rownames")
+ID = ("id", "node", "nodeid", "osmid", *ROW_NUMBERS)
+EDGES = ("edge", "edgeid", "link", "linkid", "arc", "line", "road", "street")
+NO_LENGTHS = ("lanes", "speed", "maxspeed", "speedlimit", "capacity", "type", "year", "timestamp")
 LABEL = ("name", "label")
 KNOWN = {*X, *Y, *Z, *LATITUDE, *LONGITUDE, *TAIL, *HEAD, *LENGTH, *EDGE_COST, *WEIGHT, *ID, *LABEL}
 
+SITES = {"site", "depot", "facility", "warehouse", "candidate", "plant", "hub", "supplier", "dc"}
+STORES = {"store"}  # which serve homes, but are served by depots
+CUSTOMERS = {"customer", "client", "demand"}
+ORIGINS = {"origin", "orig", "from", "source", "src", "start", "input", "in", "o", "i", "u"}
+DESTINATIONS = {"destination", "dest", "dst", "to", "target", "end", "near", "d", "j", "v"}
+WAYS = ORIGINS | DESTINATIONS
+QUALIFIERS = {"id", "fid", "name", "no", "nr", "number", "code", "node", "zone", "point", "label", "index"}
+QUALIFIERS |= {"idx", "location", "city"}
+COSTS = {"cost", "costs", "distance", "dist", "length", "time", "minutes", "min", "mins", "seconds", "hours"}
+COSTS |= {"duration", "km", "miles", "meters"}
+
+_TOTAL = re.compile(
+    r"((grand|row|column|col) ?|sub)?(totals?|sum)\b.*|all|mean|average|avg|min(imum)?|max(imum)?|"
+    r"gesamt(ergebnis)?|summe|totale|totaal",
+    re.I,
+)
 _UNIT = re.compile(r"\s*[(\[].*[)\]]$|[\s_](m|km|mi|ft|deg|dd|degrees|meters|metres|miles)$")
 
 
@@ -43,6 +51,10 @@ def words(name: str) -> list[str]:
     """Without case or unit: "fromNodeID" and "from_node_id" are both from, node, id."""
     bare = _UNIT.sub("", name[:200].strip())
     return [word.casefold() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+|\d+", bare)]
+
+
+def singular_words(name: str) -> list[str]:
+    return [re.sub("ies$", "y", word).removesuffix("s") or word for word in words(name)]
 
 
 def stems(name: str, choices: Collection[str]) -> set[str]:
@@ -69,6 +81,42 @@ def paired(names: Sequence[str], first: Collection[str], second: Collection[str]
 def is_amount(name: str) -> bool:
     """Whether a column of this name says how much there is at a place."""
     return plain(name) != "w" and plain(name) in (*WEIGHT, "capacity", "supply", "fixedcost")
+
+
+def is_cost(name: str) -> bool:
+    """Whether a column of this name holds a distance, a time or a price."""
+    return bool(COSTS & set(words(name)))
+
+
+def is_total(name: str) -> bool:
+    return bool(_TOTAL.fullmatch(name.replace("_", " ")))
+
+
+def is_of_shape(name: str) -> bool:
+    """Whether a GIS fills a column of this name from the geometry, as it does Shape_Length."""
+    return bool({*words(name)[:1]} & {"shape", "st", "geom", "geometry"})
+
+
+def has_unit(name: str) -> bool:
+    return bool(_UNIT.search(name[:200].strip().casefold()))
+
+
+def is_coordinate(name: str) -> bool:
+    return bool({plain(name), *words(name)} & {*X, *Y, *Z, *LATITUDE, *LONGITUDE})
+
+
+def is_called(name: str, kinds: Collection[str]) -> bool:
+    """Whether the name is one of these kinds of place and little else, as "origin_id" is an origin."""
+    own = set(singular_words(name)) - QUALIFIERS
+    return bool(own & {*kinds}) and own <= {*kinds, *SITES, *STORES}
+
+
+def heads_labels(name: str) -> bool:
+    """Whether a column of this name labels places, as "depot", "store_id" and "from/to" do."""
+    own = set(singular_words(name))
+    known = SITES | STORES | CUSTOMERS | WAYS | QUALIFIERS
+    of_roles = len(name) > 2 and bool(own) and own <= known and min(map(len, own)) > 1
+    return bool(name) and not is_amount(name) and (of_roles or is_identifier(name) or "\\" in name)
 
 
 def is_identifier(name: str) -> bool:

@@ -2,10 +2,13 @@
 
 import inspect
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
+from locbench.common.errors import InputError
 
-def warn_caller(message: str, category: type[Warning] = UserWarning) -> None:
+
+def warn_caller(message: str | Warning, category: type[Warning] = UserWarning) -> None:
     """Issue a warning that points at the caller's own line."""
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").startswith("locbench."):
@@ -13,15 +16,55 @@ def warn_caller(message: str, category: type[Warning] = UserWarning) -> None:
     warnings.warn(message, category, stacklevel=level)
 
 
+def aligned(values: Any, labels: Any, name: str, owner: str) -> Any:
+    """A Series in the order of `labels`, which are the owner's. Anything else comes back as it is.
+
+    A Series that lacks some of the labels, or that only counts its rows, keeps its order with a warning.
+    """
+    index = index_of(values)
+    if index is None or labels is None or values.ndim != 1 or len(index) != len(labels):
+        return values
+    if index.equals(labels) if hasattr(labels, "equals") else index.tolist() == list(labels):
+        return values
+    counts_rows = index.tolist() == list(range(len(index)))
+    if (
+        index.is_unique
+        and not counts_rows
+        and len({*(order := index.get_indexer(labels)).tolist()} - {-1}) == len(index)
+    ):
+        return values.iloc[order]
+    if hasattr(labels, "equals") or not counts_rows:
+        _warn_of_position(owner, name)
+    return values
+
+
+def refuse_labels(values: Any, name: str, reason: str) -> None:
+    """Raise for a Series or a mapping with labels of its own, where only positions have a meaning.
+
+    A Series that only counts its rows gets a warning, since those numbers may be labels too.
+    """
+    index = index_of(values)
+    if index is None and not isinstance(values, Mapping):
+        return
+    problem = f"{name} {reason}, so its labels cannot be obeyed. Pass a number, or a list"
+    if index is None or index.tolist() != list(range(len(index))):
+        raise InputError(problem)
+    warn_caller(problem)
+
+
 def warn_if_misaligned(**indexes: Any) -> None:
     """Takes the `index_of` each argument whose rows are matched by position."""
     labelled = [(name, index) for name, index in indexes.items() if index is not None]
     for name, index in labelled[1:]:
         if len(index) == len(labelled[0][1]) and not index.equals(labelled[0][1]):
-            warn_caller(
-                f"{labelled[0][0]} and {name} have different pandas indexes, but are matched by position. "
-                f"To match by label, reindex {name}; to match by position, pass {name}.to_numpy()"
-            )
+            _warn_of_position(labelled[0][0], name)
+
+
+def _warn_of_position(owner: str, name: str) -> None:
+    warn_caller(
+        f"{owner} and {name} have different pandas indexes, but are matched by position. "
+        f"To match by label, reindex {name}; to match by position, pass {name}.to_numpy()"
+    )
 
 
 def index_of(values: Any, axis: str = "index") -> Any:

@@ -10,7 +10,7 @@ from locbench.common import checks
 from locbench.common.errors import InputError
 from locbench.inputs import column_names as usual
 from locbench.inputs import geometries
-from locbench.inputs.doubts import index_of, warn_caller, warn_if_misaligned
+from locbench.inputs.doubts import aligned, index_of, warn_caller
 from locbench.inputs.frames import column_labels
 
 
@@ -29,22 +29,32 @@ def planar_input(
     if type(points) is np.ndarray and points.dtype != object:
         return points, weights
     found = located(points, weights, vertices=vertices, name=name)
-    if found.geographic and hasattr(points, "total_bounds"):
+    names = [str(label) for label in column_labels(found.points) or ()]
+    if found.geographic or usual.paired(names, usual.LONGITUDE, usual.LATITUDE):
         warn_caller(
             f"{name} are in degrees, but this solver treats them as a flat plane. "
-            "Project them with to_crs, or use sphere_center"
+            "Project them, or use sphere_center; if a plane is meant, pass an array"
         )
-    labels = [str(label) for label in column_labels(found.points) or ()]
+    warn_of_stray_columns(found.points, name)
+    return found.points, found.weights
+
+
+def warn_of_stray_columns(table: Any, name: str) -> None:
+    """Every column of a table in memory is a coordinate, so warn if some are named as a map's and others not."""
+    labels = [str(label) for label in column_labels(table) or ()]
+    pairs = usual.paired(labels, usual.X, usual.Y) + usual.paired(labels, usual.LONGITUDE, usual.LATITUDE)
     strays = [label for label in labels if usual.is_amount(label) or (label and usual.is_identifier(label))]
+    strays += [label for label in labels if pairs and not usual.is_coordinate(label)]
     if strays and len(labels) > 2:
         warn_caller(f"{name}: the column {strays[0]!r} is taken for a coordinate, as every column is")
-    return found.points, found.weights
 
 
 def located(points: Any, weights: Any, *, vertices: bool, name: str = "points") -> Located:
     """Lines and polygons count by their `vertices`, as a center needs, or else by their centroids."""
-    warn_if_misaligned(**{name: index_of(points), "weights": index_of(weights)})
-    if hasattr(type(points), "group_rows"):  # what `read_points` returns
+    from_file = hasattr(type(points), "group_rows")  # what `read_points` returns
+    labels = points.labels if from_file else index_of(points)
+    weights = aligned(weights, labels, "weights", name)
+    if from_file:
         weights, geographic = points.weights if weights is None else weights, points.geographic
         shapes, points = None, points.points
     else:

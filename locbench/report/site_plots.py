@@ -9,7 +9,8 @@ from matplotlib.colors import to_rgba_array
 from locbench.common.arrays import Floats, Ints
 from locbench.common.figures import COLOURS, GREY
 from locbench.files.sites import SiteData
-from locbench.inputs import column_names as usual
+from locbench.inputs.labels import printable
+from locbench.inputs.systems import axes_in_degrees
 from locbench.report.network_plots import layout
 from locbench.report.plane_plots import MAX_SPOKES, add_legend, draw_segments, flat, mark_facilities, scatter
 
@@ -33,6 +34,14 @@ def draw_sites(axes: Axes, data: SiteData, solution: Any, opened: Ints) -> None:
         _draw_costs(axes, solution)
         return
     sites, customers, (customer, center, _, _) = flat(sites), flat(customers), solution.assignment
+    in_degrees = axes_in_degrees(data.axes, data.crs)
+    if (
+        in_degrees
+        and streets is None
+        and np.ptp(customers[:, 0] % 360) < min(np.ptp(customers[:, 0]) - 1, 180)
+    ):
+        # They lie on both sides of the antimeridian.
+        sites, customers = (np.column_stack([side[:, 0] % 360, side[:, 1]]) for side in (sites, customers))
     palette, colours = _palette(sites[opened]), to_rgba_array([GREY]).repeat(len(customers), axis=0)
     colours[customer] = palette[center]
     if len(customer) <= MAX_SPOKES:
@@ -66,7 +75,6 @@ def draw_sites(axes: Axes, data: SiteData, solution: Any, opened: Ints) -> None:
     for site in opened.tolist() if len(opened) <= MAX_NAMED_SITES else ():
         name = str(data.costs.sites[site])[:24]
         axes.annotate(name, tuple(sites[site]), (6, 6), textcoords="offset points", fontsize=8, zorder=6)
-    in_degrees = usual.paired(data.axes, usual.LONGITUDE, usual.LATITUDE) == [(0, 1)]
     stretch = 1 / max(np.cos(np.radians(customers[:, 1].mean())), 0.2) if in_degrees else 1.0
     axes.set_aspect(stretch, adjustable="datalim")
     axes.autoscale_view()
@@ -89,7 +97,7 @@ def _palette(places: Floats) -> Floats:
 
 def _draw_costs(axes: Axes, solution: Any) -> None:
     _, center, _, cost = solution.assignment
-    names = [str(label)[:24] for label in solution.x + solution.existing]
+    names = [printable(label)[:24] for label in solution.x + solution.existing]
     heights = center + np.random.default_rng(0).uniform(-0.25, 0.25, len(center))
     scatter(
         axes,

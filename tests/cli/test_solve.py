@@ -79,7 +79,7 @@ def test_centers_on_the_globe_are_given_in_degrees_and_km(cli):
 
 def test_degrees_given_to_a_planar_solver_get_a_warning(cli):
     assert "sphere-center" in cli("solve euclidean-center buoys.csv").err
-    assert cli("solve euclidean-center towns.csv").err == ""
+    assert cli("solve euclidean-center towns.csv").err == "read as: --columns x,y\n"
 
 
 def test_groups_keep_their_text(cli):

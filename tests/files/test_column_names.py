@@ -40,7 +40,7 @@ def test_hemispheres_tell_the_axes_apart(save):
 
 def test_numbered_pairs(save):
     assert lb.read_points(save("y1,x1,staff\n1,2,3\n")).points.tolist() == [[2, 1]]
-    with pytest.raises(lb.InputError, match="'x1', 'y1' or 'x2', 'y2'"):
+    with pytest.raises(lb.InputError, match=r"(?s)--columns x1,y1.*--columns x2,y2"):
         lb.read_points(save("x1,y1,x2,y2\n1,2,3,4\n"))
 
 
@@ -48,6 +48,7 @@ def test_numbered_pairs(save):
     "text",
     [
         "street,a,b,length\nHigh,1,2,4\nHigh,2,3,6\n",
+        "Strasse,von,nach,length\nHoch,1,2,4\nTief,2,3,6\n",
         "seg_id,i,j,km\n7,1,2,4\n8,2,3,6\n",
         "LINK,A_NODE,B_NODE,Shape_Leng,lanes\n8,1,2,4,1\n9,2,3,6,1\n",
         "link_id,from,to,length\n1 2,1,2,4\n2 3,2,3,6\n",
@@ -59,8 +60,8 @@ def test_ends_after_another_column(save, text):
 
 
 def test_ends_in_doubt(save):
-    with pytest.raises(lb.InputError, match="--columns FROM,TO,LENGTH"):
-        lb.read_network(save("Strasse,von,nach,length\nHoch,1,2,4\nTief,2,3,6\n"))
+    with pytest.raises(lb.InputError, match=r"(?s)--columns Nummer,von,length.*--columns von,nach,length"):
+        lb.read_network(save("Nummer,von,nach,length\n71,1,2,4\n72,2,3,6\n"))
 
 
 def test_one_way_streets(save):
@@ -68,7 +69,8 @@ def test_one_way_streets(save):
     network = lb.read_network(path, directed=True).network
     arcs = set(zip(network.tails, network.heads, network.lengths, strict=True))
     assert arcs == {(0, 1, 1), (2, 1, 2), (2, 3, 3), (3, 2, 3)}
-    assert "'oneway', pass --directed" in lb.read_network(path).notes[0]
+    with pytest.warns(UserWarning, match=r"(?s)'oneway'.*--directed"):
+        assert not lb.read_network(path).network.directed
 
 
 def test_regressors_of_every_kind(save):

@@ -39,7 +39,7 @@ def test_terminals_and_coordinates(save):
 def test_an_instance_is_chosen(save):
     points = "END\nSECTION Coordinates\nDD 1 0 0\nDD 2 1 0\nDD 3 .5 {}\n"
     path = save(STP.format("low", points.format(1)) + STP.format("high", points.format(9)))
-    with pytest.raises(lb.InputError, match=r"2 SteinLib instances.*--instance"):
+    with pytest.raises(lb.InputError, match=r"(?s)2 SteinLib instances.*--instance 2"):
         lb.read_points(path)
     assert [lb.read_points(path, instance=k).points[2, 1] for k in ("high", "1", 2)] == [9, 1, 9]
 
@@ -60,15 +60,15 @@ def test_gis_files(tmp_path, ending):
     assert "27700" in json.dumps(data.crs)
     corners = {(x, y) for x in (0, 2, 8, 10) for y in (0, 2)}
     assert set(map(tuple, lb.read_points(path, vertices=True).points.tolist())) == corners
-    with pytest.raises(lb.InputError, match="degrees"):
-        lb.read_points(path, geographic=True, vertices=True)
+    in_degrees = lb.read_points(path, geographic=True, vertices=False)
+    assert in_degrees.points == pytest.approx(frame.centroid.to_crs(4326).get_coordinates().to_numpy())
 
 
 def test_layers_and_the_missing_extra(tmp_path, monkeypatch):
     path = tmp_path / "map.gpkg"
     for layer, x in (("a", 1), ("b", 2)):
         geopandas.GeoDataFrame(geometry=[shapely.Point(x, 50)], crs=4326).to_file(path, layer=layer)
-    with pytest.raises(lb.InputError, match=r"a, b\. Choose with --layer"):
+    with pytest.raises(lb.InputError, match=r"(?s)--layer a.*--layer b"):
         lb.read_points(path)
     data = lb.read_points(path, layer="b")
     assert (data.points.tolist(), data.geographic) == ([[2, 50]], True)

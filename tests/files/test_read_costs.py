@@ -63,7 +63,7 @@ def test_labels_and_unreachable_pairs(save):
         ("0,1,2\n4,5,6\n7,2,3\n", "--header", {"header": True}, [[4, 5, 6], [7, 2, 3]]),
         ("Ort,7,3\nN,4,5\nS,7,2\n", "--header", {"header": True}, [[4, 5], [7, 2]]),
         ("school,A,B\n6,4,5\n3,7,2\n", "'school'", {"columns": "A,B"}, [[4, 5], [7, 2]]),
-        ("customer,N,S\nA,4,5\nB,7,2\n", "--layout transposed", {"layout": "transposed"}, [[4, 7], [5, 2]]),
+        ("customer,N,S\nA,4,5\n", "--layout transposed", {"layout": "transposed"}, [[4], [5]]),
         ("Lager,A,B\n101,4,5\n205,7,2\n", "'Lager'", {"columns": "A,B"}, [[4, 5], [7, 2]]),
         ("site,A,B,Z\nN,1,2,3\nS,4,5,9\n", "'Z' is the sum", {"columns": "A,B"}, [[1, 2], [4, 5]]),
         ("from,to,km,min\nN,A,4,1\nN,B,5,2\n", "the cost", {"columns": "from,to,min"}, [[1, 2]]),
@@ -80,8 +80,10 @@ def test_a_doubt_is_settled_by_the_flag(save, text, message, options, costs):
     ("text", "message"),
     [
         ("from,to,km\nN,A,4\nN,A,5\n", "'N' and 'A' have several rows"),
-        ("site,A,B\nN,1,2\nS,3,\nW,4,5\n", "line 3.*written inf"),
-        ("site,A,B\nN,1,n/a\nS,3,n/a\n", "'B'"),
+        ("site,A,B\nN,1,2\nS,3,x\nW,4,5\n", "line 3.*written inf"),
+        ("site,A,B\nN,1,2\nS,3\nW,4,5\n", "line 3 has 2 cells.*--missing unreachable"),
+        ("site,A,B\nN,1,2\nS,3,-inf\nW,4,5\n", "line 3"),
+        ("site,customer,cost\nN,A,2\nN,B,1\nS,A,3\nS,B\n", "line 5 has 2 cells"),
         ("name,lat,lon\nN,1,2\nS,3,4\n", "coordinates"),
     ],
 )

@@ -95,11 +95,11 @@ SIZES = pd.Series({"a": 9, "b": 1, "c": 1})
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: lb.geometric_median(SHOPS, SIZES), "matched by position"),
-        (lambda: lb.euclidean_center(SHOPS, SIZES), "matched by position"),
+        (lambda: lb.geometric_median(SHOPS, SIZES.rename(str.upper)), "matched by position"),
+        (lambda: lb.euclidean_center(SHOPS, pd.Series([9, 1, 1])), "matched by position"),
         (lambda: lb.l1_fit(SHOPS, SIZES), "X and y have different"),
         (lambda: lb.discrete_ordered_median(SHOPS.T, "median", SIZES), "matched by position"),
-        (lambda: lb.Network.from_edges(SHOPS.x, SHOPS.y, SIZES), "u and length"),
+        (lambda: lb.Network.from_edges(SHOPS.x, SHOPS.y, SIZES.rename(str.upper)), "u and length"),
         (lambda: lb.euclidean_center(SHOPS.assign(population=5)), "'population' is taken for a coordinate"),
         (lambda: lb.sphere_center(SHOPS.assign(z=[120, 900, 5])), "taken for vectors"),
         (lambda: lb.Network.from_networkx(nx.Graph([(0, 1, {"distance": 5})])), "To use 'distance'"),

@@ -9,11 +9,13 @@ from locbench.common import checks
 from locbench.common.arrays import Floats, Ints
 from locbench.common.errors import InputError
 from locbench.inputs import column_names as usual
-from locbench.inputs.doubts import index_of
+from locbench.inputs import geometries, systems
+from locbench.inputs.doubts import index_of, warn_caller
 from locbench.inputs.frames import column_labels
-from locbench.inputs.points import located, planar_input
+from locbench.inputs.points import located, warn_of_stray_columns
 
 Labels = Sequence[Hashable]
+CHOICES = ("existing", "candidates", "customers")  # the arguments that choose some labels
 
 
 class Spots(NamedTuple):
@@ -28,10 +30,23 @@ class Spots(NamedTuple):
 def as_list(values: Any, name: str) -> list[Any]:
     if isinstance(values, str | bytes) or not hasattr(values, "__iter__"):
         raise InputError(f"{name} must be a list of labels, not {values!r}")
-    for convert in ("to_pylist", "tolist", "to_list"):
-        if hasattr(values, convert):
-            return getattr(values, convert)()
-    return list(values)
+    convert = next((name for name in ("to_pylist", "tolist", "to_list") if hasattr(values, name)), None)
+    items = getattr(values, convert)() if convert else list(values)
+    return _marked(values, items, name) if name in CHOICES else items
+
+
+def _marked(values: Any, items: list[Any], name: str) -> list[Any]:
+    """The labels that a boolean Series marks. True would otherwise pass for the label 1."""
+    if not items or not all(isinstance(item, int | float | np.bool_) and item in (0, 1) for item in items):
+        return items
+    advice = "list the labels that it marks, or pass a boolean Series by label"
+    if not all(isinstance(item, bool | np.bool_) for item in items):
+        if len(items) > 2:
+            warn_caller(f"{name} is taken for a list of the labels 0 and 1. If it is a mask, {advice}")
+        return items
+    if index_of(values) is None:
+        raise InputError(f"{name} is a mask, where labels are expected; {advice}")
+    return [label for label, marked in zip(values.index.tolist(), items, strict=True) if marked]
 
 
 def distinct(labels: Any, size: int, name: str) -> Labels:
@@ -98,18 +113,25 @@ def per_customer(values: Floats, codes: Ints, customers: Labels, name: str) -> F
     return found
 
 
-def spots(points: Any, weights: Any, name: str, *, flat: bool) -> Spots:
-    """A DataFrame's index gives the labels. Unless `flat`, its columns may name latitude and longitude."""
+def spots(points: Any, weights: Any, name: str, system: str | None, *, flat: bool) -> Spots:
+    """The points in this coordinate system, if it and their own are known.
+
+    A DataFrame's index gives the labels. Unless `flat`, only its latitude and longitude count, if it has them.
+    """
     labels = index_of(points) if index_of(points) is not None else getattr(points, "labels", None)
     by_label = isinstance(weights, Mapping) or index_of(weights) is not None
-    if flat:
-        (array, own), geographic = planar_input(points, None if by_label else weights, name=name), False
-    else:
-        array, own, geographic = located(points, None if by_label else weights, vertices=False, name=name)
-    names = [str(label) for label in column_labels(array) or ()]
-    array = checks.as_points(array, name).copy()
-    if not flat and len(pairs := usual.paired(names, usual.LONGITUDE, usual.LATITUDE)) == 1:
-        array, geographic = np.ascontiguousarray(array[:, list(pairs[0])]), True
+    table, own, geographic = located(points, None if by_label else weights, vertices=False, name=name)
+    names = [str(label) for label in column_labels(table) or ()]
+    array, pairs = checks.as_points(table, name).copy(), usual.paired(names, usual.LONGITUDE, usual.LATITUDE)
+    geographic |= len(pairs) == 1
+    source = systems.system_of(points) or (systems.WGS84 if geographic else None)
+    converts = system and source and source != system
+    if len(pairs) == 1 and (not flat or converts):
+        array = np.ascontiguousarray(array[:, list(pairs[0])])
+    elif flat:
+        warn_of_stray_columns(table, name)
+    if converts:
+        array, geographic = systems.converted(array, source, system, name), systems.in_degrees(system)
     return Spots(array, distinct(labels, len(array), name), weights if by_label else own, geographic)
 
 
@@ -126,6 +148,8 @@ def on_the_globe(places: Floats, geographic: bool, name: str) -> Floats:
             f"{name} on the globe must be (n, 3) vectors or a table with the columns lat and lon, not of "
             f"shape {places.shape}; make vectors with unit_vectors(lat=..., lon=...)"
         )
+    if geometries.may_be_projected_and_height(places):
+        warn_caller(f"{name} are taken for vectors, but look like map coordinates with an elevation")
     lengths = np.hypot.reduce(np.abs(places), axis=1, keepdims=True)
     if not lengths.all():
         raise InputError(f"{name}: row {lengths.argmin()} is the zero vector, which has no direction")

@@ -14,7 +14,9 @@ from locbench.algorithms.network.inputs import LARGEST_TOTAL, as_network, node_v
 from locbench.common import checks
 from locbench.common.arrays import Floats
 from locbench.common.errors import InputError
-from locbench.inputs.doubts import index_of
+from locbench.inputs import systems
+from locbench.inputs.cost_axes import Axis, lean
+from locbench.inputs.doubts import index_of, warn_caller
 from locbench.inputs.frames import column_at, column_labels
 
 FLAT_METRICS = {"euclidean": sources.EUCLIDEAN, "l1": sources.L1, "chebyshev": sources.CHEBYSHEV}
@@ -59,6 +61,8 @@ class Costs:
         if hasattr(costs, "tocsr"):
             raise InputError("costs: a sparse matrix is a graph; use Costs.from_network, or a dense array")
         labels = index_of(costs), index_of(costs, "columns")
+        if labels[0] is not None and labels[1] is not None:
+            _warn_if_transposed(*(Axis(str(axis.name or ""), axis) for axis in labels))
         if hasattr(type(costs), "group_rows"):  # what `read_costs` returns
             labels, weights = (costs.sites, costs.customers), costs.weights if weights is None else weights
             costs = costs.costs
@@ -126,12 +130,20 @@ class Costs:
         """Distances between points. Candidates default to the customers, and labels are a DataFrame's index.
 
         `metric` is "euclidean", "l1" or "chebyshev"; or, on the globe, "sphere" for radians or "km". Those
-        take (n, 3) vectors, a table with the columns lat and lon, or geometries in degrees.
+        take (n, 3) vectors, a table with the columns lat and lon, or geometries. Sets that name their
+        coordinate systems are converted to one.
         """
         checks.require_choice(metric, [*FLAT_METRICS, *GLOBE_RADII], "metric")
         flat = metric in FLAT_METRICS
-        served = arguments.spots(customers, weights, "customers", flat=flat)
-        offered = served if candidates is None else arguments.spots(candidates, None, "candidates", flat=flat)
+        system = systems.shared_system(*map(systems.system_of, (customers, candidates)), on_globe=not flat)
+        served = offered = arguments.spots(customers, weights, "customers", system, flat=flat)
+        if candidates is not None:
+            offered = arguments.spots(candidates, None, "candidates", system, flat=flat)
+        if flat and (served.geographic or offered.geographic):
+            warn_caller(
+                f"{'customers' if served.geographic else 'candidates'} are in degrees, but metric={metric!r} treats "
+                "them as a flat plane. Pass metric='km', or project them; if a plane is meant, pass an array"
+            )
         here, there = offered.points, served.points
         if not flat:
             here = arguments.on_the_globe(here, offered.geographic, "candidates")
@@ -168,7 +180,7 @@ class Costs:
         "round-trip"; on an undirected one, each is the distance.
         """
         checks.require_choice(direction, DIRECTIONS, "direction")
-        network = as_network(graph, length)
+        network = as_network(graph, length, obeys_zones=True)
         require_no_overflow(network, 1.0)
         served = place(graph, network, customers, None if isinstance(weights, str) else weights, "customers")
         offered = place(graph, network, candidates, None, "candidates")
@@ -196,3 +208,11 @@ class Costs:
             )
         largest = float(matrix.max(where=matrix < math.inf, initial=0.0))
         return cls(MatrixSource(matrix), sites, customers, weights, largest)
+
+
+def _warn_if_transposed(rows: Axis, columns: Axis) -> None:
+    if lean(rows, columns) < 0:
+        warn_caller(
+            "costs: the rows are taken for sites, but the labels suggest that the columns are. "
+            "If they are, pass costs.T; if not, name the index 'site' with rename_axis"
+        )

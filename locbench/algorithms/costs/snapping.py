@@ -11,6 +11,7 @@ from locbench.common import checks
 from locbench.common.arrays import Floats, Ints
 from locbench.common.errors import InputError
 from locbench.inputs import column_names as usual
+from locbench.inputs import systems
 from locbench.inputs.doubts import warn_caller
 
 EARTH_RADIUS_KM = 6371.0088  # the mean radius
@@ -53,8 +54,10 @@ def _is_node(network: Network, label: Hashable) -> bool:
 def _snapped(graph: Any, network: Network, given: Any, weights: Any, name: str) -> Placed:
     from scipy.spatial import KDTree
 
-    points, labels, weights, geographic = spots(given, weights, name, flat=False)
     nodes, in_degrees = _positions(graph, name)
+    system = systems.system_of(graph) or (systems.WGS84 if in_degrees else None)
+    in_degrees = in_degrees or systems.in_degrees(system)
+    points, labels, weights, geographic = spots(given, weights, name, system, flat=False)
     if points.shape[1] != nodes.shape[1]:
         raise InputError(f"{name} have {points.shape[1]} coordinates, but the nodes have {nodes.shape[1]}")
     places, unit = points, ""
@@ -72,7 +75,7 @@ def _snapped(graph: Any, network: Network, given: Any, weights: Any, name: str) 
 
 
 def _positions(graph: Any, name: str) -> tuple[Floats, bool]:
-    """The nodes' coordinates, east first, and whether they are known to be degrees."""
+    """The nodes' coordinates, east first, and whether their names say that they are degrees."""
     if getattr(graph, "positions", None) is not None:
         axes = list(graph.axes)
         if pairs := usual.paired(axes, usual.LONGITUDE, usual.LATITUDE):
@@ -80,12 +83,10 @@ def _positions(graph: Any, name: str) -> tuple[Floats, bool]:
         return graph.positions, False
     if hasattr(graph, "is_multigraph"):
         nodes = [data for _, data in graph.nodes(data=True)]
-        crs = str(graph.graph.get("crs", "")).lower()
         for keys in (("x", "y"), ("lon", "lat"), ("pos",)):
             if all(key in data for data in nodes for key in keys):
                 rows = [data["pos"] if len(keys) == 1 else [data[key] for key in keys] for data in nodes]
-                degrees = keys[0] == "lon" or crs.endswith("4326") or "longlat" in crs
-                return checks.as_points(rows, "the nodes' coordinates"), degrees
+                return checks.as_points(rows, "the nodes' coordinates"), keys[0] == "lon"
     raise InputError(
         f"{name} are given by coordinates, but the nodes have none: give each the attributes x and y, "
         "or list them in a table of nodes (--nodes FILE)"

@@ -8,6 +8,7 @@ from locbench.algorithms.costs.sources import FARTHEST, NOBODY, Source
 from locbench.algorithms.network.adjacency import Adjacency
 from locbench.algorithms.network.graph import Network
 from locbench.algorithms.network.shortest_paths import NO_OWNERS, dijkstra, one_way, refill_root, sift_up
+from locbench.algorithms.network.zones import zoned_ways
 from locbench.algorithms.primitives.compressed_rows import Lists, Pairs, joined, owners_of, starts_of
 from locbench.algorithms.runtime.jit import kernel, step
 from locbench.algorithms.runtime.stopping import slices
@@ -26,9 +27,11 @@ class NetworkSource(Source):
         self.sites, self.customers = len(site_nodes), len(customer_nodes)
         self.direction = direction
         self.both_ways = network.directed and direction == "round-trip"
-        ways = network.adjacency, network.reverse_adjacency
+        # A search sets out from starts[node], which is the node itself unless that is a zone.
+        self.starts, *ways = zoned_ways(network)
+        self.size = len(ways[0].start) - 1
         self.from_site, self.from_customer = ways[::-1] if direction == "inward" else ways
-        self.sites_at, self.customers_at = (_by_node(n, len(network)) for n in (site_nodes, customer_nodes))
+        self.sites_at, self.customers_at = (_by_node(n, self.size) for n in (site_nodes, customer_nodes))
         self.usual_reach = FARTHEST
         self.steps_per_row = 10 * len(network.adjacency.edge)
 
@@ -43,7 +46,7 @@ class NetworkSource(Source):
         return np.zeros(self.customers) if at_a_site else super().least_costs()
 
     def reachable(self) -> Bools:
-        if not self.both_ways:
+        if not self.both_ways or self.network.zones is not None:
             return super().reachable()
         component = self.network.components()
         return np.isin(component[self.customer_nodes], component[self.site_nodes])
@@ -59,7 +62,7 @@ class NetworkSource(Source):
         nodes = self.site_nodes[sites]
         if self.both_ways:
             return self._nearest_round_trip(nodes)
-        cost, owner = np.full(len(self.network), math.inf), np.full(len(self.network), NOBODY)
+        cost, owner, nodes = np.full(self.size, math.inf), np.full(self.size, NOBODY), self.starts[nodes]
         cost[nodes], owner[nodes[::-1]] = 0.0, np.arange(len(nodes))[::-1]
         dijkstra(self.from_site, np.unique(nodes), cost, owner)
         return cost[self.customer_nodes], owner[self.customer_nodes]
@@ -74,7 +77,7 @@ class NetworkSource(Source):
         cost, owner = np.full(self.customers, math.inf), np.full(self.customers, NOBODY)
         ways, least_home = (self.from_site, self.from_customer), np.full(len(self.network), math.inf)
         least_home[nodes] = 0.0  # the way back to any of the sites, which cuts each search short
-        dijkstra(self.from_customer, np.unique(nodes), least_home, NO_OWNERS)
+        dijkstra(self.network.reverse_adjacency, np.unique(nodes), least_home, NO_OWNERS)
         for reach in sorted({self.usual_reach, min(2 * self.usual_reach, FARTHEST), FARTHEST}):
             for a, b in slices(len(nodes), 10 * len(self.network)):
                 start, who, trip = self._balls(
@@ -90,7 +93,7 @@ class NetworkSource(Source):
 
     def _rows(self, origins: Ints, targets: Ints, there: Adjacency, back: Adjacency) -> Floats:
         rows = np.empty((len(origins), len(targets)))
-        for row, node in zip(rows, origins.tolist(), strict=True):
+        for row, node in zip(rows, self.starts[origins].tolist(), strict=True):
             row[:] = (one_way(there, node) + (one_way(back, node) if self.both_ways else 0.0))[targets]
         return rows
 
@@ -99,8 +102,11 @@ class NetworkSource(Source):
     ) -> Pairs:
         room = len(nodes) * len(at.items)  # pages that are not written to cost nothing
         found = Pairs(np.zeros(len(nodes) + 1, np.int64), np.empty(room, np.uint32), np.empty(room))
-        scratch = np.full((2, len(self.network)), math.inf)
-        _fill_balls(*ways, self.both_ways, nodes, reach, at, least_home, scratch, found)
+        scratch, prunes = np.full((2, self.size), math.inf), self.network.zones is None
+        bound = (
+            np.append(least_home, np.zeros(self.size - len(least_home))) if len(least_home) else least_home
+        )
+        _fill_balls(*ways, self.both_ways, prunes, self.starts[nodes], reach, at, bound, scratch, found)
         return Pairs(found.start, found.items[: found.start[-1]].copy(), found.cost[: found.start[-1]].copy())
 
 
@@ -113,6 +119,7 @@ def _fill_balls(
     there: Adjacency,
     back: Adjacency,
     both_ways: bool,
+    prunes: bool,
     nodes: Ints,
     reach: Floats,
     at: Lists,
@@ -123,12 +130,14 @@ def _fill_balls(
     out, home = scratch[0], scratch[1]
     room = len(there.neighbor) + 3
     keys, heap, seen = np.empty(room), np.empty(room, np.uint64), np.empty(len(out), np.uint64)
-    size, unused = 0, np.empty(len(out), np.uint64)
+    size, seen_back = 0, np.empty(len(out), np.uint64)
     for i in range(len(nodes)):
         limit = min(reach[i] * PATH_LENGTH_FACTOR, FARTHEST)
         count = _search(there, nodes[i], limit, out, least_home, keys, heap, seen)
-        if both_ways:  # every node on a short round trip is itself on one
-            _search(back, nodes[i], limit, home, out, keys, heap, unused)
+        count_back = 0
+        if both_ways:  # every node on a short round trip is itself on one, unless the trip turns at a zone
+            spent = out if prunes else out[:0]
+            count_back = _search(back, nodes[i], limit, home, spent, keys, heap, seen_back)
         for node in seen[:count]:
             cost = out[node] + home[node] if both_ways else out[node]
             out[node] = home[node] = math.inf
@@ -136,6 +145,8 @@ def _fill_balls(
                 for k in range(at.start[node], at.start[node + np.uint64(1)]):
                     found.items[size], found.cost[size] = at.items[k], cost
                     size += 1
+        for node in seen_back[: 0 if prunes else count_back]:
+            home[node] = math.inf
         found.start[i + 1] = size
 
 

@@ -1,5 +1,6 @@
 """`Network`, a graph held in arrays, and `NetworkPoint`, a place on it."""
 
+import copy
 import math
 import numbers
 from collections.abc import Hashable, Iterator, Sequence
@@ -12,9 +13,9 @@ from numpy.typing import ArrayLike
 
 from locbench.algorithms.network.adjacency import Adjacency, build_adjacency
 from locbench.common import checks
-from locbench.common.arrays import Floats, Ints
+from locbench.common.arrays import Bools, Floats, Ints
 from locbench.common.errors import InputError
-from locbench.inputs.doubts import index_of, warn_caller, warn_if_misaligned
+from locbench.inputs.doubts import aligned, index_of, warn_caller
 
 LENGTH_ATTRIBUTES = ("length", "weight")
 
@@ -40,11 +41,14 @@ class Network:
 
     Node i is `labels[i]`. Edge e joins nodes `tails[e]` and `heads[e]`, and has length `lengths[e]`.
     Edges keep the order they were given in, loops and parallel edges too. The arrays are read-only copies.
+    `zones`, if there are any, marks the nodes at which a path may begin or end, but which it may not pass.
 
     >>> network = Network.from_edges(["a", "b"], ["b", "c"], [2, 3])
     >>> network, network.labels
     (Network(3 nodes, 2 edges), ('a', 'b', 'c'))
     """
+
+    zones: Bools | None = None
 
     def __init__(
         self, labels: Sequence[Hashable], tails: Ints, heads: Ints, length: Any, directed: bool
@@ -67,7 +71,10 @@ class Network:
         Without `labels`, u and v hold the labels themselves. Integer labels are then put in ascending
         order, and any others in order of first appearance. With `labels`, u and v are indices into it.
         """
-        warn_if_misaligned(u=index_of(u), v=index_of(v), length=index_of(length))
+        v, length = (
+            aligned(v, index_of(u), "v", "u"),
+            aligned(length, index_of(u if index_of(u) is not None else v), "length", "u"),
+        )
         u, v = _as_column(u, "u"), _as_column(v, "v")
         if len(u) != len(v):
             raise InputError(f"u and v must have a row for each edge, but have {len(u)} and {len(v)} rows")
@@ -138,9 +145,14 @@ class Network:
     def index(self, label: Hashable) -> int:
         """The position of a node in `labels`."""
         try:
-            return self._index[label]
+            node = self._index[label]
         except (KeyError, TypeError):
             raise InputError(f"{label!r} is not a node of the graph") from None
+        if isinstance(label, bool | np.bool_) and not isinstance(self.labels[node], bool | np.bool_):
+            raise InputError(
+                f"{label} is not a node of the graph; in place of a mask, list the nodes that it marks"
+            )
+        return node
 
     def edge_name(self, edge: int) -> str:
         return f"({self.labels[self.tails[edge]]!r}, {self.labels[self.heads[edge]]!r})"
@@ -165,11 +177,18 @@ class Network:
         renumbered[kept] = np.arange(len(kept))
         tails, heads = renumbered[self.tails], renumbered[self.heads]
         inside = (tails >= 0) & (heads >= 0)
-        return Network(labels, tails[inside], heads[inside], self.lengths[inside], self.directed)
+        part = Network(labels, tails[inside], heads[inside], self.lengths[inside], self.directed)
+        return part.with_zones(None if self.zones is None else self.zones[kept])
 
     def to_undirected(self) -> "Network":
         """The same edges, each usable both ways."""
-        return Network(self.labels, self.tails, self.heads, self.lengths, False)
+        return Network(self.labels, self.tails, self.heads, self.lengths, False).with_zones(self.zones)
+
+    def with_zones(self, zones: Bools | None) -> "Network":
+        """The same network with this mask of zones, or with none."""
+        network = copy.copy(self)
+        network.zones = zones
+        return network
 
     @cached_property
     def adjacency(self) -> Adjacency:

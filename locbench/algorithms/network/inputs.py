@@ -10,12 +10,18 @@ from locbench.algorithms.network.graph import Network
 from locbench.common import checks
 from locbench.common.arrays import Floats, Ints
 from locbench.common.errors import InputError
+from locbench.inputs.doubts import warn_caller
 
 LARGEST_TOTAL = 1e300  # leaves room for round trips and sums of a few objectives
 
 
-def as_network(graph: Any, length: str | None) -> Network:
+def as_network(graph: Any, length: str | None, *, obeys_zones: bool = False) -> Network:
     graph = graph.network if _is_from_file(graph) else graph
+    if isinstance(graph, Network) and graph.zones is not None and not obeys_zones:
+        warn_caller(
+            "graph: this call lets paths pass through its zones, which TNTP forbids. Pass Costs.from_network(graph) "
+            "to keep them out, or read the file with through_zones=True to allow them"
+        )
     if _is_networkx(graph):
         return Network.from_networkx(graph, length)
     if not isinstance(graph, Network) and not hasattr(graph, "tocsr"):

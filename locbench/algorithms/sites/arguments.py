@@ -15,6 +15,7 @@ from locbench.algorithms.sites.tolerances import SLACK_OF_CAPACITY
 from locbench.common import checks
 from locbench.common.arrays import Floats
 from locbench.common.errors import Infeasible, InputError
+from locbench.inputs.doubts import refuse_labels
 
 METHODS = ("auto", "paper", "naive")
 TIME_LIMIT = 300.0
@@ -45,6 +46,7 @@ def as_radius(radius: Any) -> float:
 def as_capacity(capacity: Any, demand: Floats) -> Capacity | None:
     if capacity is None:
         return None
+    refuse_labels(capacity, "capacity", "belongs to the centers, wherever they stand, and not to sites")
     values = checks.as_floats(capacity, "capacity")
     if values.ndim > 1 or not values.size:
         raise InputError(f"capacity must be a number or a list of numbers, not of shape {values.shape}")

@@ -10,9 +10,12 @@ from locbench.cli.inputs import (
     By,
     Columns,
     File,
+    Label,
     Lambdas,
+    Layout,
     MaxWork,
     Method,
+    Missing,
     Seed,
     Settings,
     TimeLimit,
@@ -23,6 +26,7 @@ from locbench.cli.inputs import (
     network_with_signed_weights,
     numbers,
     option,
+    require_nodes_only,
     warn_if_geographic,
 )
 from locbench.cli.solve import problem
@@ -44,6 +48,8 @@ def ordered_median(
     max_work: MaxWork = None,
 ) -> Answer:
     """The place on a network with the least weighted sum of its sorted distances."""
+    if data.network.zones is not None:
+        return _among_zones(data, lambdas, vertex, method)
     options = given(
         absolute=not vertex,
         node_weight=data.node_weight,
@@ -58,19 +64,37 @@ def ordered_median(
     return Answer(call, solution, [data.describe(solution.x)], draw, data.axes, x=vars(solution.x))
 
 
+def _among_zones(data: "NetworkData", lambdas: str, vertex: bool, method: str) -> Answer:
+    """Distances that keep out of zones break the triangle inequality, so every node is tried."""
+    ranks, weights = lambdas_from(lambdas), data.node_weight
+    attracts = (isinstance(ranks, str) or min(ranks) >= 0) and (weights is None or weights.min() >= 0)
+    require_nodes_only(vertex or (data.network.directed and attracts))
+    call = partial(
+        lb.discrete_ordered_median,
+        lb.Costs.from_network(data.network).matrix(),
+        ranks,
+        weights,
+        method=method,
+    )
+    solution = call()
+    place = lb.NetworkPoint(data.network.labels[solution.x])
+    draw = drawn_by("network_plots.draw_places", data, [place])
+    return Answer(call, solution, [data.describe(place)], draw, data.axes, x=vars(place))
+
+
 def distance_matrix(
     settings: Settings,
     file: File,
     columns: Annotated[
-        str | None, option("The customers of a wide table, or SITE,CUSTOMER,COST of a long one.", "A,B")
+        str | None, option("The costs of a wide table, or SITE,CUSTOMER,COST of a long one.", "A,B")
     ] = None,
-    layout: Annotated[
-        str | None, option("A row for each site (wide), customer (transposed) or pair (long).", "KIND")
-    ] = None,
+    layout: Layout = None,
+    label: Label = None,
+    missing: Missing = None,
 ) -> "CostData":
     from locbench.files.costs import read_costs
 
-    return read_costs(file, columns=columns, layout=layout, **settings)
+    return read_costs(file, columns=columns, layout=layout, label=label, missing=missing, **settings)
 
 
 @problem("discrete-ordered-median", distance_matrix)

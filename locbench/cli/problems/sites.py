@@ -14,6 +14,7 @@ from locbench.cli.inputs import (
     Vertex,
     given,
     option,
+    require_nodes_only,
 )
 from locbench.cli.site_inputs import (
     Capacity,
@@ -61,8 +62,16 @@ def cover(
 ) -> Answer:
     """The fewest sites, or places on a network, that serve every customer within a radius."""
     options = given(method=method, time_limit=time_limit, seed=seed, max_work=max_work)
-    answer = _solved(lb.cover, data, radius, vertex, capacity, existing, options)
-    return replace(answer, facts={"radius": answer.solution.radius})
+    weights = data.costs.weights if hasattr(data, "costs") else data.node_weight
+    scaled = [
+        f"the weights scale the radius: a customer of weight w needs a site within {radius:g} / w. "
+        "For a plain distance, leave out --weight"
+    ] * bool(weights is not None and ((weights != 1) & (weights != 0)).any())
+    try:
+        answer = _solved(lb.cover, data, radius, vertex, capacity, existing, options)
+    except lb.Infeasible as error:
+        raise lb.Infeasible("; ".join([str(error), *scaled])) from None
+    return replace(answer, facts={"radius": answer.solution.radius}, notes=[*answer.notes, *scaled])
 
 
 @problem("p-median", sites_or_network, assigns=True)
@@ -97,12 +106,22 @@ def _solved(
     options: dict[str, Any],
 ) -> Answer:
     from locbench.cli.site_answers import network_answer, site_answer
+    from locbench.files.sites import SiteData, from_network
 
-    if hasattr(data, "costs"):
+    if not isinstance(data, SiteData) and data.network.zones is not None:
+        require_nodes_only(vertex or data.network.directed)
+        answer = _solved(solver, from_network(data), limit, vertex, capacity, existing, options)
+        return replace(answer, x=[vars(lb.NetworkPoint(node)) for node in answer.solution.x])
+    if isinstance(data, SiteData):
         options |= center_options(data.costs.sites, capacity, existing)
         call = partial(solver, data.costs, limit, demand=data.demand, **options)
-        return site_answer(data, call, call())
-    options |= center_options(data.network.labels, capacity, existing)
-    options |= {"absolute": not vertex, "node_weight": data.node_weight, "demand": data.demand}
-    call = partial(solver, data.network, limit, **options)
-    return network_answer(data, call, call())
+        answer, weights = site_answer(data, call, call()), data.costs.weights
+    else:
+        options |= center_options(data.network.labels, capacity, existing)
+        options |= {"absolute": not vertex, "node_weight": data.node_weight, "demand": data.demand}
+        call = partial(solver, data.network, limit, **options)
+        answer, weights = network_answer(data, call, call()), data.node_weight
+    if capacity is not None and data.demand is None and weights is not None and (weights != 1).any():
+        counted = "--capacity counts customers, each as 1. To count their weights, name that column with --demand too"
+        return replace(answer, notes=[*answer.notes, counted])
+    return answer

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from locbench.files.formats.graph_files import GraphTables
 from locbench.files.formats.source import Source
 from locbench.files.formats.table import Row, Table
+from locbench.files.roles.deciding import Reading, doubt
 from locbench.inputs import column_names as usual
 
 TNTP_COLUMNS = "init_node term_node capacity length free_flow_time b power speed toll link_type"
@@ -37,9 +38,9 @@ def read_tntp(source: Source) -> GraphTables:
         names = [*TNTP_COLUMNS.split(), *(f"column {k + 1}" for k in range(10, width))][:width]
     if width < 4 and not set(map(usual.plain, names)) & set(usual.LENGTH):
         raise source.error(f"line {rows[0][0]}: a TNTP link has two nodes, a capacity and a length")
-    if (first := keys.get("FIRST THRU NODE", "1")) not in ("0", "1"):
-        source.notes.append(f"paths may pass through the zones below <FIRST THRU NODE> {first}, unlike trips")
-    return GraphTables(Table(source, names, lambda: rows, exact_width=True), None, True)
+    if not re.fullmatch("[0-9]{1,12}", first := keys.get("FIRST THRU NODE", "1").rstrip("; \t")):
+        raise source.error(f"<FIRST THRU NODE> is {first!r:.40}, not the number of a node")
+    return GraphTables(Table(source, names, lambda: rows, exact_width=True), None, True, None, int(first))
 
 
 def read_dimacs(source: Source) -> GraphTables:
@@ -129,11 +130,13 @@ def _stp_instance(source: Source) -> dict[str, list[Line]]:
     ]
     chosen = chosen or [k for k in range(len(names)) if str(k + 1) == str(wanted)]
     if len(chosen) != 1:
-        listed = f" ({', '.join(names[:3])}{', …' * (len(names) > 3)})" if any(names) else ""
-        raise source.error(
-            f"holds {len(names)} SteinLib instance{'s' * (len(names) != 1)}{listed}. "
-            "Choose with --instance, by name or by position from 1"
-        )
+        if not names:
+            raise source.error("holds no SteinLib instance")
+        readings = [
+            Reading(k, name or f"instance {k + 1}", {"instance": k + 1}) for k, name in enumerate(names)
+        ]
+        count = f"it holds {len(names)} SteinLib instance{'s' * (len(names) != 1)}"
+        raise doubt(source, count + f", and none is {wanted!r}" * (wanted is not None), readings)
     if len(names) > 1:
         source.notes.append(f"read instance {chosen[0] + 1} of {len(names)} {names[chosen[0]]}".strip())
     return instances[chosen[0]]

@@ -1,13 +1,12 @@
 """CSV, TSV and whitespace tables.
 
-pandas reads a clean file. Anything that it would repair or pass over in silence goes to the csv module
+pandas reads a large clean file (see clean_text.py). Anything that it would repair or pass over in silence goes to the csv module
 instead, row by row, so that a fault is reported with its line.
 """
 
 import csv
 import io
 import re
-import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -15,14 +14,12 @@ from functools import partial
 from itertools import chain, islice
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from locbench.common.errors import InputError
+from locbench.files.formats.clean_text import CleanText
 from locbench.files.formats.geometry_columns import is_geometry
 from locbench.files.formats.heading import find_heading
 from locbench.files.formats.source import Source
-from locbench.files.formats.table import PREVIEW_ROWS, Field, Row, Table, cell_at, is_quantity, is_total
+from locbench.files.formats.table import PREVIEW_ROWS, Row, Table, is_quantity
 from locbench.inputs.numerals import is_number
 
 WHITESPACE = " "
@@ -32,7 +29,6 @@ MAX_CELL_CHARACTERS = 2**27
 END = "\0"  # a last line that no text holds; an open quotation swallows it
 SNIFFED_ROWS = 60
 SMALL_BYTES = 2**19  # below this, importing pandas costs more than it saves
-PLAIN_INTEGER = re.compile("0|[1-9][0-9]*")
 
 
 def read_delimited(source: Source) -> Table:
@@ -55,7 +51,8 @@ def read_delimited(source: Source) -> Table:
     table.default_decimal = "," if delimiter == ";" else "."
     table.exact_width = delimiter == WHITESPACE
     if len(source.utf8) > SMALL_BYTES:
-        table.read_clean = partial(_read_with_pandas, table, delimiter, start)
+        clean = CleanText(table, delimiter, start, _stream(source, start).tell())
+        table.read_clean, table.read_codes = clean.read, clean.coded
     return table
 
 
@@ -132,71 +129,3 @@ def _sniff(source: Source) -> str:
         if 2 * joined > len(rows) and len(set(map(len, sample(",")))) == 1:
             return ","
     return best
-
-
-def _read_with_pandas(
-    table: Table, delimiter: str, start: int, fields: Sequence[Field], decimal: str
-) -> list[NDArray[Any]] | None:
-    import pandas as pd
-
-    source, width = table.source, len(table.names)
-    labels = {field.column for field in fields if field.text}
-    numbers = {field.column for field in fields if not field.text}
-    last_line = source.utf8[-4096:].rstrip().rpartition(b"\n")[2].decode(errors="replace")
-    if (
-        labels & numbers
-        or is_total(last_line.split(delimiter))
-        or (b"#" in source.utf8 and b"\n#" in source.utf8)
-    ):
-        return None
-    # Whole-number labels parse several times faster as integers, which is safe if none is written as 007.
-    whole = {k for k in labels if all(PLAIN_INTEGER.fullmatch(str(cell_at(row, k))) for row in table.preview)}
-    if whole:
-        from locbench.files.formats.leading_zeros import has_leading_zeros
-
-        whole = set() if has_leading_zeros(np.frombuffer(source.utf8, np.uint8)) else whole
-    # Skipping spaces slows pandas by a third, so it is asked to only if the rows have any.
-    stream = _stream(source, start)
-    padded = source.utf8.find(b" ", stream.tell()) >= 0
-    # Given a path, pandas reads on several threads.
-    on_disk = source.path and source.utf8 is source.data and start <= 1 + table.has_header
-    on_disk = (
-        on_disk
-        and len(table.preview[0])
-        == width
-        == source.utf8[: 2**16].partition(b"\n")[0].count(delimiter.encode()) + 1
-    )
-    # Before 3.1, pandas' default parser can be off in the last digit.
-    exact = {"float_precision": "round_trip"} if pd.__version__.startswith(("2.", "3.0.")) else {}
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("error", pd.errors.ParserWarning)
-            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
-            frame = pd.read_csv(
-                source.path if on_disk else stream,
-                header=0 if on_disk and start == 2 else None,
-                compression=None,
-                sep=r"\s+" if delimiter == WHITESPACE else delimiter,
-                names=range(width),
-                index_col=False,
-                dtype=dict.fromkeys(labels - whole, object),
-                decimal=decimal,
-                na_filter=False,
-                skipinitialspace=padded,
-                **exact,
-            )
-    except (ValueError, OverflowError, pd.errors.ParserWarning):
-        return None
-    if table.exact_width and (frame[width - 1] == "").any():
-        return None
-    columns = []
-    for field in fields:
-        values = frame[field.column].to_numpy()
-        if field.text and field.column not in whole:
-            values = np.array([label.strip() for label in values.tolist()], object)
-            if not field.optional and (values == "").any():
-                return None
-        elif values.dtype.kind not in ("i" if field.text else "iuf"):
-            return None
-        columns.append(values if field.text else values.astype(float, copy=False))
-    return columns

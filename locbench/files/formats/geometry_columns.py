@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 
 from locbench.files.formats.source import Source
 from locbench.files.formats.table import Field, Row, Table, as_label, cell_at
-from locbench.inputs import geometries
+from locbench.inputs import geometries, systems
 
 _WKT = re.compile(
     r"\s*(SRID=\d+;)?((MULTI)?(POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION) *Z?M? *(\(|EMPTY)", re.I
 )
-_IN_DEGREES = re.compile(r"CRS:?8[34]|\b(4326|4269|4258|4267|4283|4617|4612|4674|4490|4979|6668|7844)\b")
+HEIGHTS_LEFT_OUT = "the heights in the geometries are left out"
 
 
 def is_geometry(cell: Any) -> bool:
@@ -33,15 +33,12 @@ def geometry_columns(table: Table) -> list[int]:
 
 def named_crs(name: str) -> dict[str, Any]:
     """GeoJSON's `crs` member, for a name such as EPSG:27700."""
-    name = re.sub(r"^(EPSG|ESRI|OGC):", r"urn:ogc:def:crs:\1::", name)
+    name = re.sub(r"^(EPSG|ESRI|OGC):", lambda m: f"urn:ogc:def:crs:{m[1].upper()}::", name, flags=re.I)
     return {"type": "name", "properties": {"name": name}}
 
 
-def axis_names(crs: Any, in_degrees: bool | None = None) -> tuple[str, str]:
-    """Where the reader cannot say whether it is `in_degrees`, the usual systems are known by their codes."""
-    if in_degrees is None:
-        in_degrees = bool(_IN_DEGREES.search(str(crs)))
-    return ("longitude", "latitude") if in_degrees else ("x", "y")
+def axis_names(crs: Any) -> tuple[str, str]:
+    return ("longitude", "latitude") if systems.in_degrees(systems.name_of(crs)) else ("x", "y")
 
 
 def places_of(source: Source, shapes: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
@@ -51,25 +48,30 @@ def places_of(source: Source, shapes: NDArray[Any]) -> tuple[NDArray[Any], NDArr
         used = "vertices" if source.vertices else "centroids"
         source.notes.append(f"lines and polygons ({count}) count by their {used}")
     if geometries.heights_differ(shapes):
-        source.notes.append("the heights in the geometries are left out")
+        source.notes.append(HEIGHTS_LEFT_OUT)
     return (geometries.vertices_of if source.vertices else geometries.centroids_of)(shapes)
 
 
-def with_coordinates(table: Table, column: int) -> Table:
-    """The table with a row for each point of this column's geometries, and two more columns to place it."""
+def shapes_in(table: Table, cells: Sequence[Any]) -> tuple[NDArray[Any], Any]:
+    """The geometries in these cells, with None for any that is empty or damaged; and their system."""
     import shapely
 
-    given, width = list(table.rows()), len(table.names)
-    shapes = np.fromiter((cell_at(cells, column) for _, cells in given), object, len(given))
+    shapes = np.fromiter(cells, object, len(cells))
     written = np.flatnonzero([not hasattr(cell, "geom_type") for cell in shapes])
     parts = [as_label(cell).rpartition(";") for cell in shapes[written]]
     with np.errstate(all="ignore"):
         shapes[written] = shapely.from_wkt(np.array([part[2] for part in parts], object), on_invalid="ignore")
-    systems = {part[0].upper() for part in parts if part[0].upper().startswith("SRID=")}
-    if len(systems) > 1:
-        raise table.source.error(f"mixes coordinate systems: {', '.join(sorted(systems)):.100}")
-    crs = named_crs(systems.pop().replace("SRID=", "EPSG:")) if systems else table.crs
+    codes = {part[0].upper() for part in parts if part[0].upper().startswith("SRID=")}
+    if len(codes) > 1:
+        raise table.source.error(f"mixes coordinate systems: {', '.join(sorted(codes)):.100}")
     shapes[shapely.is_empty(shapes)] = None
+    return shapes, named_crs(codes.pop().replace("SRID=", "EPSG:")) if codes else table.crs
+
+
+def with_coordinates(table: Table, column: int) -> Table:
+    """The table with a row for each point of this column's geometries, and two more columns to place it."""
+    given, width = list(table.rows()), len(table.names)
+    shapes, crs = shapes_in(table, [cell_at(cells, column) for _, cells in given])
     places, owners = places_of(table.source, shapes)
     found: list[list[Any]] = [[] for _ in given]
     for place, owner in zip(places.tolist(), owners.tolist(), strict=True):
@@ -87,7 +89,14 @@ def with_coordinates(table: Table, column: int) -> Table:
             return None
         return [places[:, field.column - width] for field in fields]
 
-    names = [*table.names, *axis_names(crs, table.in_degrees)]
+    names = [*table.names, *axis_names(crs)]
     return replace(
-        table, names=names, rows=lambda: rows, read_clean=read_clean, crs=crs, map_axes=[width, width + 1]
+        table,
+        names=names,
+        rows=lambda: rows,
+        read_clean=read_clean,
+        read_codes=None,
+        geometry=column,
+        crs=crs,
+        map_axes=[width, width + 1],
     )

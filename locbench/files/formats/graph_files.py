@@ -4,6 +4,7 @@ import io
 import re
 from typing import Any, NamedTuple
 
+from locbench.files.formats.geometry_columns import named_crs
 from locbench.files.formats.source import MAX_NESTING, Source
 from locbench.files.formats.table import Row, Table
 
@@ -15,6 +16,7 @@ class GraphTables(NamedTuple):
     nodes: Table | None
     directed: bool
     p: int | None = None
+    first_thru_node: int = 0  # a path may begin or end at a node with a lower number, but not pass through
 
 
 def read_graphml(source: Source) -> GraphTables:
@@ -23,7 +25,7 @@ def read_graphml(source: Source) -> GraphTables:
     keys: dict[str, str] = {}
     defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
     records: dict[str, list[dict[str, Any]]] = {"node": [], "edge": []}
-    edge_default, depth = None, 0
+    edge_default, depth, crs = None, 0, None
     text = re.sub(rb"^\s*<\?xml[^>]*>", b"", source.utf8)  # its encoding no longer applies
     with source.reading_as("GraphML"):
         try:
@@ -43,6 +45,8 @@ def read_graphml(source: Source) -> GraphTables:
                         default = element.find("{*}default")
                         if default is not None and element.get("for", "all") in (kind, "all"):
                             values[name] = default.text
+                elif tag == "data" and depth == 2 and keys.get(element.get("key")) == "crs":  # OSMnx saves it
+                    crs = (element.text or "").strip()
                 elif tag in records:
                     data = {keys.get(c.get("key"), c.get("key")): c.text for c in element if c.get("key")}
                     records[tag].append({"own": dict(element.attrib), "data": defaults[tag] | data})
@@ -52,13 +56,15 @@ def read_graphml(source: Source) -> GraphTables:
     if not records["node"] and not records["edge"]:
         raise source.error("holds no GraphML nodes or edges")
     usually = "true" if edge_default == "directed" else "false"
-    one_way = [edge["own"].get("directed", usually) == "true" for edge in records["edge"]]
+    one_way = [edge["own"].get("directed", usually).strip() in ("true", "1") for edge in records["edge"]]
     if any(one_way):
         for edge in [edge for edge, directed in zip(records["edge"], one_way, strict=True) if not directed]:
             back = {"source": edge["own"].get("target"), "target": edge["own"].get("source")}
             records["edge"].append(edge | {"own": back})
     edges = _attribute_table(source, records["edge"], ["source", "target"], "edge")
-    return GraphTables(edges, _attribute_table(source, records["node"], ["id"], "node"), any(one_way))
+    nodes = _attribute_table(source, records["node"], ["id"], "node")
+    nodes.crs = named_crs(crs) if crs else None
+    return GraphTables(edges, nodes, any(one_way))
 
 
 def _attribute_table(source: Source, records: list[dict[str, Any]], own: list[str], row_word: str) -> Table:
@@ -85,6 +91,15 @@ def pmed_header(source: Source) -> tuple[int, int, int] | None:
     cells = source.utf8[header.end() :].split()
     ends = set(cells[::3] + cells[1::3])
     return (n, m, p) if len(cells) == 3 * m and ends == {b"%d" % k for k in range(1, n + 1)} else None
+
+
+def refuse_pmedcap(source: Source) -> None:
+    """Osman and Christofides' format opens with "number optimum" and "n p capacity", and then lists points."""
+    top = rb"\s*(?:\d+\s*\n\s*)?\d+[ \t]+\d+[ \t]*\n\s*\d+[ \t]+\d+[ \t]+\d+[ \t]*\n\s*1(?:[ \t]+\d+){3}\s"
+    if re.match(top, source.utf8[:4096]):
+        raise source.error(
+            "is an OR-Library capacitated p-median file (pmedcap), which locbench does not read"
+        )
 
 
 def read_pmed(source: Source) -> GraphTables:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from locbench.files.formats.geometry_columns import is_geometry
@@ -28,10 +29,12 @@ def find_heading(source: Source, rows: Sequence[Row]) -> Heading:
         raise source.error(f"has more than the limit of {MAX_COLUMNS:,} columns")
     body = grid[len(grid) // 2 :]
     width = Counter(map(used_width, body)).most_common(1)[0][0]
-    if width > 2 and len(grid) > 2 and len(grid[0]) == 1 and grid[0][0].isdecimal():
+    if width > 2 and len(grid) > 2 and len(grid[0]) == 1 and grid[0][0].isdecimal() and grid[0][0] != "0":
         source.notes.append(f"took the lone number on line {rows[0][0]} for a count, and left it out")
         heading = find_heading(source, rows[1:])
         return heading._replace(start=heading.start + 1)
+    if _is_triangle(grid) and not source.options.header:
+        return Heading([f"column {k + 1}" for k in range(max(map(len, grid)))], False, 0)
     filled = Counter(sum(map(bool, cells)) for cells in body).most_common(1)[0][0]
     numeric = numeric_columns(body, width)
 
@@ -71,6 +74,17 @@ def find_heading(source: Source, rows: Sequence[Row]) -> Heading:
 def used_width(cells: Sequence[Any]) -> int:
     """The number of cells up to the last filled one."""
     return max((k + 1 for k, cell in enumerate(cells) if cell), default=0)
+
+
+def _is_triangle(grid: list[list[str]]) -> bool:
+    """Whether each row has one number more than the last, or one fewer. Its short rows are then no titles."""
+    counts = [sum(map(is_number, cells)) for cells in grid[:20]]
+    steps = {after - before for before, after in pairwise(counts)}
+    return (
+        len(grid) > 2
+        and steps in ({1}, {-1})
+        and all(sum(map(bool, grid[k])) - counts[k] < 2 for k in (0, 1))
+    )
 
 
 def _has_usual_names(cells: list[str], numeric: list[int]) -> bool:

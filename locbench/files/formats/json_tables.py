@@ -2,19 +2,23 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from locbench.files.formats.geometry_columns import axis_names, places_of
+from locbench.files.formats.geometry_columns import HEIGHTS_LEFT_OUT, axis_names, named_crs, places_of
 from locbench.files.formats.heading import MAX_COLUMNS, find_heading
 from locbench.files.formats.source import MAX_NESTING, Source
-from locbench.files.formats.table import PREVIEW_ROWS, Row, Table
+from locbench.files.formats.table import PREVIEW_ROWS, ColumnName, Row, Table
+from locbench.files.roles.deciding import Reading, doubt, settle
 from locbench.inputs import column_names as usual
+from locbench.inputs.systems import WGS84
 
 EXTENDED_TYPES = ("LineString", "MultiLineString", "Polygon", "MultiPolygon", "GeometryCollection")
+ROUTING_MATRICES = ("durations", "distances")
 GEOJSON_TYPES = ("FeatureCollection", "Feature", "Point", "MultiPoint", *EXTENDED_TYPES)
 
 
@@ -33,6 +37,33 @@ def read_json(source: Source) -> Table:
     rows = [(k, row if isinstance(row, list) else [row]) for k, row in enumerate(document, 1)]
     heading = find_heading(source, rows[:PREVIEW_ROWS])
     return Table(source, heading.names, lambda: rows[heading.start :], heading.has_header, "record")
+
+
+def routing_table(source: Source, wanted: str | Sequence[ColumnName] | None) -> tuple[Table, str] | None:
+    """The matrix in a table response of OSRM or openrouteservice, and its key. A row is a source."""
+    if not any(b'"%s"' % key.encode() in source.utf8 for key in ROUTING_MATRICES):
+        return None
+    document = _parse(source)
+    if not isinstance(document, dict):
+        return None
+    matrices = {
+        key: rows
+        for key in ROUTING_MATRICES
+        if isinstance(rows := document.get(key), list) and rows and all(isinstance(row, list) for row in rows)
+    }
+    names = wanted.split(",") if isinstance(wanted, str) else list(wanted or ())
+    if not matrices or (names and not {"sources", "destinations"} & {*document} and names[0] not in matrices):
+        return None
+    readings = [Reading(key, f"the {key}", {"columns": key}) for key in matrices]
+    if names and (len(names) > 1 or names[0] not in matrices):
+        raise doubt(source, f"it has no matrix {','.join(map(str, names))!r}", readings)
+    key = names[0] if names else settle(source, "it holds two matrices", readings)
+    rows = list(enumerate(matrices[str(key)], 1))
+    if not 0 < len(rows[0][1]) <= MAX_COLUMNS:
+        raise source.error(f"a row of its {key} must have from 1 to {MAX_COLUMNS:,} costs")
+    source.options = replace(source.options, header=False)
+    names = [f"destination {k}" for k in range(len(rows[0][1]))]
+    return Table(source, list(map(str, names)), lambda: rows, False, "row", exact_width=True), str(key)
 
 
 def _parse(source: Source) -> Any:
@@ -106,30 +137,47 @@ def _is_geojson(document: Any) -> bool:
 
 
 def _geojson(source: Source, document: dict[str, Any]) -> Table:
-    axes = axis_names(document.get("crs") or "CRS84")
+    axes = axis_names(document.get("crs") or named_crs(WGS84))
     shadowed = {*usual.X, *usual.Y, *usual.Z, *usual.LATITUDE, *usual.LONGITUDE}
     features = document.get("features", document.get("geometries", [document]))
     if not isinstance(features, list) or not features:
         raise source.error("has no features")
-    records = []
     features = [feature if isinstance(feature, dict) else {} for feature in features]
-    outlines = _extended_places(source, [feature.get("geometry", feature) for feature in features])
-    for number, feature in enumerate(features, 1):
-        given = feature.get("properties")
+    geometries = [feature.get("geometry", feature) for feature in features]
+    shapes = _extended_shapes(geometries)
+    whole = source.keeps_shapes and bool(shapes)
+    outlines = {} if whole else _places(source, shapes)
+    # A feature's own id stands beside its properties, which may have one too.
+    attributes = [_flatten(given) if isinstance(given := f.get("properties"), dict) else {} for f in features]
+    key = "feature id" if any("id" in own for own in attributes) else "id"
+    records, heights = [], set()
+    for k, (feature, own) in enumerate(zip(features, attributes, strict=True)):
         # The geometry wins over properties that repeat it, often rounded.
-        properties = {
-            f"properties.{name}" if usual.plain(name) in shadowed else name: value
-            for name, value in (_flatten(given) if isinstance(given, dict) else {}).items()
+        own = {
+            f"properties.{n}" if usual.plain(n) in shadowed or n == "geometry" else n: v
+            for n, v in own.items()
         }
-        for position in outlines.get(number - 1) or _positions(feature.get("geometry", feature)):
-            records.append((number, dict(zip(axes, position, strict=False)) | properties))
+        own |= {key: feature["id"]} if "id" in feature else {}
+        if whole:
+            records.append((k + 1, own | {"geometry": shapes.get(k)}))
+            continue
+        for position in outlines.get(k) or _positions(geometries[k]):
+            records.append((k + 1, dict(zip(axes, position, strict=False)) | own))
+            heights.update(height for height in position[2:3] if isinstance(height, int | float))
+    if len(heights) > 1:
+        source.notes.append(HEIGHTS_LEFT_OUT)
     table = _records(source, records, "feature")
-    table.map_axes, table.crs = [0, 1], document.get("crs")
+    table.key = table.names.index(key) if any("id" in feature for feature in features) else None
+    table.crs = document.get("crs")
+    if whole:
+        table.geometry, table.crs = table.names.index("geometry"), table.crs or named_crs(WGS84)
+    else:
+        table.map_axes = [0, 1]
     return table
 
 
-def _extended_places(source: Source, geometries: list[Any]) -> dict[int, list[list[float]]]:
-    """The points that stand for each sound line and polygon, by its index."""
+def _extended_shapes(geometries: list[Any]) -> dict[int, Any]:
+    """Each sound line and polygon, by its index."""
     shapes = {}
     for k, geometry in enumerate(geometries):
         if isinstance(geometry, dict) and geometry.get("type") in EXTENDED_TYPES:
@@ -137,7 +185,11 @@ def _extended_places(source: Source, geometries: list[Any]) -> dict[int, list[li
 
             with suppress(Exception):  # a damaged one fails later, as a bad row
                 shapes[k] = shape(geometry)
-    shapes = {k: found for k, found in shapes.items() if not found.is_empty}
+    return {k: found for k, found in shapes.items() if not found.is_empty}
+
+
+def _places(source: Source, shapes: dict[int, Any]) -> dict[int, list[list[float]]]:
+    """The points that stand for each of the shapes."""
     places: dict[int, list[list[float]]] = {}
     if shapes:
         points, owners = places_of(source, np.fromiter(shapes.values(), object, len(shapes)))

@@ -5,7 +5,13 @@ from dataclasses import replace
 from locbench.files.formats.benchmark_formats import read_dimacs, read_stp_graph, read_stp_points, read_tntp
 from locbench.files.formats.delimited import read_delimited
 from locbench.files.formats.gis_files import read_layer, read_parquet
-from locbench.files.formats.graph_files import GraphTables, pmed_header, read_graphml, read_pmed
+from locbench.files.formats.graph_files import (
+    GraphTables,
+    pmed_header,
+    read_graphml,
+    read_pmed,
+    refuse_pmedcap,
+)
 from locbench.files.formats.json_tables import read_json
 from locbench.files.formats.numpy_files import read_array_table
 from locbench.files.formats.source import Source
@@ -23,6 +29,8 @@ _READERS = {
     "stp": read_stp_points,
     "gpkg": read_layer,
     "shp": read_layer,
+    "kml": read_layer,
+    "gpx": read_layer,
     "parquet": read_parquet,
 }
 _GRAPH_READERS = {
@@ -46,8 +54,10 @@ def read_table(source: Source) -> Table:
 
 def read_graph(source: Source) -> GraphTables | None:
     """None if the file is a plain table."""
-    if source.format == "text" and not source.options.format and pmed_header(source):
-        return read_pmed(source)
+    if source.format == "text" and not source.options.format:
+        if pmed_header(source):
+            return read_pmed(source)
+        refuse_pmedcap(source)
     return _GRAPH_READERS[source.format](source) if source.format in _GRAPH_READERS else None
 
 

@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from locbench.common import checks
 from locbench.common.errors import InputError, TooLarge
@@ -37,7 +37,12 @@ FORMATS = (
     "gpkg",
     "shp",
     "parquet",
+    "kml",
+    "gpx",
 )
+# A second file has these options to itself, under its side's name, as in `node_label`. It shares the rest.
+OWN_OPTIONS = ("label", "columns", "header", "sheet", "layer", "format", "instance")
+SIDES = ("node", "candidate", "customer", "edge")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -62,6 +67,7 @@ class ReadOptions:
     instance: str | int | None = None
     skip_bad_rows: bool = False
     max_bytes: int = MAX_BYTES
+    side: str = ""  # which second file this is, if it is one
 
     def __post_init__(self) -> None:
         if self.format is not None:
@@ -77,11 +83,20 @@ class Source:
     options: ReadOptions
     path: Path | None = None  # of a regular file that holds exactly `data`
     notes: list[str] = field(default_factory=list)  # each guess and omission, for the user
+    flags: dict[str, Any] = field(default_factory=dict)  # each evident reading, as the option that gives it
+    keeps_shapes: bool = False  # whether geometries stay whole, as streets must
     vertices: bool = False  # whether lines and polygons count by their vertices, or by their centroids
     has_extended_shapes: bool = False
 
     def error(self, message: str) -> InputError:
         return InputError(f"{self.name}: {message}")
+
+    def option(self, name: str) -> str:
+        """The name under which this file takes an option."""
+        return f"{self.options.side}_{name}" if self.options.side and name in OWN_OPTIONS else name
+
+    def flag(self, name: str) -> str:
+        return "--" + self.option(name).replace("_", "-")
 
     @cached_property
     def utf8(self) -> bytes:
@@ -109,7 +124,8 @@ class Source:
             return "npy"
         if self.data.startswith(b"PK\x03\x04"):
             endings = {name.lower().rpartition(".")[2] for name in self.archive_names()}
-            return "npz" if "npy" in endings else "shp" if "shp" in endings else "xlsx"
+            inside = [kind for kind in ("npy", "shp", "gpkg", "kml", "gpx") if kind in endings]
+            return inside[0].replace("npy", "npz") if inside else "xlsx"
         if self.data.startswith(b"SQLite format 3\0"):
             return "gpkg"
         if self.data.startswith(b"\0\0\x27\x0a"):
@@ -123,8 +139,9 @@ class Source:
             raise self.error("is empty")
         if re.match(rb'\{\s*["}]|\[\s*[\[\]{"\d-]', start) or self.name.lower().endswith("json"):
             return "json"
-        if re.match(rb"<(\?xml|!|(\w+:)?graphml)", start):
-            return "graphml"
+        if re.match(rb"<(\?xml|!|(\w+:)?(graphml|kml|gpx))", start):
+            root = re.search(rb"<(?:\w+:)?(graphml|kml|gpx)\b", self.utf8[:65536])
+            return root[1].decode() if root else "graphml"
         if re.match(_TSPLIB_KEY, start, re.I) and re.search(rb"(?i)_SECTION", self.utf8[:65536]):
             return "tsplib"
         if re.match(rb"(~.*\n\s*)*<[A-Z ]+>", start) and b"<NUMBER OF" in start:
@@ -192,6 +209,19 @@ class Source:
             encoding = best.encoding if best else encoding
         self.notes.append(f"not UTF-8, so read as {encoding}; if labels look wrong, pass --encoding")
         return encoding
+
+
+def main_options(options: dict[str, Any]) -> dict[str, Any]:
+    """Those of a reader's options that concern its first file."""
+    second = {f"{side}_{name}" for side in SIDES for name in OWN_OPTIONS}
+    return {name: value for name, value in options.items() if name not in second}
+
+
+def side_options(options: dict[str, Any], side: str) -> dict[str, Any]:
+    """The options of a second file: those that all files share, and its own without their prefix."""
+    shared = {name: value for name, value in main_options(options).items() if name not in OWN_OPTIONS}
+    own = {name: options[f"{side}_{name}"] for name in OWN_OPTIONS if f"{side}_{name}" in options}
+    return shared | own | {"side": side}
 
 
 def open_source(path: FilePath, options: ReadOptions) -> Source:

@@ -8,6 +8,7 @@ from typing import Any
 from locbench.files.formats.heading import find_heading
 from locbench.files.formats.source import Source
 from locbench.files.formats.table import PREVIEW_ROWS, Row, Table, as_label
+from locbench.files.roles.deciding import Reading, doubt, settle
 from locbench.inputs.numerals import is_number
 
 
@@ -42,11 +43,11 @@ def _choose_sheet(source: Source, sheets: list[Any]) -> Any:
         chosen = [sheet for sheet in sheets if sheet.title.casefold() == wanted.casefold()]
     else:
         chosen = sheets if len(sheets) == 1 else [sheet for sheet in sheets if holds_table(sheet)]
-    if len(chosen) != 1:
-        problem = "cannot tell which sheet to read" if wanted is None else f"no sheet {wanted!r}"
-        raise source.error(
-            f"{problem}. The sheets are: {', '.join(s.title for s in sheets)}. Choose with --sheet"
+    readings = [
+        Reading(sheet, f"the sheet {sheet.title!r}", {"sheet": sheet.title}) for sheet in chosen or sheets
+    ]
+    if not chosen:
+        raise doubt(
+            source, "no sheet holds numbers" if wanted is None else f"it has no sheet {wanted!r}", readings
         )
-    if len(sheets) > 1:
-        source.notes.append(f"read the sheet {chosen[0].title!r}")
-    return chosen[0]
+    return chosen[0] if wanted or len(sheets) == 1 else settle(source, "several sheets hold tables", readings)

@@ -1,9 +1,12 @@
 """A table from any format: finding its columns, and turning the chosen ones into arrays."""
 
+import dataclasses
 import json
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice, pairwise
@@ -12,8 +15,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from locbench.common.arrays import Floats, Ints
 from locbench.common.errors import InputError
 from locbench.files.formats.source import Source
+from locbench.files.roles.deciding import Reading, doubt
 from locbench.inputs import column_names as usual
 from locbench.inputs.degrees import is_angle
 from locbench.inputs.numerals import decimal_evidence, is_number, mixed_units, parse_number
@@ -21,6 +26,9 @@ from locbench.inputs.numerals import decimal_evidence, is_number, mixed_units, p
 PREVIEW_ROWS = 200
 SAMPLED_CELLS = 10_000  # that decide which columns of a very wide table hold numbers
 TOTALS = re.compile(r"(grand |sub)?totals?:?|sum", re.I)
+NO_VALUE = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "–", "—")
+GAP = -math.inf  # stands for a cost that is not given, since NaN stands for a fault
+LONGEST_LIST = 6  # of neighbouring columns that an option names one by one
 
 Row = tuple[int, Sequence[Any]]  # its line in the file, and its cells
 ColumnName = str | int  # a name, or a position from 1
@@ -37,13 +45,21 @@ class Field(NamedTuple):
     optional: bool = False  # whether a bad number is only NaN, or an empty label only empty, and no fault
     parse: Callable[[Any, str], float] = parse_number  # of a cell and the decimal mark
     kind: str = "a finite number"
+    coded: bool = False  # whether labels come as positions in `Table.coded(column).labels`
+
+
+class Coded(NamedTuple):
+    """A column of labels: the distinct ones in order of first appearance, and each row's position among them."""
+
+    codes: Ints
+    labels: list[str]
 
 
 @dataclass
 class Table:
     """`rows` yields the data rows afresh on each call.
 
-    `read_clean` is a fast reader, which returns None on meeting anything unusual.
+    `read_clean` and `read_codes` are fast readers, which return None on meeting anything unusual.
     """
 
     source: Source
@@ -54,13 +70,19 @@ class Table:
     default_decimal: str = "."  # the marks under which a cell such as 1.234 or 1,234 is not in doubt
     exact_width: bool = False  # whether a missing cell would shift the later ones
     read_clean: Callable[[Sequence[Field], str], list[NDArray[Any]] | None] | None = None
+    read_codes: Callable[[int], Coded | None] | None = None
+    refuses_short_rows: bool = False  # whether a row that ends early is cut off, and so no row of gaps
     skipped: int = 0
-    guessed: bool = False  # whether a column's role is only likely
+    skipped_rows: frozenset[int] = frozenset()  # their positions
+    left_out: list[NDArray[Any]] = dataclasses.field(default_factory=list)  # the skipped rows, by field
+    key: int | None = None  # the column that the format itself gives each row: a primary key or feature id
+    guessed: bool = False  # whether a column's role rests on no name
     refuses_totals: bool = True
     geometry: int | None = None  # a GIS file's own column of shapes
     map_axes: list[int] | None = None  # the columns that come from geometries
     crs: Any = None  # theirs, as GeoJSON writes it
-    in_degrees: bool | None = None
+    _cells: dict[int, list[str]] = dataclasses.field(default_factory=dict, init=False)
+    _coded: dict[int, Coded] = dataclasses.field(default_factory=dict, init=False)
 
     @cached_property
     def preview(self) -> list[Sequence[Any]]:
@@ -71,26 +93,75 @@ class Table:
         """The columns that hold mostly numbers."""
         return numeric_columns(self.preview, len(self.names))
 
-    def named(self, choices: Iterable[str], flag: str = "--columns") -> int | None:
-        """The one column that has any of these usual names."""
-        found = [k for k, name in enumerate(self.names) if self.has_header and usual.plain(name) in choices]
-        if len(found) > 1:
-            raise self.ambiguous(f"{' and '.join(repr(self.names[k]) for k in found)} could be meant", flag)
-        return found[0] if found else None
+    def cells(self, column: int) -> list[str]:
+        """The first cells of a column, as text."""
+        if column not in self._cells:
+            self._cells[column] = [as_label(cell_at(row, column)) for row in self.preview]
+        return self._cells[column]
+
+    def coded(self, column: int) -> Coded:
+        """A whole column as labels, bad rows included."""
+        if column not in self._coded:
+            found = self.read_codes(column) if self.read_codes else None
+            self._coded[column] = found or encode(as_label(cell_at(row, column)) for _, row in self.rows())
+        return self._coded[column]
+
+    def numbers(self, column: int) -> Floats:
+        """A whole column as numbers, with NaN for any other cell. It serves as evidence, not as data."""
+        decimal = self._decimal(self.cells(column), certain=False) or "."
+        if self.read_clean and (found := self.read_clean([Field(column, optional=True)], decimal)):
+            return found[0]
+        return np.array([parse_number(cell_at(row, column), decimal) for _, row in self.rows()])
+
+    def named(self, choices: Iterable[str]) -> list[int]:
+        """The columns that have one of these usual names."""
+        return [k for k, name in enumerate(self.names) if self.has_header and usual.plain(name) in choices]
+
+    def quoted(self, columns: Sequence[int]) -> str:
+        """The columns, for a sentence."""
+        names = [
+            repr(self.names[k]) if self.has_header and self.names[k] else f"column {k + 1}" for k in columns
+        ]
+        return ", ".join(names[:8]) + ", …" * (len(columns) > 8)
+
+    def spelled(self, columns: Sequence[int]) -> str:
+        """The columns, as the value of an option that `find_all` reads back."""
+
+        def one(k: int) -> str:
+            name = self.names[k]
+            usable = self.has_header and re.fullmatch(r"[^,:@\s][^,:]*", name) and name.isprintable()
+            if usable and name == name.strip() and name != "none" and self.names.count(name) == 1:
+                return name
+            return f"@{k + 1}" if self.has_header and self._called(str(k + 1)) else str(k + 1)
+
+        starts = [i for i, k in enumerate(columns) if not i or k != columns[i - 1] + 1]
+        runs = [columns[start:stop] for start, stop in pairwise([*starts, len(columns)])]
+        return ",".join(
+            f"{one(run[0])}:{one(run[-1])}" if len(run) > LONGEST_LIST else ",".join(map(one, run))
+            for run in runs
+        )
+
+    def _called(self, text: str) -> list[int]:
+        for spelling in (str, str.casefold, usual.plain):
+            if found := [k for k, name in enumerate(self.names) if spelling(name) == spelling(text)]:
+                return found
+        return []
 
     def find(self, wanted: ColumnName, flag: str) -> int:
         """The column that the user asked for."""
         text = str(wanted).strip()
-        for spelling in (str, str.casefold, usual.plain) if isinstance(wanted, str) else ():
-            found = [k for k, name in enumerate(self.names) if spelling(name) == spelling(text)]
-            if len(found) == 1:
-                return found[0]
-            if found:
-                raise self.ambiguous(f"several columns are called {text!r}", f"{flag} and a position")
-        if text.isdecimal() and len(text) < 10 and 1 <= int(text) <= len(self.names):
-            return int(text) - 1
+        by_position = re.fullmatch(r"@?([0-9]{1,9})", text)
+        forced = not isinstance(wanted, str) or (by_position and text[0] == "@" and text not in self.names)
+        if len(found := [] if forced else self._called(text)) == 1:
+            return found[0]
+        if found:
+            places = " or ".join(f"@{k + 1}" for k in found)
+            raise self.ambiguous(f"several columns are called {text!r}", f"{flag} and a position: {places}")
+        if by_position and 1 <= int(by_position[1]) <= len(self.names):
+            return int(by_position[1]) - 1
         if self.opens_with(text):
-            raise self.source.error(f"{text!r} is in the first row, which was taken for data. Pass --header")
+            problem = f"{text!r} is in the first row, which was taken for data"
+            raise doubt(self.source, problem, [Reading(True, "that row is the header", {"header": True})])
         raise self.ambiguous(f"no column {text!r}", flag)
 
     def opens_with(self, name: ColumnName | None) -> bool:
@@ -118,12 +189,23 @@ class Table:
             and all(2 * sum(is_year(cell_at(row, k)) for row in body) < len(body) for k in columns)
         )
 
-    def find_all(self, wanted: str | Sequence[ColumnName], flag: str = "--columns") -> list[int]:
-        names = wanted.split(",") if isinstance(wanted, str) else wanted
-        return [self.find(name, flag) for name in names]
+    def find_all(self, wanted: str | Sequence[ColumnName], flag: str = "") -> list[int]:
+        """The columns that the user listed. FIRST:LAST stands for those two and all between."""
+        flag, found = flag or self.source.flag("columns"), []
+        for name in wanted.split(",") if isinstance(wanted, str) else wanted:
+            first, colon, last = str(name).partition(":")
+            if colon and str(name).strip().casefold() not in map(str.casefold, self.names):
+                with suppress(InputError):
+                    if run := range(self.find(first, flag), self.find(last, flag) + 1):
+                        found += run
+                        continue
+            found.append(self.find(name, flag))
+        return found
 
     def is_identifier(self, column: int) -> bool:
         """By its name; with no header, a first column that counts the rows."""
+        if column == self.key:
+            return True
         if self.has_header:
             return usual.is_identifier(self.names[column])
         values = [parse_number(cell_at(cells, 0), ".") for cells in self.preview]
@@ -146,21 +228,37 @@ class Table:
         numbers = [field.column for field in fields if not field.text]
         if self.read_clean:
             decimal = self._decimal((cell_at(row, k) for row in self.preview for k in numbers), certain=False)
-            columns = self.read_clean(fields, decimal) if decimal else None
-            if columns is not None and all(
-                field.text or _in_range(values, field).all()
-                for field, values in zip(fields, columns, strict=True)
-            ):
+            if decimal and (columns := self._read_quickly(fields, decimal)) is not None:
                 return columns
         return self._read_carefully(fields)
+
+    def _read_quickly(self, fields: Sequence[Field], decimal: str) -> list[NDArray[Any]] | None:
+        assert self.read_clean
+        plain = [field for field in fields if not field.coded]
+        columns = self.read_clean(plain, decimal)
+        if columns is None or not all(
+            field.text or _in_range(values, field).all() for field, values in zip(plain, columns, strict=True)
+        ):
+            return None
+        for place, field in enumerate(fields):
+            if field.coded:
+                codes, labels = self.coded(field.column)
+                if "" in labels or (columns and len(codes) != len(columns[0])):
+                    return None
+                columns.insert(place, codes)
+        return columns
 
     def _read_carefully(self, fields: Sequence[Field]) -> list[NDArray[Any]]:
         lines: list[int] = []
         raw: list[list[Any]] = [[] for _ in fields]
         faults: dict[int, str] = {}
-        width = len(self.names)
+        width, last = len(self.names), max((field.column for field in fields), default=0)
         for line, cells in self.rows():
-            if len(cells) != width and (self.exact_width or any(map(as_label, cells[width:]))):
+            if len(cells) != width and (
+                self.exact_width
+                or (self.refuses_short_rows and len(cells) <= last)
+                or any(map(as_label, cells[width:]))
+            ):
                 faults[len(lines)] = f" has {len(cells)} cells, but the table has {width} columns"
             lines.append(line)
             for field, column in zip(fields, raw, strict=True):
@@ -183,22 +281,26 @@ class Table:
             raise self.source.error(f"{first}. {advice or f'To go on without {count}, pass --skip-bad-rows'}")
         self.skipped += len(faults)
         self.source.notes.append(f"skipped {count}; the first: {first}")
+        self.skipped_rows = frozenset(faults)
+        self.left_out = [values[list(faults)] for values in columns]
         return [np.delete(values, list(faults)) for values in columns]
 
     def _likely_cause(self, faults: dict[int, str], rows: int, fields: Sequence[Field]) -> str | None:
         """What to do if the table was misread, since skipping rows would then give nonsense."""
         numbers = [as_label(cell_at(self.preview[0], field.column)) for field in fields if not field.text]
+        if self.refuses_short_rows and all(" cells, but" in fault for fault in faults.values()):
+            return "If a short row leaves out pairs that are unreachable, pass --missing unreachable"
         if 0 in faults and not self.has_header:
-            return "If that is the header, pass --header; if it is a title, remove it"
+            return f"If that is the header, pass {self.source.flag('header')}; if it is a title, remove it"
         if 0 in faults and numbers and all(cell and not is_number(cell) for cell in numbers):
             return "Correct it, or remove the row if it is a second header or holds units"
         if len(faults) > 1 and len(faults) > rows / (20 if self.guessed else 4):
             return (
                 f"{len(faults)} of {rows} rows are bad, so the table may be misread; "
-                "check --columns, --header, --delimiter and --decimal"
+                f"check {self.source.flag('columns')}, {self.source.flag('header')}, --delimiter and --decimal"
             )
         if any(field.parse is parse_cost for field in fields) and faults[min(faults)].startswith(", column"):
-            return "Correct it; an unreachable pair is written inf"
+            return "Correct it; an unreachable pair is written inf, or left empty"
         return None
 
     def _convert(self, field: Field, cells: list[Any], decimal: str, faults: dict[int, str]) -> NDArray[Any]:
@@ -221,6 +323,9 @@ class Table:
                 mark = f" with the decimal mark {decimal!r} (see --decimal)" if is_number(text) else ""
                 problem = f"{text!r:.60} is not {field.kind}{mark}"
             faults.setdefault(row, f", column {self.names[field.column]!r}: {problem}")
+        if field.coded:
+            self._coded[field.column] = encode(values.tolist())
+            return self._coded[field.column].codes
         return values
 
     def _decimal(self, cells: Iterable[Any], *, certain: bool) -> str | None:
@@ -234,24 +339,51 @@ class Table:
         if usual_marks := [mark for mark in self.default_decimal if mark in doubtful]:
             return usual_marks[0]
         if certain:
-            message = "could hold a decimal mark or a thousands separator. Pass --decimal . or --decimal ,"
-            raise self.source.error(f"{doubtful!r} {message}")
+            readings = [
+                Reading(mark, f"it is {parse_number(doubtful, mark):.12g}", {"decimal": mark})
+                for mark in ".,"
+            ]
+            raise doubt(
+                self.source, f"{doubtful!r} could hold a decimal mark or a thousands separator", readings
+            )
         return None
 
 
 def _in_range(values: NDArray[Any], field: Field) -> NDArray[np.bool_]:
     within = (values >= field.low) & (values <= field.high)
-    return within if field.parse is parse_cost else within & np.isfinite(values)
+    return within | (values == GAP) if field.parse is parse_cost else within & np.isfinite(values)
 
 
-def is_infinity(cell: Any) -> bool:
-    return str(cell).strip().casefold().removeprefix("+") in ("inf", "infinity", "∞")
+def encode(cells: Iterable[str]) -> Coded:
+    """An accent is the same whether it was saved as one character or as two."""
+    index: dict[str, int] = {}
+    codes = np.array([index.setdefault(cell, len(index)) for cell in cells], np.int64)
+    return tidied(codes, list(index))
+
+
+def tidied(codes: Ints, labels: list[str]) -> Coded:
+    """The column with the labels merged that differ only in padding or in how an accent is saved."""
+    tidy = [unicodedata.normalize("NFC", label.strip()) for label in labels]
+    if tidy == labels:
+        return Coded(codes, labels)
+    merged = encode(tidy)
+    return Coded(merged.codes[codes], merged.labels)
 
 
 def parse_cost(cell: Any, decimal: str) -> float:
-    """A number, or inf for an unreachable pair."""
+    """A number; inf for an unreachable pair; GAP for a cell that is empty or says so; or NaN."""
     value = parse_number(cell, decimal)
-    return math.inf if value != value and is_infinity(cell) else value
+    if value == value:
+        return math.nan if value == GAP else value
+    text = as_label(cell).casefold()
+    return (
+        GAP if text in NO_VALUE else math.inf if text.removeprefix("+") in ("inf", "infinity", "∞") else value
+    )
+
+
+def is_cost(cell: Any, *, gaps: bool = False) -> bool:
+    value = parse_cost(cell, ".")
+    return is_number(cell) or value == math.inf or (gaps and value == GAP)
 
 
 def is_quantity(cell: Any) -> bool:

@@ -1,7 +1,6 @@
 """Writing results and instances. A file is replaced whole or not at all."""
 
 import csv
-import io
 import json
 import math
 import os
@@ -9,6 +8,7 @@ import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -59,11 +59,12 @@ def as_json(value: Any, indent: int | None = None) -> str:
 
 def as_csv(rows: Sequence[Mapping[str, Any]]) -> str:
     names = list(dict.fromkeys(name for row in rows for name in row))
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
+    lines: list[str] = []
+    # Older versions of csv quote a carriage return only if it is part of the line ending.
+    writer = csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n")
     writer.writerow(map(_inert, names))
     writer.writerows([_inert(_plain(row.get(name))) for name in names] for row in rows)
-    return text.getvalue()
+    return "".join(f"{line[:-2]}\n" for line in lines)
 
 
 def as_geojson(rows: Sequence[Mapping[str, Any]], axes: Sequence[str], crs: Any = None) -> str:
@@ -82,13 +83,27 @@ def as_geojson(rows: Sequence[Mapping[str, Any]], axes: Sequence[str], crs: Any 
     return as_json({"type": "FeatureCollection", **system, "features": features}, indent=1)
 
 
-def as_geojson_lines(rows: Sequence[Mapping[str, Any]], lines: Sequence[Any], crs: Any = None) -> str:
+def as_geojson_lines(
+    rows: Sequence[Mapping[str, Any]], lines: Sequence[Any], crs: Any, *, in_degrees: bool
+) -> str:
     """A line through the given positions for each row, whose values are its properties."""
     features = [
-        {"type": "Feature", "geometry": {"type": "LineString", "coordinates": line}, "properties": row}
+        {"type": "Feature", "geometry": _line(*line, in_degrees), "properties": row}
         for row, line in zip(rows, lines, strict=True)
     ]
     return as_json({"type": "FeatureCollection", **({"crs": crs} if crs else {}), "features": features})
+
+
+def _line(start: list[float], end: list[float], in_degrees: bool) -> dict[str, Any]:
+    """A line that takes the short way round, and is cut at the antimeridian as RFC 7946 asks."""
+    if in_degrees and abs(end[0] - start[0]) > 180:
+        start, end = ([(east + 180) % 360 - 180, *rest] for east, *rest in (start, end))
+    if not in_degrees or abs(end[0] - start[0]) <= 180:
+        return {"type": "LineString", "coordinates": [start, end]}
+    edge = math.copysign(180, start[0])
+    share = (edge - start[0]) / (end[0] + 2 * edge - start[0])
+    rest = [a + share * (b - a) for a, b in zip(start[1:], end[1:], strict=True)]
+    return {"type": "MultiLineString", "coordinates": [[start, [edge, *rest]], [[-edge, *rest], end]]}
 
 
 def _inert(cell: Any) -> Any:

@@ -1,35 +1,120 @@
-"""The one way in which readers decide what a column is.
+"""The one way in which readers settle what a column, an axis or a sheet means.
 
-A sure reading goes ahead, a likely one gets a note, and a doubtful one is refused with the flag that
-settles it. The readers supply the candidates, from names and from content.
+A role is *given* if an option or the format says so, and then nothing is decided here. Otherwise the reader lists
+every reading that fits the names and the values, and calls `settle`. One reading is *evident*, and is recorded
+as the options that would give it. Several are *in doubt*.
 """
 
-from collections.abc import Sequence
+import shlex
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, TypeVar
 
-from locbench.files.formats.table import Table
+from locbench.common.errors import InputError
+from locbench.files.formats.source import Source
+from locbench.inputs.doubts import warn_caller
 
-Candidates = Sequence[Sequence[int]]
-
-
-def decide(
-    table: Table, role: str, flag: str, *, sure: Candidates = (), likely: Candidates = ()
-) -> list[int]:
-    """The columns for `role`: the one sure candidate or, if there is none, the one likely candidate."""
-    candidates = sure or likely
-    if len(candidates) != 1:
-        verb = "column is" if candidates and len(candidates[0]) == 1 else "columns are"
-        rivals = " or ".join(quoted(table, columns) for columns in candidates[:4])
-        raise table.ambiguous(f"cannot tell which {verb} {role}{f': {rivals}' if rivals else ''}", flag)
-    if not sure:
-        table.guessed = True
-        assume(table, f"took {quoted(table, candidates[0])} for {role}", flag)
-    return list(candidates[0])
+T = TypeVar("T")
+MAX_READINGS = 8  # that a message lists
+OPPOSITES = {"directed": "--undirected"}
 
 
-def assume(table: Table, reading: str, flag: str) -> None:
-    """Go ahead with a likely reading, and say how to overrule it."""
-    table.source.notes.append(f"{reading} (otherwise, pass {flag})")
+class Reading(NamedTuple):
+    """One answer to a question: its `value` for the reader, its `meaning`, and the `options` that give it.
+
+    `instead` names the Python function to call, where the options belong to the command line alone.
+    """
+
+    value: Any
+    meaning: str
+    options: Mapping[str, Any]
+    instead: str = ""
 
 
-def quoted(table: Table, columns: Sequence[int]) -> str:
-    return ", ".join(repr(table.names[k]) for k in columns[:8]) + ", …" * (len(columns) > 8)
+class Question(NamedTuple):
+    """A doubt. If `went_on`, the first reading was taken."""
+
+    text: str
+    readings: Sequence[Reading]
+    went_on: bool
+
+    def spelled(self, spell: Callable[[Reading], str]) -> str:
+        """The question and its readings, each above what `spell` says will give it."""
+        lines = [
+            f"\n  {reading.meaning}{' (taken)' * (self.went_on and not k)}:\n    {spell(reading)}"
+            for k, reading in enumerate(self.readings)
+        ]
+        return self.text + "".join(lines)
+
+
+class Doubt(InputError):
+    """The file can be read in several ways, and nothing shows which is meant."""
+
+    question: Question
+
+
+class DoubtWarning(UserWarning):
+    """The file was read as earlier releases read it, but another reading fits too."""
+
+    question: Question
+
+
+def settle(source: Source, question: str, readings: Sequence[Reading], customary: Any = None) -> Any:
+    """The value of the only reading. Of several, that of the `customary` one with a warning, or an error.
+
+    The customary reading is the one that a released version takes, where a user may have meant it.
+    """
+    if len(readings) == 1:
+        return evident(source, readings[0].value, **readings[0].options)
+    if customary is None:
+        raise doubt(source, question, readings)
+    ordered = sorted(readings, key=lambda reading: reading.value != customary)
+    warn_caller(_carrying(DoubtWarning, source, question, ordered))
+    return customary
+
+
+def evident(source: Source, value: T, **options: Any) -> T:
+    """Record the options that would give a reading that has no rival, and return its value."""
+    source.flags.update({source.option(name): given for name, given in options.items()})
+    return value
+
+
+def doubt(source: Source, question: str, readings: Sequence[Reading]) -> Doubt:
+    return _carrying(Doubt, source, question, readings)
+
+
+def narrowed(candidates: Iterable[T], *tests: Callable[[T], Any]) -> list[T]:
+    """The candidates that pass each test in turn. A test that none passes is no evidence, and drops none."""
+    kept = list(candidates)
+    for test in tests:
+        if len(kept) > 1:
+            kept = [candidate for candidate in kept if test(candidate)] or kept
+    return kept
+
+
+def as_flags(options: Mapping[str, Any]) -> list[str]:
+    """Keyword arguments as the words of a command line."""
+    words: list[str] = []
+    for name, value in options.items():
+        flag = name.replace("_", "-")
+        if isinstance(value, bool):
+            words.append(f"--{flag}" if value else OPPOSITES.get(name, f"--no-{flag}"))
+        else:
+            words += f"--{flag}", str(value)
+    return words
+
+
+def _carrying(kind: type[Any], source: Source, text: str, readings: Sequence[Reading]) -> Any:
+    own = [
+        reading._replace(options={source.option(name): value for name, value in reading.options.items()})
+        for reading in readings[:MAX_READINGS]
+    ]
+    more = f" Here are {len(own)} of {len(readings)} readings." * (len(readings) > len(own))
+    question = Question(f"{source.name}: {text}.{more}", own, kind is DoubtWarning)
+    carrier = kind(question.spelled(_in_python))
+    carrier.question = question
+    return carrier
+
+
+def _in_python(reading: Reading) -> str:
+    keywords = ", ".join(f"{name}={value!r}" for name, value in reading.options.items())
+    return reading.instead or f"{keywords} (on the command line, {shlex.join(as_flags(reading.options))})"

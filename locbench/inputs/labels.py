@@ -1,0 +1,8 @@
+"""Users' labels as text to show."""
+
+
+def printable(text: object) -> str:
+    """The text with control characters escaped, so that it can neither drive a terminal nor break an SVG."""
+    if (whole := str(text)).isprintable():
+        return whole
+    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in whole)
