@@ -14,6 +14,11 @@ from locbench.files.formats.instances import write_columns
 from locbench.generators.kinds import KINDS
 
 FOLDER = tempfile.TemporaryDirectory()
+LABELS = {
+    "numbered": ("{}", "{}"),
+    "text labels": ("Store_{}", "E0100{:04}"),
+    "codes with leading zeros": ("Store_{}", "06075{:06}"),
+}
 
 
 @cache
@@ -26,6 +31,26 @@ def _saved(kind: str, n: int) -> Path:
 
 def file_of(kind: str) -> Callable[[int, Generator], Path]:
     return lambda n, rng: _saved(kind, n)
+
+
+@cache
+def _long_costs(site: str, customer: str, n: int) -> Path:
+    """A table of n costs for 5,000 customers, whose labels are written in these formats."""
+    import pandas as pd
+
+    path = Path(FOLDER.name, f"costs-{site[0]}{customer[0]}-{n}.csv".replace("{", "n"))
+    sites, customers = np.divmod(np.arange(n), min(n, 5000))
+    columns = {
+        "origin": [site.format(k + 1) for k in sites.tolist()],
+        "destination": [customer.format(k + 1) for k in customers.tolist()],
+        "minutes": np.random.default_rng(0).uniform(1, 100, n).round(3),
+    }
+    pd.DataFrame(columns).to_csv(path, index=False)
+    return path
+
+
+def long_costs(formats: tuple[str, str], n: int, rng: Generator) -> Path:
+    return _long_costs(*formats, n)
 
 
 def rows_by_pandas(path: Path) -> int:
@@ -48,5 +73,13 @@ COMPARISONS = [
         name="edge list",
         make_input=file_of("network/tree"),
         ours=lambda path: len(lb.read_network(path).network.tails),
+    ),
+    *(
+        against_pandas(
+            name=f"long cost table, {kind}",
+            make_input=partial(long_costs, formats),
+            ours=lambda path: lb.read_costs(path).costs.size,
+        )
+        for kind, formats in LABELS.items()
     ),
 ]

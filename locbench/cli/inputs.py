@@ -124,7 +124,8 @@ def side_parameters(own: Collection[str]) -> list[inspect.Parameter]:
         }
         for name, (kind, *described) in flags.items():
             if file in own and (side, name) != ("edge", "label"):
-                annotation = Annotated[kind | None, option(*described, panel=f"Reading the file of --{file}")]
+                described_as = option(*described, panel=f"Reading the file of --{file}")
+                annotation = Annotated[kind | None, described_as]  # type: ignore[valid-type]
                 keyword = inspect.Parameter.KEYWORD_ONLY
                 parameters.append(
                     inspect.Parameter(f"{side}_{name}", keyword, default=None, annotation=annotation)
@@ -165,8 +166,9 @@ def warn_if_geographic(data: Points) -> Points:
 
     if data.geographic or (data.crs is None and look_like_degrees(data.points[:1000])):
         warnings.warn(
-            f"these {'are' if data.geographic else 'could be'} latitudes and longitudes, but this solver treats "
-            "them as a flat plane. Project them first, or use `locbench solve sphere-center` for distances on the globe",
+            f"these {'are' if data.geographic else 'could be'} latitudes and longitudes, but this solver "
+            "treats them as a flat plane. Project them first, or use `locbench solve sphere-center` for "
+            "distances on the globe",
             stacklevel=1,
         )
     return data
@@ -209,7 +211,7 @@ def _network(
 
 
 def require_nodes_only(at_nodes: bool) -> None:
-    """With zones, only the nodes are searched. That needs the user's word, unless the best place is `at_nodes`."""
+    """With zones, only nodes are searched. The user must agree, unless the best place is `at_nodes`."""
     from locbench.files.roles.deciding import Doubt, Question, Reading
 
     if not at_nodes:

@@ -111,7 +111,7 @@ def _flags_by_problem(context: Any) -> dict[str, set[str]]:
 
 @contextmanager
 def _reporting(line: CommandLine) -> Iterator[tuple[list[str], list[dict[str, Any]]]]:
-    """Print the block's warnings, and give each doubt its commands. Yields the warnings and the doubts, for JSON."""
+    """Print the block's warnings, and give each doubt its commands. Yields both, for JSON."""
     from locbench.files.roles.deciding import Doubt, DoubtWarning
 
     texts: list[str] = []

@@ -10,10 +10,11 @@ from locbench.algorithms.costs.arguments import per_customer
 from locbench.common import checks
 from locbench.common.arrays import Floats, Ints
 from locbench.files.contents import Contents, Selection, factorize, lookalikes
+from locbench.files.formats.cells import GAP, parse_cost
 from locbench.files.formats.json_tables import routing_table
 from locbench.files.formats.loading import read_table
 from locbench.files.formats.source import FilePath, ReadOptions, Source, open_source
-from locbench.files.formats.table import GAP, ColumnName, Field, Table, parse_cost
+from locbench.files.formats.table import ColumnName, Field, Table
 from locbench.files.formats.tsplib import read_tsplib_costs
 from locbench.files.roles import cost_layout, evidence, long_costs, wide_costs
 from locbench.files.roles.cost_layout import LONG, Lists
@@ -128,7 +129,8 @@ def _read_response(table: Table, key: str, given: Given) -> CostData:
     grid = _filled(table, Grid(range(len(costs)), range(costs.shape[1]), costs), given)
     axes = Axis("source", grid.rows), Axis("", grid.columns)
     layout = given.layout or wide_costs.orientation(table, *axes, grid.costs, given.lists, [])
-    return CostData(*_turned(grid, layout), **contents | {"columns": {"distance": [key]}})
+    contents["columns"] = {"distance": [key]}
+    return CostData(*_turned(grid, layout), **contents)
 
 
 def _read_wide(
@@ -220,13 +222,10 @@ def _read_long(table: Table, chosen: list[int] | None, amounts: dict[str, int], 
     source.notes.append(f"read as a long table of {len(sites)} sites and {len(customers)} customers")
     source.notes += lookalikes(sites, "sites") + lookalikes(customers, "customers")
     grid = _filled(table, Grid(sites, customers, costs.reshape(len(sites), -1)), given)
-    if amounts and grid.columns is not customers and sorted(grid.columns) != sorted(customers):
-        raise source.error(
-            "a triangle has no row with the first place's weight; give a file with --customers"
-        )
-    order = (
-        slice(None) if grid.columns is customers else [*map(customers.index, grid.columns * bool(amounts))]
-    )
+    position = {label: k for k, label in enumerate(customers if amounts else ())}
+    if amounts and len(grid.columns) > len(customers):
+        raise source.error("a triangle has no row with one place's weight; give the weights with --customers")
+    order = [position[label] for label in grid.columns] if amounts else []
     weights, demand = (
         per_customer(values[role][0], places, customers, f"--{role}")[order] if role in amounts else None
         for role in ("weight", "demand")

@@ -22,7 +22,7 @@ from locbench.inputs import column_names as usual
 
 @dataclass(frozen=True, eq=False)
 class Listed(Contents):
-    """The rows' labels, their coordinates if all have them, and the `amounts` that were asked for, by role."""
+    """The rows' labels, their coordinates if all have them, and the `amounts` asked for, by role."""
 
     name: str
     labels: NDArray[Any]
@@ -68,8 +68,8 @@ class SideTable:
         table = self.table
         given = None if self.label is None else given_label(table, self.label)
         columns = [k for k in evidence.filled_columns(table) if evidence.could_be_labels(table, k)]
-        columns = [given] if given is not None else [*columns, *({0, table.key} - {None, table.geometry})]
-        return [{*table.coded(k).labels} for k in columns]
+        columns += [k for k in (0, table.key) if k is not None and k != table.geometry]
+        return [{*table.coded(k).labels} for k in (columns if given is None else [given])]
 
     def read(
         self,
@@ -80,7 +80,10 @@ class SideTable:
         *,
         signed: bool = False,
     ) -> Listed:
-        """Its rows, by the column that holds `what`: the first file's `labels`, in columns of these `names`."""
+        """Read its rows, labelled by the column that holds the first file's `labels`.
+
+        `names` are what that file calls them, and `what` says what one is, for messages.
+        """
         table = self.table if self.table.geometry is None or self.columns else with_geometry(self.table)
         if not table.preview:
             raise table.source.error("has no data rows")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,9 +15,10 @@ from locbench.common.errors import InputError
 from locbench.files import streets
 from locbench.files.contents import Contents, Selection, factorize, lookalikes
 from locbench.files.formats.geometry_columns import axis_names
+from locbench.files.formats.graph_files import GraphTables
 from locbench.files.formats.loading import read_graph, read_table
 from locbench.files.formats.source import FilePath, ReadOptions, main_options, open_source, side_options
-from locbench.files.formats.table import ColumnName, Field, Table
+from locbench.files.formats.table import ColumnName, Field
 from locbench.files.lists import Listed, SideTable
 from locbench.files.roles.edge_columns import (
     BACKWARD,
@@ -127,52 +128,24 @@ def read_network(
     graph = read_graph(source)
     table = graph.edges if graph else read_table(source)
     selection = Selection(table, by)
-    lines = None if graph else streets.line_column(table, columns)
     one_way = directed if directed is not None else bool(graph and graph.directed)
-    if lines is None:
-        ends, length = edge_columns(selection, columns, ends_known=graph is not None)
-    elif nodes is not None or weight is not None or demand is not None:
-        raise source.error(
-            "the junctions of a layer of lines have no table; give weights with --customers FILE"
-        )
-    else:
-        ends, length = [], streets.length_column(selection, lines, columns)
     # A directed format already lists both arcs of a two-way street.
     way = None if not one_way or (graph and graph.directed) else one_way_column(table)
     if way is not None:
         selection.roles["oneway"] = [Field(way, text=True, optional=True)]
-    selection.roles["ends"] = [Field(k, text=True) for k in ends]
-    selection.add_amounts("length", length)
-    values, contents = selection.read()
-    lengths, row, listed, positions = values["length"][0] if length else None, slice(None), None, None
-
-    if lines is not None:
-        tails, heads, row, drawn, share, positions, crs = streets.streets_of(table, lines)
-        labels: Sequence[Any] = range(len(positions))
-        lengths = drawn if lengths is None else lengths[row] * share
-        contents["columns"] |= {"lines": [table.names[lines]], "position": list(axis_names(crs))}
-        contents |= {"crs": crs, "skipped_rows": table.skipped}
-        source.notes.append(
-            f"joined the lines where they share a vertex: {len(labels)} nodes, {len(tails)} edges"
-        )
+    amounts = {"weight": weight, "demand": demand}
+    if graph or (lines := streets.line_column(table, columns)) is None:
+        lines, node_table = None, _node_table(nodes, graph, options, amounts)
+        edges = _listed_edges(selection, columns, node_table, amounts, signed, ends_known=graph is not None)
+    elif nodes is not None or weight is not None or demand is not None:
+        raise source.error("the junctions of lines have no table; give weights with --customers FILE")
     else:
-        own = graph.nodes if graph else None
-        listed = _node_list(nodes, own, options, values["ends"], contents, weight, demand, signed)
-        labels, (*rows, tails, heads) = _number_nodes([*([listed.labels] if listed else []), *values["ends"]])
-        source.notes += lookalikes(labels, "nodes")
-        if listed:
-            _require_one_row_each(listed, labels, rows[0])
-            positions = listed.points if len(rows[0]) == len(labels) else None
-            if len(rows[0]) < len(labels):
-                source.notes.append(
-                    f"{nodes} lists {len(rows[0])} of the {len(labels)} nodes; the others count too"
-                )
-
-    groups = None if by is None else contents["groups"][row]
+        edges = _drawn_edges(selection, lines, columns)
+    labels, tails, heads, lengths, row, values, contents = edges
     if directed is None and not (graph and graph.directed):
-        confirm_undirected(
-            table, len(labels), tails, heads, None if graph or by or lines is not None else lengths
-        )
+        could_be_costs = not graph and by is None and lines is None
+        confirm_undirected(table, len(labels), tails, heads, lengths if could_be_costs else None)
+    groups = None if by is None else contents["groups"][row]
     if way is not None:
         ways = directions(table, way, values["oneway"][0])[row]
         kept = np.concatenate([np.arange(len(ways)), np.flatnonzero(ways == BOTH)])
@@ -184,41 +157,89 @@ def read_network(
     network = Network(labels, tails, heads, lengths, one_way)
     if graph and graph.first_thru_node > 1 and not through_zones:
         network = _with_zones(network, graph.first_thru_node, source.notes)
-    amounts = listed.amounts if listed else {}
-    p = graph.p if graph else None
-    return NetworkData(
-        network, amounts.get("weight"), amounts.get("demand"), positions, p, **contents | {"groups": groups}
+    contents["groups"] = groups
+    return NetworkData(network, p=graph.p if graph else None, **contents)
+
+
+class Edges(NamedTuple):
+    """The edges before their direction is known. `row` picks each one's row from the `values` that were read.
+
+    `contents` are the arguments of `NetworkData` that describe the file and its nodes.
+    """
+
+    labels: Sequence[Any]
+    tails: Ints
+    heads: Ints
+    lengths: Floats | None
+    row: Ints | slice
+    values: dict[str, list[NDArray[Any]]]
+    contents: dict[str, Any]
+
+
+def _drawn_edges(selection: Selection, lines: int, columns: str | Sequence[ColumnName] | None) -> Edges:
+    table = selection.table
+    selection.add_amounts("length", streets.length_column(selection, lines, columns))
+    values, contents = selection.read()
+    tails, heads, row, drawn, share, positions, crs = streets.streets_of(table, lines)
+    contents["columns"] |= {"lines": [table.names[lines]], "position": list(axis_names(crs))}
+    contents |= {"positions": positions, "crs": crs, "skipped_rows": table.skipped}
+    contents["notes"].append(
+        f"joined the lines at shared vertices: {len(positions)} nodes, {len(tails)} edges"
     )
+    lengths = values["length"][0][row] * share if values["length"] else drawn
+    return Edges(range(len(positions)), tails, heads, lengths, row, values, contents)
 
 
-def _node_list(
-    path: FilePath | None,
-    own: Table | None,
-    options: dict[str, Any],
-    ends: list[NDArray[Any]],
-    contents: dict[str, Any],
-    weight: ColumnName | None,
-    demand: ColumnName | None,
+def _listed_edges(
+    selection: Selection,
+    columns: str | Sequence[ColumnName] | None,
+    node_table: SideTable | None,
+    amounts: dict[str, ColumnName | None],
     signed: bool,
-) -> Listed | None:
-    """The table of nodes in a second file, or else the format's `own`. It adds to the `contents`."""
-    if path is not None:
-        side = SideTable.opened(path, side_options(options, "node"))
-    elif own is not None:
-        side = SideTable(own, 1, options.get("node_columns"))
-    elif weight is not None or demand is not None:
-        raise InputError("--weight and --demand name columns of a node table; give it with --nodes FILE")
+    *,
+    ends_known: bool,
+) -> Edges:
+    ends, length = edge_columns(selection, columns, ends_known=ends_known)
+    selection.roles["ends"] = [Field(k, text=True) for k in ends]
+    selection.add_amounts("length", length)
+    values, contents = selection.read()
+    if node_table is None:
+        labels, (tails, heads) = _number_nodes(values["ends"])
     else:
-        return None
-    labels = (label for column in ends for label in factorize(column)[1].tolist())
-    listed = side.read(labels, (), "a node of the edges", {"weight": weight, "demand": demand}, signed=signed)
-    contents["columns"] |= listed.columns
-    contents["flags"] |= listed.flags
-    contents["crs"] = listed.crs
-    contents["skipped_rows"] += listed.skipped_rows
+        used = (label for column in values["ends"] for label in factorize(column)[1].tolist())
+        listed = node_table.read(used, (), "a node of the edges", amounts, signed=signed)
+        labels, (rows, tails, heads) = _number_nodes([listed.labels, *values["ends"]])
+        _require_one_row_each(listed, labels, rows)
+        contents["columns"] |= listed.columns
+        contents["flags"] |= listed.flags
+        contents["skipped_rows"] += listed.skipped_rows
+        if listed.notes is not contents["notes"]:
+            contents["notes"] += [f"{listed.name}: {note}" for note in listed.notes]
+        if len(rows) < len(labels):
+            contents["notes"].append(
+                f"{listed.name} lists {len(rows)} of the {len(labels)} nodes; the others count too"
+            )
+        contents |= {
+            "node_weight": listed.amounts.get("weight"),
+            "demand": listed.amounts.get("demand"),
+            "positions": listed.points if len(rows) == len(labels) else None,
+            "crs": listed.crs,
+        }
+    contents["notes"] += lookalikes(labels, "nodes")
+    return Edges(labels, tails, heads, values["length"][0] if length else None, slice(None), values, contents)
+
+
+def _node_table(
+    path: FilePath | None, graph: GraphTables | None, options: dict[str, Any], amounts: dict[str, Any]
+) -> SideTable | None:
+    """The table of nodes in a second file, or else the format's own."""
     if path is not None:
-        contents["notes"] += [f"{listed.name}: {note}" for note in listed.notes]
-    return listed
+        return SideTable.opened(path, side_options(options, "node"))
+    if graph and graph.nodes and graph.nodes.preview:
+        return SideTable(graph.nodes, 1, options.get("node_columns"))
+    if any(name is not None for name in amounts.values()):
+        raise InputError("--weight and --demand name columns of a node table; give it with --nodes FILE")
+    return None
 
 
 def _with_zones(network: Network, first_thru_node: int, notes: list[str]) -> Network:

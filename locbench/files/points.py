@@ -129,7 +129,7 @@ def read_points(
 def _coordinate_fields(
     table: Table, axes: list[int], columns: str | Sequence[ColumnName] | None, geographic: bool
 ) -> tuple[list[Field], bool, Any]:
-    """How to read the coordinates, whether they are longitude and latitude, and their system if it is known."""
+    """How to read the coordinates, whether they are in degrees, and their system if it is known."""
     kinds = kinds_of(table, axes) if len(axes) == 2 else [""]
     # A file's system is that of its geometries or, in a graph, of its nodes' x and y.
     is_own = {*axes[:2]} == {*table.map_axes} if table.map_axes else table.geometry is None and "x" in kinds

@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 from locbench.common import checks
 from locbench.common.arrays import Floats
 from locbench.files.contents import Contents, Selection, factorize
+from locbench.files.formats.cells import as_label, cell_at
 from locbench.files.formats.loading import read_table, with_header
 from locbench.files.formats.source import FilePath, ReadOptions, open_source
-from locbench.files.formats.table import ColumnName, Field, Table, as_label, cell_at
+from locbench.files.formats.table import ColumnName, Field, Table
 from locbench.files.roles import evidence
 from locbench.files.roles.deciding import Reading, doubt, evident, settle
 from locbench.inputs import column_names as usual

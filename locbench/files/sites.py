@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from locbench.algorithms.costs.costs import Costs
+from locbench.algorithms.costs.costs import GLOBE_RADII, Costs
 from locbench.algorithms.costs.streets import NetworkSource
 from locbench.common.arrays import Floats
 from locbench.common.errors import InputError
@@ -20,7 +20,6 @@ from locbench.files.points import PointData, read_points
 from locbench.files.roles.coordinates import named_axes
 from locbench.files.roles.cost_layout import Lists
 from locbench.files.roles.deciding import Reading, settle
-from locbench.inputs import column_names as usual
 from locbench.inputs import systems
 from locbench.inputs.geometries import look_like_degrees
 
@@ -46,7 +45,7 @@ class SiteData(Contents):
 
 @dataclass(frozen=True)
 class SideFiles:
-    """The files that name the two sets, the customers' columns of amounts, and the sites that the user named."""
+    """The files of the two sets, the customers' columns of amounts, and the sites that the user named."""
 
     candidates: FilePath | None
     customers: FilePath | None
@@ -115,7 +114,7 @@ def from_points(
         raise InputError(
             "with --points, FILE is one of the two sets; give --candidates or --customers, not both"
         )
-    on_globe, own = metric in ("km", "sphere"), given | main_options(files.options)
+    on_globe, own = metric in GLOBE_RADII, given | main_options(files.options)
     as_sites = {"of_sites": True, "wanted": files.existing}
     if files.customers:
         offered: PointData | None = _points(path, {}, on_globe, **own, **as_sites)
@@ -135,12 +134,15 @@ def from_points(
         served, offered = _in_one_system(served, offered)
     metric = metric or _metric(path, served)
 
+    def judged(data: PointData) -> PointData:
+        """If the user asked for a flat metric on degrees, `Costs` need not warn of it."""
+        return data if metric in GLOBE_RADII else replace(data, geographic=False, crs=None)
+
     def one(part: PointData) -> SiteData:
         weights, demand = _amounts(part, files)
-        # The metric is settled, so the points need not be judged again.
-        flat = {} if on_globe or metric == "km" else {"geographic": False, "crs": None}
-        sides = (side and replace(side, **flat) for side in (replace(part, weights=weights), offered))
-        costs = Costs.from_points(*sides, metric=metric)
+        costs = Costs.from_points(
+            judged(replace(part, weights=weights)), offered and judged(offered), metric=metric
+        )
         sites, axes = (offered or part).points, part.columns["coordinates"]
         return SiteData(costs, demand, sites, part.points, axes, **_contents(part))
 
@@ -202,7 +204,8 @@ def _on_network(
         )
     labels, what = data.network.labels, "a node of the network"
     listed = _listed(opened, data, labels, "node", what, files.amounts)
-    return [labels[node] for node in listed.among(labels, what)], *map(listed.amounts.get, files.amounts)
+    nodes = [labels[node] for node in listed.among(labels, what)]
+    return nodes, listed.amounts.get("weight"), listed.amounts.get("demand")
 
 
 def _points(path: FilePath, amounts: dict[str, str | None], on_globe: bool, **options: Any) -> PointData:
@@ -231,7 +234,7 @@ def _metric(path: FilePath, served: PointData) -> str:
 
 
 def _system(data: Listed | NetworkData) -> str | None:
-    in_degrees = usual.paired(data.columns.get("position", ()), usual.LONGITUDE, usual.LATITUDE)
+    in_degrees = systems.axes_in_degrees(data.columns.get("position", ()), data.crs)
     return systems.system_of(data) or (systems.WGS84 if in_degrees else None)
 
 

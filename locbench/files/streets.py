@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from locbench.common.arrays import Floats, Ints
 from locbench.files.contents import Selection
+from locbench.files.formats.cells import cell_at
 from locbench.files.formats.geometry_columns import geometry_columns, shapes_in
 from locbench.files.formats.gis_files import optional_module
-from locbench.files.formats.table import ColumnName, Table, cell_at
+from locbench.files.formats.table import ColumnName, Table
 from locbench.files.roles.deciding import Reading, settle
 from locbench.files.roles.edge_columns import named_ends
 from locbench.inputs import column_names as usual
@@ -68,8 +69,9 @@ def streets_of(table: Table, column: int) -> Streets:
         if not usable.any() or not table.source.options.skip_bad_rows:
             raise table.source.error(f"{problem}. To go on without {count}, pass --skip-bad-rows")
         table.source.notes.append(f"skipped {count}; the first: {problem}")
-        table.skipped += np.count_nonzero(~usable)
-    parts, row_of = shapely.get_parts(np.where(usable, shapes, None), return_index=True)
+        table.skipped += int(np.count_nonzero(~usable))
+        shapes[~usable] = None
+    parts, row_of = shapely.get_parts(shapes, return_index=True)
     vertices, part_of = shapely.get_coordinates(parts, return_index=True)
     place = _places(vertices)
     breaks = np.diff(part_of) != 0

@@ -98,7 +98,9 @@ def is_of_shape(name: str) -> bool:
 
 
 def has_unit(name: str) -> bool:
-    return bool(_UNIT.search(name[:200].strip().casefold()))
+    """Whether the name ends in a unit, as "span (ft)" does, or is one."""
+    text = name[:200].strip().casefold()
+    return bool(_UNIT.search(f"_{text}") or re.search(r"met(er|re)s$|feet$", text))
 
 
 def is_coordinate(name: str) -> bool:

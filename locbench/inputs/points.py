@@ -40,7 +40,7 @@ def planar_input(
 
 
 def warn_of_stray_columns(table: Any, name: str) -> None:
-    """Every column of a table in memory is a coordinate, so warn if some are named as a map's and others not."""
+    """Every column of a table in memory is a coordinate, so warn of one whose name says otherwise."""
     labels = [str(label) for label in column_labels(table) or ()]
     pairs = usual.paired(labels, usual.X, usual.Y) + usual.paired(labels, usual.LONGITUDE, usual.LATITUDE)
     strays = [label for label in labels if usual.is_amount(label) or (label and usual.is_identifier(label))]

@@ -1,6 +1,6 @@
-"""Known problems, written as tables whose columns are renamed, reordered and added to, and whose rows are shuffled.
+"""Known problems as tables whose columns are renamed, reordered and added to, and whose rows are shuffled.
 
-Each maker takes a random generator. It returns the file's text, the reader's arguments, and what should be read.
+Each maker takes a random generator. It returns the text of the file, and what should be read.
 """
 
 import numpy as np
@@ -71,7 +71,7 @@ def long_table(rng):
     }
     extras = [numbers(rng, len(sites))[i], numbers(rng, len(customers))[j], numbers(rng, costs.size), "car"]
     columns |= {name(): extra for extra in extras if rng.random() < 0.25}
-    return written(rng, pd.DataFrame(columns)), {}, truth
+    return written(rng, pd.DataFrame(columns)), truth
 
 
 def wide_table(rng):
@@ -82,7 +82,7 @@ def wide_table(rng):
     frame = frame[rng.permutation(frame.columns)] if rng.random() < 0.3 else frame
     extras = {"remarks": "checked", "rent": 5000 + numbers(rng, len(frame)), "Total": frame.sum(axis=1)}
     frame = frame.assign(**{key: extra for key, extra in extras.items() if rng.random() < 0.15})
-    return written(rng, frame.rename_axis(corner).reset_index(), reorder=False, counter=False), {}, truth
+    return written(rng, frame.rename_axis(corner).reset_index(), reorder=False, counter=False), truth
 
 
 def edge_list(rng):
@@ -93,7 +93,7 @@ def edge_list(rng):
     columns = {ends[0]: nodes[tails], ends[1]: nodes[heads], name("length", "distance", "km"): lengths}
     extras = [numbers(rng, size - 1), [f"Road {k // 2}" for k in heads]]
     columns |= {name(): extra for extra in extras if rng.random() < 0.3}
-    return written(rng, pd.DataFrame(columns)), {}, edges_by_ends(nodes[tails], nodes[heads], lengths)
+    return written(rng, pd.DataFrame(columns)), edges_by_ends(nodes[tails], nodes[heads], lengths)
 
 
 def edges_by_ends(tails, heads, lengths):
@@ -111,7 +111,7 @@ def point_table(rng):
         **dict(zip(axes, points.T, strict=True)),
     }
     columns |= {name("population"): numbers(rng, size)} if rng.random() < 0.5 else {}
-    return written(rng, pd.DataFrame(columns)), {}, unordered(points)
+    return written(rng, pd.DataFrame(columns)), unordered(points)
 
 
 def unordered(points):

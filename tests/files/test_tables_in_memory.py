@@ -151,3 +151,43 @@ def test_unreachable_pairs(method):
     assert best([1, 0, 0]) == (2, 0)
     with pytest.raises(lb.Infeasible, match="row 0, misses 1 of 3"):
         lb.discrete_ordered_median(costs[::2], "median", method=method)
+
+
+def test_a_series_follows_its_labels(save):
+    assert lb.geometric_median(SHOPS, SIZES).x == pytest.approx([10, 0])
+    assert lb.Network.from_edges(SHOPS.x, SHOPS.y, SIZES).lengths.tolist() == [1, 9, 1]
+    from_file = lb.read_points(save(SHOPS.rename_axis("name").to_csv()), label="name")
+    assert lb.geometric_median(from_file, SIZES).x == pytest.approx([10, 0])
+
+
+def test_a_mask_is_no_list_of_labels():
+    costs, mask = lb.Costs.from_matrix(10 - 10 * np.eye(4)), np.array([False, False, True, True])
+    assert lb.p_median(costs, 1, existing=pd.Series(mask)).existing == [2, 3]
+    for solver, problem in ((lb.p_median, costs), (lb.p_center, nx.path_graph(4))):
+        with pytest.raises(lb.InputError, match="mask"):
+            solver(problem, 1, existing=mask)
+    with pytest.warns(UserWarning, match="mask"):
+        lb.p_median(costs, 1, existing=mask.astype(int))
+
+
+def test_the_capacities_of_centers_take_no_labels():
+    costs = lb.Costs.from_matrix(pd.DataFrame([[1, 1], [4, 4]], index=["kiosk", "hall"]))
+    with pytest.raises(lb.InputError, match="belongs to the centers"):
+        lb.cover(costs, 5, capacity=pd.Series({"kiosk": 1, "hall": 4}))
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (
+            lambda: lb.Costs.from_matrix(pd.DataFrame(np.ones((3, 2)), columns=["Site 1", "Site 2"])),
+            "costs.T",
+        ),
+        (lambda: lb.Costs.from_points(pd.DataFrame({"lat": [60, 61], "lon": [10, 12]})), "metric='km'"),
+        (lambda: lb.Costs.from_points(SHOPS.assign(elevation=5)), "'elevation' is taken for a coordinate"),
+        (lambda: lb.Costs.from_points([[5e5, 55e5, 90], [5.1e5, 55e5, 70]], metric="km"), "elevation"),
+    ],
+)
+def test_doubtful_costs_warn(call, message):
+    with pytest.warns(UserWarning, match=message):
+        call()

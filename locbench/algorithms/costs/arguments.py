@@ -116,7 +116,7 @@ def per_customer(values: Floats, codes: Ints, customers: Labels, name: str) -> F
 def spots(points: Any, weights: Any, name: str, system: str | None, *, flat: bool) -> Spots:
     """The points in this coordinate system, if it and their own are known.
 
-    A DataFrame's index gives the labels. Unless `flat`, only its latitude and longitude count, if it has them.
+    A DataFrame's index gives the labels. Unless `flat`, columns of latitude and longitude alone count.
     """
     labels = index_of(points) if index_of(points) is not None else getattr(points, "labels", None)
     by_label = isinstance(weights, Mapping) or index_of(weights) is not None

@@ -141,8 +141,8 @@ class Costs:
             offered = arguments.spots(candidates, None, "candidates", system, flat=flat)
         if flat and (served.geographic or offered.geographic):
             warn_caller(
-                f"{'customers' if served.geographic else 'candidates'} are in degrees, but metric={metric!r} treats "
-                "them as a flat plane. Pass metric='km', or project them; if a plane is meant, pass an array"
+                f"{'customers' if served.geographic else 'candidates'} are in degrees, but metric={metric!r} "
+                "treats them as a flat plane. Pass metric='km', or project them; for a plane, pass an array"
             )
         here, there = offered.points, served.points
         if not flat:

@@ -19,8 +19,8 @@ def as_network(graph: Any, length: str | None, *, obeys_zones: bool = False) -> 
     graph = graph.network if _is_from_file(graph) else graph
     if isinstance(graph, Network) and graph.zones is not None and not obeys_zones:
         warn_caller(
-            "graph: this call lets paths pass through its zones, which TNTP forbids. Pass Costs.from_network(graph) "
-            "to keep them out, or read the file with through_zones=True to allow them"
+            "graph: this call lets paths pass through its zones, which TNTP forbids. To keep them out, pass "
+            "Costs.from_network(graph); to allow them, read the file with through_zones=True"
         )
     if _is_networkx(graph):
         return Network.from_networkx(graph, length)

@@ -1,7 +1,7 @@
 """Zones, as in TNTP's road networks: nodes at which a path may begin or end, but which it may not pass.
 
-Each zone gets a twin that takes over the arcs out of it, and has an arc of length 0 to it. A search that sets out
-from the twin then finds the distance to every node, and can leave no other zone.
+Each zone gets a twin that takes over the arcs out of it, and has an arc of length 0 to it. A search that
+sets out from the twin then finds the distance to every node, and can leave no other zone.
 """
 
 import numpy as np

@@ -10,7 +10,7 @@ from locbench.common.errors import InputError
 from locbench.inputs import column_names as usual
 from locbench.inputs.doubts import warn_caller
 from locbench.inputs.frames import column_at, column_labels
-from locbench.inputs.geometries import may_be_degrees_and_height
+from locbench.inputs.geometries import may_be_degrees_and_height, may_be_projected_and_height
 from locbench.inputs.points import located
 
 ADVICE = "unit_vectors(lat=..., lon=...)"
@@ -34,6 +34,9 @@ def sphere_input(given: Any, weights: Any = None) -> tuple[Any, Any]:
     if pairs:
         lat, lon = (column_at(points, labels, k) for k in pairs[0])
         return unit_vectors(lat=lat, lon=lon), weights
-    if len(names) == 3 and may_be_degrees_and_height(checks.as_points(points, check_values=False)):
+    rows = checks.as_points(points, check_values=False) if len(names) == 3 else np.empty((0, 3))
+    if may_be_projected_and_height(rows):
+        warn_caller(f"points: {', '.join(names)} are taken for vectors, but look like a map and an elevation")
+    elif may_be_degrees_and_height(rows):
         warn_caller(f"points: {', '.join(names)} are taken for vectors. If they are degrees, use {ADVICE}")
     return points, weights

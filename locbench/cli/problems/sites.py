@@ -122,6 +122,6 @@ def _solved(
         call = partial(solver, data.network, limit, **options)
         answer, weights = network_answer(data, call, call()), data.node_weight
     if capacity is not None and data.demand is None and weights is not None and (weights != 1).any():
-        counted = "--capacity counts customers, each as 1. To count their weights, name that column with --demand too"
+        counted = "--capacity counts each customer as 1; to count weights, name their column with --demand"
         return replace(answer, notes=[*answer.notes, counted])
     return answer

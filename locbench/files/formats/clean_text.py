@@ -1,4 +1,4 @@
-"""The fast way to read a large delimited file. It gives up on anything that pandas would repair in silence."""
+"""The fast way to read a large delimited file. It gives up on what pandas would repair in silence."""
 
 import io
 import re
@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from locbench.files.formats.table import GAP, Coded, Field, Table, is_total, parse_cost, tidied
+from locbench.files.formats.cells import GAP, Coded, is_total, parse_cost, tidied
+from locbench.files.formats.table import Field, Table
 
 PLAIN_INTEGER = re.compile("0|[1-9][0-9]*")
 GAPS = ("", "NA", "NaN", "nan", "null", "NULL", "N/A", "#N/A")  # the usual ways to write no number

@@ -1,7 +1,7 @@
 """CSV, TSV and whitespace tables.
 
-pandas reads a large clean file (see clean_text.py). Anything that it would repair or pass over in silence goes to the csv module
-instead, row by row, so that a fault is reported with its line.
+pandas reads a large clean file, in clean_text.py. Anything that it would repair or pass over in silence goes
+to the csv module instead, row by row, so that a fault is reported with its line.
 """
 
 import csv
@@ -15,11 +15,12 @@ from itertools import chain, islice
 from typing import Any
 
 from locbench.common.errors import InputError
+from locbench.files.formats.cells import is_quantity
 from locbench.files.formats.clean_text import CleanText
 from locbench.files.formats.geometry_columns import is_geometry
 from locbench.files.formats.heading import find_heading
 from locbench.files.formats.source import Source
-from locbench.files.formats.table import PREVIEW_ROWS, Row, Table, is_quantity
+from locbench.files.formats.table import PREVIEW_ROWS, Row, Table
 from locbench.inputs.numerals import is_number
 
 WHITESPACE = " "

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from locbench.files.formats.cells import as_label, cell_at
 from locbench.files.formats.source import Source
-from locbench.files.formats.table import Field, Row, Table, as_label, cell_at
+from locbench.files.formats.table import Field, Row, Table
 from locbench.inputs import geometries, systems
 
 _WKT = re.compile(

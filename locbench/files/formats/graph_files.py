@@ -94,8 +94,8 @@ def pmed_header(source: Source) -> tuple[int, int, int] | None:
 
 
 def refuse_pmedcap(source: Source) -> None:
-    """Osman and Christofides' format opens with "number optimum" and "n p capacity", and then lists points."""
-    top = rb"\s*(?:\d+\s*\n\s*)?\d+[ \t]+\d+[ \t]*\n\s*\d+[ \t]+\d+[ \t]+\d+[ \t]*\n\s*1(?:[ \t]+\d+){3}\s"
+    """A pmedcap file opens with "number optimum" and "n p capacity", and then lists points."""
+    top = rb"\s*(?:\d+\s*\n\s*)?(?:\d+ +)\d+ *\n\s*(?:\d+ +){2}\d+ *\n\s*1(?: +\d+){3}\s"
     if re.match(top, source.utf8[:4096]):
         raise source.error(
             "is an OR-Library capacitated p-median file (pmedcap), which locbench does not read"

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from locbench.files.formats.cells import as_label, cell_at, is_quantity, numeric_columns
 from locbench.files.formats.geometry_columns import is_geometry
 from locbench.files.formats.source import Source
-from locbench.files.formats.table import Row, as_label, cell_at, is_quantity, numeric_columns
+from locbench.files.formats.table import Row
 from locbench.inputs import column_names as usual
 from locbench.inputs.numerals import is_number
 

@@ -150,7 +150,7 @@ def _geojson(source: Source, document: dict[str, Any]) -> Table:
     # A feature's own id stands beside its properties, which may have one too.
     attributes = [_flatten(given) if isinstance(given := f.get("properties"), dict) else {} for f in features]
     key = "feature id" if any("id" in own for own in attributes) else "id"
-    records, heights = [], set()
+    records, heights = [], set[float]()
     for k, (feature, own) in enumerate(zip(features, attributes, strict=True)):
         # The geometry wins over properties that repeat it, often rounded.
         own = {

@@ -5,9 +5,10 @@ import warnings
 from itertools import islice
 from typing import Any
 
+from locbench.files.formats.cells import as_label
 from locbench.files.formats.heading import find_heading
 from locbench.files.formats.source import Source
-from locbench.files.formats.table import PREVIEW_ROWS, Row, Table, as_label
+from locbench.files.formats.table import PREVIEW_ROWS, Row, Table
 from locbench.files.roles.deciding import Reading, doubt, settle
 from locbench.inputs.numerals import is_number
 

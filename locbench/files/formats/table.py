@@ -1,10 +1,8 @@
 """A table from any format: finding its columns, and turning the chosen ones into arrays."""
 
 import dataclasses
-import json
 import math
 import re
-import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -15,19 +13,24 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from locbench.common.arrays import Floats, Ints
+from locbench.common.arrays import Floats
 from locbench.common.errors import InputError
+from locbench.files.formats.cells import (
+    GAP,
+    Coded,
+    as_label,
+    cell_at,
+    encode,
+    is_total,
+    numeric_columns,
+    parse_cost,
+)
 from locbench.files.formats.source import Source
 from locbench.files.roles.deciding import Reading, doubt
 from locbench.inputs import column_names as usual
-from locbench.inputs.degrees import is_angle
 from locbench.inputs.numerals import decimal_evidence, is_number, mixed_units, parse_number
 
 PREVIEW_ROWS = 200
-SAMPLED_CELLS = 10_000  # that decide which columns of a very wide table hold numbers
-TOTALS = re.compile(r"(grand |sub)?totals?:?|sum", re.I)
-NO_VALUE = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "–", "—")
-GAP = -math.inf  # stands for a cost that is not given, since NaN stands for a fault
 LONGEST_LIST = 6  # of neighbouring columns that an option names one by one
 
 Row = tuple[int, Sequence[Any]]  # its line in the file, and its cells
@@ -46,13 +49,6 @@ class Field(NamedTuple):
     parse: Callable[[Any, str], float] = parse_number  # of a cell and the decimal mark
     kind: str = "a finite number"
     coded: bool = False  # whether labels come as positions in `Table.coded(column).labels`
-
-
-class Coded(NamedTuple):
-    """A column of labels: the distinct ones in order of first appearance, and each row's position among them."""
-
-    codes: Ints
-    labels: list[str]
 
 
 @dataclass
@@ -191,7 +187,7 @@ class Table:
 
     def find_all(self, wanted: str | Sequence[ColumnName], flag: str = "") -> list[int]:
         """The columns that the user listed. FIRST:LAST stands for those two and all between."""
-        flag, found = flag or self.source.flag("columns"), []
+        flag, found = flag or self.source.flag("columns"), list[int]()
         for name in wanted.split(",") if isinstance(wanted, str) else wanted:
             first, colon, last = str(name).partition(":")
             if colon and str(name).strip().casefold() not in map(str.casefold, self.names):
@@ -288,16 +284,17 @@ class Table:
     def _likely_cause(self, faults: dict[int, str], rows: int, fields: Sequence[Field]) -> str | None:
         """What to do if the table was misread, since skipping rows would then give nonsense."""
         numbers = [as_label(cell_at(self.preview[0], field.column)) for field in fields if not field.text]
+        columns, header = map(self.source.flag, ("columns", "header"))
         if self.refuses_short_rows and all(" cells, but" in fault for fault in faults.values()):
             return "If a short row leaves out pairs that are unreachable, pass --missing unreachable"
         if 0 in faults and not self.has_header:
-            return f"If that is the header, pass {self.source.flag('header')}; if it is a title, remove it"
+            return f"If that is the header, pass {header}; if it is a title, remove it"
         if 0 in faults and numbers and all(cell and not is_number(cell) for cell in numbers):
             return "Correct it, or remove the row if it is a second header or holds units"
         if len(faults) > 1 and len(faults) > rows / (20 if self.guessed else 4):
             return (
                 f"{len(faults)} of {rows} rows are bad, so the table may be misread; "
-                f"check {self.source.flag('columns')}, {self.source.flag('header')}, --delimiter and --decimal"
+                f"check {columns}, {header}, --delimiter and --decimal"
             )
         if any(field.parse is parse_cost for field in fields) and faults[min(faults)].startswith(", column"):
             return "Correct it; an unreachable pair is written inf, or left empty"
@@ -352,67 +349,3 @@ class Table:
 def _in_range(values: NDArray[Any], field: Field) -> NDArray[np.bool_]:
     within = (values >= field.low) & (values <= field.high)
     return within | (values == GAP) if field.parse is parse_cost else within & np.isfinite(values)
-
-
-def encode(cells: Iterable[str]) -> Coded:
-    """An accent is the same whether it was saved as one character or as two."""
-    index: dict[str, int] = {}
-    codes = np.array([index.setdefault(cell, len(index)) for cell in cells], np.int64)
-    return tidied(codes, list(index))
-
-
-def tidied(codes: Ints, labels: list[str]) -> Coded:
-    """The column with the labels merged that differ only in padding or in how an accent is saved."""
-    tidy = [unicodedata.normalize("NFC", label.strip()) for label in labels]
-    if tidy == labels:
-        return Coded(codes, labels)
-    merged = encode(tidy)
-    return Coded(merged.codes[codes], merged.labels)
-
-
-def parse_cost(cell: Any, decimal: str) -> float:
-    """A number; inf for an unreachable pair; GAP for a cell that is empty or says so; or NaN."""
-    value = parse_number(cell, decimal)
-    if value == value:
-        return math.nan if value == GAP else value
-    text = as_label(cell).casefold()
-    return (
-        GAP if text in NO_VALUE else math.inf if text.removeprefix("+") in ("inf", "infinity", "∞") else value
-    )
-
-
-def is_cost(cell: Any, *, gaps: bool = False) -> bool:
-    value = parse_cost(cell, ".")
-    return is_number(cell) or value == math.inf or (gaps and value == GAP)
-
-
-def is_quantity(cell: Any) -> bool:
-    return is_number(cell) or is_angle(cell)
-
-
-def cell_at(cells: Sequence[Any], column: int) -> Any:
-    return cells[column] if column < len(cells) else None
-
-
-def as_label(cell: Any) -> str:
-    if isinstance(cell, str):
-        return cell.strip()
-    if isinstance(cell, float) and cell.is_integer():
-        return str(int(cell))  # spreadsheets and arrays store the label 7 as 7.0
-    if isinstance(cell, list | dict):
-        return json.dumps(cell)
-    return "" if cell is None or cell != cell else str(cell)
-
-
-def is_total(cells: Sequence[Any]) -> bool:
-    return bool(cells) and bool(TOTALS.fullmatch(as_label(cells[0])))
-
-
-def numeric_columns(rows: Sequence[Sequence[Any]], width: int) -> list[int]:
-    found = []
-    rows = rows[:: min(len(rows) * width // SAMPLED_CELLS, len(rows) // 5) or 1]
-    for column in range(width):
-        filled = [cells[column] for cells in rows if column < len(cells) and as_label(cells[column])]
-        if filled and 2 * sum(map(is_quantity, filled)) >= len(filled):
-            found.append(column)
-    return found

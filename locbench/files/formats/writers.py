@@ -86,10 +86,10 @@ def as_geojson(rows: Sequence[Mapping[str, Any]], axes: Sequence[str], crs: Any 
 def as_geojson_lines(
     rows: Sequence[Mapping[str, Any]], lines: Sequence[Any], crs: Any, *, in_degrees: bool
 ) -> str:
-    """A line through the given positions for each row, whose values are its properties."""
+    """A line between the two given positions for each row, whose values are its properties."""
     features = [
-        {"type": "Feature", "geometry": _line(*line, in_degrees), "properties": row}
-        for row, line in zip(rows, lines, strict=True)
+        {"type": "Feature", "geometry": _line(start, end, in_degrees), "properties": row}
+        for row, (start, end) in zip(rows, lines, strict=True)
     ]
     return as_json({"type": "FeatureCollection", **({"crs": crs} if crs else {}), "features": features})
 

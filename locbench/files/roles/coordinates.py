@@ -109,7 +109,7 @@ def _reading(table: Table, axes: list[int], meaning: str = "") -> Reading:
 
 
 def _exactly_named(table: Table) -> list[list[list[int]]]:
-    """The sets of columns called x and y, and then those called longitude and latitude, where there are any."""
+    """The sets of columns called x and y, if any; and then those called longitude and latitude."""
     flat = product(*map(table.named, (usual.X, usual.Y)), *filter(None, [table.named(usual.Z)]))
     degrees = product(*map(table.named, (usual.LONGITUDE, usual.LATITUDE)))
     return [sets for found in (flat, degrees) if (sets := [list(axes) for axes in found])]

@@ -1,12 +1,13 @@
-"""The layout of a cost table: whether its first row holds ids, whether it is long, and which axis is the sites."""
+"""A cost table's layout: whether its first row holds ids, whether it is long, and where the sites are."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
+from locbench.files.formats.cells import as_label, cell_at, is_cost
 from locbench.files.formats.loading import with_header
-from locbench.files.formats.table import Table, as_label, cell_at, is_cost
+from locbench.files.formats.table import Table
 from locbench.files.roles import evidence
 from locbench.files.roles.deciding import Reading, doubt, evident, settle
 from locbench.inputs import column_names as usual
@@ -21,7 +22,7 @@ TRANSPOSED = Reading("transposed", "a row for each customer", {"layout": "transp
 
 
 class Lists(NamedTuple):
-    """What other input says of the two sets: for each list of sites or customers, the labels in each column."""
+    """The user's other lists of sites and of customers. Each has a set of labels for each column."""
 
     sites: Sequence[Sequence[set[str]]] = ()
     customers: Sequence[Sequence[set[str]]] = ()
@@ -62,7 +63,9 @@ def with_ids_as_header(table: Table) -> Table:
         return table
     (corner, *cells), *body = ([as_label(cell) for cell in row] or [""] for row in table.preview)
     below = [row[0] for row in body]
-    ids = [cell for cell in cells if cell and not is_summary(cell)]
+    text = evidence.text_columns(table)
+    heads = [cell for k, cell in enumerate(cells, 1) if cell and not is_summary(cell) and k not in text]
+    ids = [cell for cell in heads if is_cost(cell, gaps=True)]
     if (
         (not corner and all(below))
         or (usual.heads_labels(corner) and not any(map(usual.heads_labels, below)))
@@ -71,10 +74,15 @@ def with_ids_as_header(table: Table) -> Table:
     ):
         return evident(source, with_header(table), header=True)
     source.options = replace(source.options, header=False)
-    if has_zero_diagonal(table) or _first_two_are_pairs(table) or len(evidence.text_columns(table)) > 1:
-        return table
     question = "its first row could be ids or costs"
     readings = [Reading(False, "costs", {"header": False}), Reading(True, "ids", {"header": True})]
+    remarks = [k for k in text if table.cells(k)[0] not in table.cells(k)[1:] and evidence.repeats(table, k)]
+    if len(heads) > len(ids) and not is_cost(corner) and evidence.could_be_ids(ids):
+        raise doubt(source, "its first row has text above numbers", readings[1:])
+    if has_zero_diagonal(table) or _first_two_are_pairs(table):
+        return table
+    if len(text) > 1 and len(ids) < (2 if remarks else 3):  # as in a long table
+        return table
     telling = len(ids) > 2 or not is_number(corner) or evidence.count_up([corner, *ids])
     if evidence.could_be_ids(ids):
         unlike = telling and evidence.look_like_ids(ids, [cell for row in body for cell in row[1:]])
@@ -101,7 +109,14 @@ def layouts(table: Table, chosen: list[int] | None) -> list[Reading]:
     columns = evidence.filled_columns(table)
     if len(columns) < 3:
         return [WIDE]
-    if customers and ({*text, *sites} - {*customers} or evidence.repeats(table, customers[0])):
+    text = [k for k in text if k in sites + customers or not evidence.is_remark(table, k)]
+    measures = [
+        k for k in columns if k not in (*text, *sites, *customers) and not usual.is_amount(table.names[k])
+    ]
+    has_one_cost = len(measures) < 2 or any(usual.is_cost(table.names[k]) for k in measures)
+    if customers and (
+        sites or evidence.repeats(table, customers[0]) or ({*text} - {*customers} and has_one_cost)
+    ):
         return [LONG]
     if len(text) == 2 and len([k for k in columns if k not in text and not table.is_identifier(k)]) == 1:
         return [LONG]
@@ -134,7 +149,7 @@ def layouts(table: Table, chosen: list[int] | None) -> list[Reading]:
 
 
 def named_ends(table: Table) -> tuple[list[int], list[int]]:
-    """The columns that are called sites, and those called customers. Failing that, origins and destinations."""
+    """The columns called sites, and those called customers; or else origins and destinations."""
 
     def named(kinds: set[str]) -> list[int]:
         found = [k for k, name in enumerate(table.names) if table.has_header and usual.is_called(name, kinds)]

@@ -1,8 +1,8 @@
 """The one way in which readers settle what a column, an axis or a sheet means.
 
-A role is *given* if an option or the format says so, and then nothing is decided here. Otherwise the reader lists
-every reading that fits the names and the values, and calls `settle`. One reading is *evident*, and is recorded
-as the options that would give it. Several are *in doubt*.
+A role is *given* if an option or the format says so, and then nothing is decided here. Otherwise the reader
+lists every reading that fits the names and the values, and calls `settle`. One reading is *evident*, and is
+recorded as the options that would give it. Several are *in doubt*.
 """
 
 import shlex

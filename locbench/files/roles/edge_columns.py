@@ -32,7 +32,7 @@ Pair = tuple[int, int]
 def edge_columns(
     selection: Selection, columns: str | Sequence[ColumnName] | None, *, ends_known: bool
 ) -> tuple[list[int], list[int]]:
-    """The two end columns, and the length column if there is one. One flag gives all, so they are settled together."""
+    """The two ends, and the length column if any. One flag gives all, so they are settled together."""
     table, source = selection.table, selection.table.source
     flag = f"{source.flag('columns')} FROM,TO,LENGTH"
     if columns is not None:
@@ -125,7 +125,7 @@ def _unnamed_ends(table: Table, free: list[int]) -> tuple[list[Pair], Pair | Non
     rivals = [
         pair for pair in sorted(shares) if shares[pair] > shares[first] or (counts and pair == (*free[1:3],))
     ]
-    rivals = narrowed((pair for pair in rivals if shares[pair]), lambda pair: pair[1] == pair[0] + 1)
+    rivals = sorted((pair for pair in rivals if shares[pair]), key=lambda pair: -shares[pair])
     if shares[first] or (is_text[0] == is_text[1] and _are_labels(table, first)):
         next_is_better = (*free[1:3],) in rivals and not shares[first]
         return [first, *rivals], None if next_is_better else first, []
@@ -133,8 +133,10 @@ def _unnamed_ends(table: Table, free: list[int]) -> tuple[list[Pair], Pair | Non
     numeric = [k for k in free if k in table.numeric]
     others = [AS_COSTS] * (len(numeric) > 1 and not evidence.repeats(table, first[0]))
     others += [AS_POINTS] * (len(numeric) == 2)
-    if len(rivals) == 1 and (not others or len(free) < len(table.names)):
+    text = [k for k in labels if k not in table.numeric]
+    if len(rivals) == 1 and (not others or {*rivals[0]} <= {*text}):
         return rivals, rivals[0], []
+    rivals += [pair for pair in combinations(text, 2) if pair not in rivals]
     return [first, *rivals], None if (*free[1:3],) in rivals else first, others
 
 
@@ -224,5 +226,5 @@ def _is_asymmetric(size: int, tails: Ints, heads: Ints, lengths: Floats) -> bool
 
 
 def _is_every_pair_of_two_sets(size: int, tails: Ints, heads: Ints) -> bool:
-    starts, ends = (np.count_nonzero(np.bincount(side)) for side in (tails, heads))
+    starts, ends = (int(np.count_nonzero(np.bincount(side))) for side in (tails, heads))
     return min(starts, ends) > 1 and starts + ends == size and starts * ends == len(tails)

@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from locbench.common.arrays import Floats, Ints
-from locbench.files.formats.table import PREVIEW_ROWS, Coded, Table, is_cost
+from locbench.files.formats.cells import Coded, is_cost
+from locbench.files.formats.table import PREVIEW_ROWS, Table
 from locbench.inputs import column_names as usual
 from locbench.inputs.numerals import parse_number
 
@@ -138,8 +139,16 @@ def is_row_number(table: Table, column: int) -> bool:
     """Whether both its name and its values say that it only numbers the rows."""
     if not table.has_header:
         return False
-    name = table.names[column]
-    return not usual.plain(name) or (usual.is_identifier(name) and count_up(table.cells(column)))
+    if not usual.plain(name := table.names[column]) or name.startswith("Unnamed: "):
+        return count_up(table.cells(column)) or counts_rows(table, column, in_any_order=True)
+    return usual.is_identifier(name) and count_up(table.cells(column))
+
+
+def is_remark(table: Table, column: int) -> bool:
+    """Whether it repeats one text in every row, after two columns of numbers."""
+    return (
+        len({*table.cells(column)}) == 1 < len(table.preview) and sum(k < column for k in table.numeric) > 1
+    )
 
 
 def distinct_pairs(first: Coded, second: Coded) -> int:

@@ -24,9 +24,9 @@ def as_keys(labels: Iterable[Any]) -> set[str]:
     return {text.removesuffix(".0") for text in map(str, labels)}
 
 
-def matching_columns(table: Table, columns: Iterable[int], labels: Collection[str]) -> dict[int, float]:
+def matching_columns(table: Table, columns: Iterable[int], labels: set[str]) -> dict[int, float]:
     """The columns whose values are mostly among these `as_keys`, each with the share that is."""
-    found = {}
+    found: dict[int, float] = {}
     for k in columns:
         if evidence.could_be_labels(table, k) or labels & as_keys(table.cells(k)):
             codes, own = table.coded(k)
@@ -102,13 +102,13 @@ def label_column(table: Table, taken: Collection[int], wanted: set[str], *, of_s
     fits: list[Any] = [customary]
     if wanted:
         size = len(table.coded(free[0]).codes) if free else 0
-        holds = [
+        holds: list[Any] = [
             k for k in named + numbers if wanted <= as_keys(table.coded(k).labels) and _is_complete(table, k)
         ]
         if customary == NONE and wanted <= as_keys(range(size)):
             holds.insert(0, NONE)
         elif customary in holds:  # beside a label, a column of unknown numbers is an amount
-            holds = [k for k in holds if k not in numbers or evidence.counts_rows(table, customary)]
+            holds = [k for k in holds if k not in numbers or evidence.counts_rows(table, int(customary))]
         rows = {_rows_of(table, k, wanted): k for k in reversed(holds)}
         fits = list(rows.values()) or fits
     elif customary == NONE and of_sites:
@@ -123,7 +123,7 @@ def label_column(table: Table, taken: Collection[int], wanted: set[str], *, of_s
 
 
 def _rank_as_label(table: Table, column: int) -> int | None:
-    """Ids and names come first, then any text, then numbers under a word such as "store", then the layer's key."""
+    """Ids and names come first, then text, then numbers under a word such as "store", then a layer's key."""
     name = table.names[column] if table.has_header else "numbers"
     if column == table.key:
         return 3

@@ -91,11 +91,18 @@ def _ends(table: Table, free: list[int], numeric: list[int], lists: Lists) -> tu
         lambda pair: any(lists.agree(*_axes(table, ends)) for ends in (pair, pair[::-1])),
     )
     # A column of names beside a column of their ids is no second reading.
-    distinct = {}
-    for pair in pairs:
+    distinct: dict[object, Pair] = {}
+    for pair in sorted(
+        pairs, key=lambda pair: -sum(k not in numeric or _is_a_series(table, k) for k in pair)
+    ):
         distinct.setdefault(len(pairs) > 1 and frozenset(table.coded(k).codes.tobytes() for k in pair), pair)
     pairs = list(distinct.values())
     return pairs, pairs[0] if len(pairs) == 1 else usual_pairs[0] if len(usual_pairs) == 1 else None
+
+
+def _is_a_series(table: Table, column: int) -> bool:
+    """Whether its distinct values are whole numbers with no gap, as ids often are."""
+    return evidence.count_up(sorted(table.coded(column).labels, key=lambda label: (len(label), label)))
 
 
 def _costs(table: Table, ends: Pair, numeric: list[int]) -> tuple[list[int], int | None]:

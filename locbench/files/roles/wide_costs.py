@@ -32,19 +32,22 @@ def wide_columns(
     """The column that labels the rows, if any does, and the columns that may hold costs."""
     text = evidence.text_columns(table)
     if chosen is not None:
-        spare = (k for k in (*text[:1], 0) if k not in chosen and k not in amounts)
-        return next(spare, None) if label is None else given_label(table, label), chosen
+        unused = (k for k in (*text[:1], 0) if k not in chosen and k not in amounts)
+        return next(unused, None) if label is None else given_label(table, label), chosen
     filled = [k for k in evidence.filled_columns(table) if k not in amounts]
     named = [k for k in filled if table.has_header and usual.heads_labels(table.names[k])]
     labels = sorted({*text, *named, *(k for k in filled[:1] if not table.names[k])})
     if label is not None:
         own = given_label(table, label)
-    elif labels:
-        own = min(labels, key=lambda k: (evidence.is_row_number(table, k), k not in named))
+    elif distinct := [k for k in labels if not evidence.repeats(table, k)] or [
+        k for k in labels if k == filled[0]
+    ]:
+        own = min(distinct, key=lambda k: (evidence.is_row_number(table, k), k not in named))
         own = evident(table.source, own, label=table.spelled([own]))
     else:
         is_array = table.source.format in ("npy", "npz")
-        own = None if is_array or len(filled) < 2 else _first_column_if_ids(table, filled)
+        numeric = [k for k in filled if k not in labels and not is_summary(table.names[k])]
+        own = None if is_array or len(numeric) < 2 else _first_column_if_ids(table, numeric)
     costs = [k for k in filled if k != own and k not in labels and not is_summary(table.names[k])]
     if inner := [
         k for k in text if k != own and costs and costs[0] < k < costs[-1] and _has_digits(table, k)
@@ -73,7 +76,7 @@ def confirm_costs(table: Table, label: int | None, columns: list[int], costs: Fl
         readings = [_reading(table, label, columns[:-1], "it is a total"), every]
         raise doubt(table.source, f"{table.quoted(columns[-1:])} is the sum of the other columns", readings)
     odd = _unlike_the_rest([table.names[k] for k in columns], costs)
-    if odd:
+    if odd := [j for j in odd if columns[j]]:  # the first column has been judged as a label
         rest = [k for j, k in enumerate(columns) if j not in odd]
         question = f"{table.quoted([columns[j] for j in odd])} is unlike the other columns"
         readings = [every, _reading(table, label, rest, "it holds something else")]
