@@ -87,8 +87,13 @@ class Selection:
 
 def lookalikes(labels: Sequence[Any], kind: str) -> list[str]:
     """A note on the first two labels that may be one typed in two ways."""
+    if not isinstance(labels[0], str):
+        return []
+    text = "\0".join(labels)
+    if text.isascii() and ".\0" not in f"{text}\0" and len({*text.casefold().split("\0")}) == len(labels):
+        return []
     seen: dict[str, str] = {}
-    for label in labels if isinstance(labels[0], str) else ():
+    for label in labels:
         other = seen.setdefault(unicodedata.normalize("NFKC", label).casefold().rstrip("."), label)
         if other != label:
             return [f"{other!r} and {label!r} look alike, but are taken for different {kind}"]

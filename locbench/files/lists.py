@@ -16,7 +16,7 @@ from locbench.files.formats.table import ColumnName, Field, Table
 from locbench.files.roles import evidence
 from locbench.files.roles.coordinates import kinds_of, named_axes, with_geometry
 from locbench.files.roles.deciding import evident
-from locbench.files.roles.labels import as_keys, given_label, join_column
+from locbench.files.roles.labels import given_label, join_column
 from locbench.inputs import column_names as usual
 
 
@@ -95,7 +95,7 @@ class SideTable:
         axes = self._axes(table)
         label = None if self.label is None else given_label(table, self.label)
         if label is None:
-            label = join_column(table, {*selection.taken, *axes}, as_keys(labels), names, what)
+            label = join_column(table, {*selection.taken, *axes}, labels, names, what)
         # A fault in the coordinates must cost no row, since most answers do not need them.
         places = {"position": [Field(k, optional=True) for k in axes]}
         selection.roles = {"node": [Field(label, text=True)], **selection.roles, **places}

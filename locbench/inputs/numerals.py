@@ -10,6 +10,7 @@ from typing import Any
 _TIDY = str.maketrans({"−": "-", "–": "-", "’": "'"})
 _CURRENCY = r"(?:[A-Z]{1,2})?\$|[€£¥₹₩₽₺₪₫฿]|(?:USD|EUR|GBP|CHF|JPY|CAD|AUD)"
 _MONEY = re.compile(rf"([-+(]?)(?:{_CURRENCY}) ?(.*)|(.*?) ?(?:{_CURRENCY})(\)?)")
+_WORD = re.compile(rf"(?!{_CURRENCY})[A-Za-z][!-~]*$")  # a quick way out for most labels
 _UNIT = re.compile(f"%|{_CURRENCY}")
 _BOOLEANS = {"true": 1.0, "yes": 1.0, "1": 1.0, "false": 0.0, "no": 0.0, "0": 0.0}
 _ACCOUNTING_NEGATIVE = re.compile(r"\((.*)\)|(.*)-")
@@ -33,6 +34,8 @@ def parse_number(cell: Any, decimal: str) -> float:
             return math.nan
     divisor = 1
     if not _SPELLINGS[decimal].fullmatch(cell):
+        if _WORD.match(cell):
+            return math.nan
         cell = cell.translate(_TIDY).strip().removesuffix("°").rstrip()
         if not cell.isascii():  # full-width digits and narrow spaces, but not the 2 of m²
             cell = "".join(

@@ -2,13 +2,15 @@ import math
 
 import pytest
 
-from locbench.files.formats import delimited
+from locbench.files.formats import arrow_text, delimited
 
 
-@pytest.fixture(params=["row by row", "pandas"])
+@pytest.fixture(params=["row by row", "pandas", "arrow"])
 def save(request, tmp_path, monkeypatch):
-    """Writes a file. A test that uses it runs through both of the CSV paths."""
-    monkeypatch.setattr(delimited, "SMALL_BYTES", 0 if request.param == "pandas" else math.inf)
+    """Writes a file. A test that uses it runs through each of the CSV paths."""
+    monkeypatch.setattr(delimited, "SMALL_BYTES", math.inf if request.param == "row by row" else 0)
+    if request.param == "pandas":
+        monkeypatch.setattr(arrow_text, "parse", lambda *arguments: None)
 
     def save(content, name="data"):
         (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())

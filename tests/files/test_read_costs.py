@@ -45,6 +45,39 @@ def test_the_same_costs_however_they_were_saved(save, form):
     assert read_costs(save(SAME_COSTS[form])).costs.tolist() == COSTS
 
 
+@pytest.mark.parametrize(
+    "text", ["site,007,7,B\nN,4,,1\nS,NA,2,-\n", "site;007;7;B\nN;4,0;;1\nS;;2,0;null\n"]
+)
+def test_empty_cells_are_unreachable(save, text):
+    assert read_costs(save(text)).costs.tolist() == [[4, inf, 1], [inf, 2, inf]]
+
+
+def test_late_rows_of_a_long_table_keep_their_spelling(save):
+    rows = "".join(f"1,{k},5\n" for k in range(300))
+    data = read_costs(save(f"site,customer,cost\n{rows}01,007,2.5\nNA, 7 ,\n"))
+    assert (data.sites, data.customers[-2:]) == (["1", "01", "NA"], ["299", "007"])
+    assert data.costs[:, [7, -1]].tolist() == [[5, inf], [inf, 2.5], [inf, inf]]
+    with pytest.raises(lb.InputError, match="line 302"):
+        read_costs(save(f"site,customer,cost\n{rows}2,7,0x10\n"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",a,b,c\na,0,,\nb,4,0,\nc,7,3,0\n",
+        ",a,b,c\na,-,4,7\nb,,-,3\nc,,,-\n",
+        ",a,b,c\na,0\nb,4,0\nc,7,3,0\n",
+        ",b,c\na,4,7\nb,,3\n",
+        "a 0\nb 4 0\nc 7 3 0\n",
+        "0,,\n4,0,\n7,3,0\n",
+        "0,4,7\n,0,3\n,,0\n",
+    ],
+)
+def test_a_triangle_is_mirrored(save, text):
+    data = read_costs(save(text))
+    assert data.costs.tolist() == [[0, 4, 7], [4, 0, 3], [7, 3, 0]] and data.flags["missing"] == "symmetric"
+
+
 def test_a_customer_typed_in_two_ways(save):
     assert "'Ash' and 'ASH' look alike" in read_costs(save("from,to,km\nN,Ash,1\nS,ASH,2\n")).notes[1]
 

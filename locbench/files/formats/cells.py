@@ -35,7 +35,9 @@ def encode(cells: Iterable[str]) -> Coded:
 
 def tidied(codes: Ints, labels: list[str]) -> Coded:
     """The column with the labels merged that differ only in padding or in how an accent is saved."""
-    tidy = [unicodedata.normalize("NFC", label.strip()) for label in labels]
+    tidy = list(map(str.strip, labels))
+    if not "".join(tidy).isascii():
+        tidy = [unicodedata.normalize("NFC", label) for label in tidy]
     if tidy == labels:
         return Coded(codes, labels)
     merged = encode(tidy)

@@ -5,14 +5,16 @@ import re
 import warnings
 import weakref
 from collections.abc import Sequence
-from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from locbench.files.formats import arrow_text
 from locbench.files.formats.cells import GAP, Coded, is_total, parse_cost, tidied
 from locbench.files.formats.table import Field, Table
+from locbench.inputs.numerals import decimal_evidence
 
 PLAIN_INTEGER = re.compile("0|[1-9][0-9]*")
 GAPS = ("", "NA", "NaN", "nan", "null", "NULL", "N/A", "#N/A")  # the usual ways to write no number
@@ -25,64 +27,57 @@ class CleanText:
         self.table: Table = weakref.proxy(table)  # the table holds this, and a circle would keep both alive
         self.source, self.delimiter, self.start, self.offset = table.source, delimiter, start, offset
         self.frames: dict[str, Any] = {}  # by decimal mark
-        self.has_zeros: bool | None = None
+        self.arrow: Any = None  # the table by Arrow, if labels were the first thing asked for
 
     def read(self, fields: Sequence[Field], decimal: str) -> list[NDArray[Any]] | None:
-        frame, columns = self._frame(decimal), []
-        if frame is None:
+        by_arrow = self.arrow is not None and decimal == self.usual_decimal
+        if by_arrow and not any(field.text for field in fields):
+            found = [arrow_text.numbers(self.arrow.column(field.column), decimal, GAPS) for field in fields]
+            columns = [_with_gaps(values, field) for values, field in zip(found, fields, strict=True)]
+        elif (frame := self._frame(decimal)) is not None:
+            columns = [(self._labels if field.text else self._numbers)(frame, field) for field in fields]
+        else:
             return None
-        for field in fields:
-            values = self._labels(frame, field) if field.text else self._numbers(frame, field)
-            if values is None:
-                return None
-            columns.append(values)
-        return columns
+        usable = [values for values in columns if values is not None]
+        return usable if len(usable) == len(fields) else None
 
     def coded(self, column: int) -> Coded | None:
         import pandas as pd
 
-        frame = self._frame(
-            next(iter(self.frames), self.source.options.decimal or self.table.default_decimal)
-        )
-        if frame is None:
+        if self.arrow is None and not self.frames and self.has_only_data:
+            self.arrow = arrow_text.parse(self.table, self.delimiter, self.offset, self.usual_decimal, GAPS)
+        if self.arrow is not None and (found := arrow_text.coded(self.arrow.column(column))):
+            return found
+        if (frame := self._frame(next(iter(self.frames), self.usual_decimal))) is None:
             return None
         if self._is_plain_integers(frame, column):
             codes, labels = pd.factorize(frame[column].to_numpy())
             return Coded(codes, list(map(str, labels.tolist())))
-        if frame[column].dtype.kind == "O":
-            codes, labels = pd.factorize(frame[column])
-            if all(type(label) is str for label in labels.tolist()) and codes.min() >= 0:
-                return tidied(codes, labels.tolist())
-        found = self._as_written(column)
-        return found if found and len(found.codes) == len(frame) else None
-
-    def _as_written(self, column: int) -> Coded | None:
-        """Read again a column of labels that pandas took for numbers, which loses a spelling such as 007."""
-        import pandas as pd
-
-        # Told a column's type, pandas takes several times as long as Arrow does.
-        with suppress(ImportError, ValueError):
-            import pyarrow as arrow
-            from pyarrow import csv
-
-            if self.delimiter != " " and self.source.utf8.find(b' "', self.offset) < 0:
-                name, has_quotes = f"f{column}", b'"' in self.source.utf8
-                table = csv.read_csv(
-                    arrow.BufferReader(arrow.py_buffer(self.source.utf8)[self.offset :]),
-                    csv.ReadOptions(autogenerate_column_names=True),
-                    csv.ParseOptions(delimiter=self.delimiter, newlines_in_values=has_quotes),
-                    csv.ConvertOptions(
-                        column_types={name: arrow.dictionary(arrow.int32(), arrow.string())},
-                        include_columns=[name],
-                    ),
-                )
-                labels = table.unify_dictionaries()[name].combine_chunks()
-                return tidied(labels.indices.to_numpy().astype(np.int64), labels.dictionary.to_pylist())
-        frame = self._parse(dtype={column: object}, na_filter=False)
-        if frame is None:
-            return None
         codes, labels = pd.factorize(frame[column])
+        if codes.min() < 0 or not all(type(label) is str for label in labels.tolist()):
+            # The labels were taken for numbers, which loses their spelling.
+            if (frame := self._parse(dtype={column: object}, na_filter=False)) is None:
+                return None
+            codes, labels = pd.factorize(frame[column])
         return tidied(codes, labels.tolist()) if codes.min() >= 0 else None
+
+    @cached_property
+    def usual_decimal(self) -> str:
+        cells = (cell for k in self.table.numeric for cell in self.table.cells(k)[:20])
+        return self.source.options.decimal or decimal_evidence(cells)[0] or "."
+
+    @cached_property
+    def has_only_data(self) -> bool:
+        """Whether there is no comment among the rows, and no row of totals after them."""
+        text = self.source.utf8
+        last_line = text[-4096:].rstrip().rpartition(b"\n")[2].decode(errors="replace")
+        return not is_total(last_line.split(self.delimiter)) and not (b"#" in text and b"\n#" in text)
+
+    @cached_property
+    def has_zeros(self) -> bool:
+        from locbench.files.formats.leading_zeros import has_leading_zeros
+
+        return has_leading_zeros(np.frombuffer(self.source.utf8, np.uint8))
 
     def _labels(self, frame: Any, field: Field) -> NDArray[Any] | None:
         if self._is_plain_integers(frame, field.column):
@@ -96,32 +91,22 @@ class CleanText:
         if frame[field.column].dtype.kind not in "iuf":
             return None
         values = frame[field.column].to_numpy().astype(float, copy=False)
-        if field.parse is not parse_cost or values.min() >= 0:
-            return values
-        if (values == GAP).any() or self.table.exact_width:
-            return None
-        if self.table.refuses_short_rows:  # pandas fills a short row with gaps
+        if field.parse is parse_cost and self.table.refuses_short_rows and np.isnan(values).any():
             delimiters = self.source.utf8.count(self.delimiter.encode(), self.offset)
-            if delimiters != len(frame) * (len(self.table.names) - 1):
+            if delimiters != len(frame) * (len(self.table.names) - 1):  # pandas fills a short row with gaps
                 return None
-        return np.where(np.isnan(values), GAP, values)
+        return _with_gaps(values, field)
 
     def _is_plain_integers(self, frame: Any, column: int) -> bool:
         """Whether the labels lose nothing as integers, as 007 would."""
         if frame[column].dtype.kind != "i" or not all(map(PLAIN_INTEGER.fullmatch, self.table.cells(column))):
             return False
-        if self.has_zeros is None:
-            from locbench.files.formats.leading_zeros import has_leading_zeros
-
-            self.has_zeros = has_leading_zeros(np.frombuffer(self.source.utf8, np.uint8))
         return not self.has_zeros
 
     def _frame(self, decimal: str) -> Any:
         if decimal not in self.frames:
-            text, table = self.source.utf8, self.table
-            last_line = text[-4096:].rstrip().rpartition(b"\n")[2].decode(errors="replace")
-            frame = None
-            if not is_total(last_line.split(self.delimiter)) and not (b"#" in text and b"\n#" in text):
+            table, frame = self.table, None
+            if self.has_only_data:
                 gaps = dict.fromkeys(table.numeric, GAPS)
                 frame = self._parse(decimal=decimal, keep_default_na=False, na_values=gaps)
             if frame is not None and table.exact_width:
@@ -167,3 +152,10 @@ class CleanText:
                 )
         except (ValueError, OverflowError, pd.errors.ParserWarning):
             return None
+
+
+def _with_gaps(values: NDArray[Any] | None, field: Field) -> NDArray[Any] | None:
+    """Costs with GAP for NaN. Any other numbers stay as they are."""
+    if values is None or field.parse is not parse_cost or values.min() >= 0:
+        return values
+    return None if (values == GAP).any() else np.where(np.isnan(values), GAP, values)

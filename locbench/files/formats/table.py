@@ -230,6 +230,9 @@ class Table:
 
     def _read_quickly(self, fields: Sequence[Field], decimal: str) -> list[NDArray[Any]] | None:
         assert self.read_clean
+        # Labels come first, since asking for them picks the parser that suits them.
+        if any("" in self.coded(field.column).labels for field in fields if field.coded):
+            return None
         plain = [field for field in fields if not field.coded]
         columns = self.read_clean(plain, decimal)
         if columns is None or not all(
@@ -238,8 +241,8 @@ class Table:
             return None
         for place, field in enumerate(fields):
             if field.coded:
-                codes, labels = self.coded(field.column)
-                if "" in labels or (columns and len(codes) != len(columns[0])):
+                codes = self.coded(field.column).codes
+                if columns and len(codes) != len(columns[0]):
                     return None
                 columns.insert(place, codes)
         return columns

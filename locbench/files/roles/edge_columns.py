@@ -1,7 +1,7 @@
 """What the columns of an edge list are: its ends, its length, and which way each edge runs."""
 
 from collections.abc import Sequence
-from itertools import combinations, product
+from itertools import combinations, islice, product
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from locbench.common.arrays import Floats, Ints
 from locbench.files.contents import Selection, factorize
+from locbench.files.formats.cells import as_label, cell_at
 from locbench.files.formats.geometry_columns import geometry_columns
 from locbench.files.formats.table import ColumnName, Table
 from locbench.files.roles import evidence
@@ -19,6 +20,7 @@ from locbench.inputs import column_names as usual
 ONE_WAY = ("oneway", "isoneway", "directed")
 FORWARD, BOTH, BACKWARD = 1, 0, -1
 MAX_PAIRED_COLUMNS = 8
+COMPARED_ROWS = 3000
 _WAYS = {
     **dict.fromkeys(("true", "t", "yes", "y", "1", "ft", "forward"), FORWARD),
     **dict.fromkeys(("false", "f", "no", "n", "0", "", "b", "both", "reversible", "alternating"), BOTH),
@@ -92,7 +94,8 @@ def _places_or_dates(name: str) -> bool:
 
 def _shared(table: Table, pair: Pair) -> float:
     """The share of their labels that two columns have in common. The two ends of edges have many."""
-    first, second = ({*table.coded(k).labels} - {""} for k in pair)
+    rows = [cells for _, cells in islice(table.rows(), COMPARED_ROWS)]
+    first, second = ({as_label(cell_at(cells, k)) for cells in rows} - {""} for k in pair)
     return len(first & second) / max(len(first | second), 1)
 
 
@@ -134,7 +137,8 @@ def _unnamed_ends(table: Table, free: list[int]) -> tuple[list[Pair], Pair | Non
     others = [AS_COSTS] * (len(numeric) > 1 and not evidence.repeats(table, first[0]))
     others += [AS_POINTS] * (len(numeric) == 2)
     text = [k for k in labels if k not in table.numeric]
-    if len(rivals) == 1 and (not others or {*rivals[0]} <= {*text}):
+    has_length = bool(table.named(usual.LENGTH))
+    if len(rivals) == 1 and (has_length or not others or {*rivals[0]} <= {*text}):
         return rivals, rivals[0], []
     rivals += [pair for pair in combinations(text, 2) if pair not in rivals]
     return [first, *rivals], None if (*free[1:3],) in rivals else first, others

@@ -18,6 +18,7 @@ from locbench.files.formats.table import PREVIEW_ROWS, Table
 from locbench.inputs import column_names as usual
 from locbench.inputs.numerals import parse_number
 
+SAMPLED_LABELS = 50
 _WHOLE = re.compile(r"[0-9]{1,15}(\.0)?")
 _WITH_UNIT = re.compile(r"\d[\d.,]* ?(km|mi|m|min|h|s)|[?.]")
 
@@ -36,6 +37,7 @@ def text_columns(table: Table) -> list[int]:
     found, numeric = [], set(table.numeric)
     for k in filled_columns(table):
         cells = [] if k in numeric and k else list(filter(None, table.cells(k)))
+        cells = cells[:: len(cells) // SAMPLED_LABELS + 1]
         # Labels such as 12 and 12A mix, but only the first column may, since elsewhere that is a typo.
         costs = sum(is_cost(cell, gaps=k > 0) or bool(k and _WITH_UNIT.fullmatch(cell)) for cell in cells)
         if cells and (not costs or (k == 0 and 2 * costs < len(cells))):

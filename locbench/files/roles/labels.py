@@ -24,7 +24,7 @@ def as_keys(labels: Iterable[Any]) -> set[str]:
     return {text.removesuffix(".0") for text in map(str, labels)}
 
 
-def matching_columns(table: Table, columns: Iterable[int], labels: set[str]) -> dict[int, float]:
+def _matching_columns(table: Table, columns: Iterable[int], labels: set[str]) -> dict[int, float]:
     """The columns whose values are mostly among these `as_keys`, each with the share that is."""
     found: dict[int, float] = {}
     for k in columns:
@@ -36,33 +36,29 @@ def matching_columns(table: Table, columns: Iterable[int], labels: set[str]) -> 
 
 
 def join_column(
-    table: Table, taken: Collection[int], labels: set[str], names: Sequence[str], what: str
+    table: Table, taken: Collection[int], labels: Iterable[Any], names: Sequence[str], what: str
 ) -> int:
-    """The column that holds `what`: the other file's `labels`, which stand there under these `names`."""
+    """The column that holds the other file's `labels`, which stand there under these `names`.
+
+    `what` says what one of them is, for messages.
+    """
     source = table.source
     free = [k for k in range(len(table.names)) if k not in taken and k != table.geometry]
     plain = {k: usual.plain(table.names[k]) for k in free if table.has_header and k != table.key}
     by_name = [k for name in JOINING_NAMES for k in plain if plain[k] == name]
     customary = (by_name + free + [0])[0]
-    if len(table.names) == 1 and table.has_header:
-        return 0
-    rivals = [k for k in free if k == customary or not _measures(table, k)]
-    shares = matching_columns(table, rivals, labels)
-    if not shares:  # the join will name a label that it cannot find
+    rivals = [k for k in free if k != customary and not _measures(table, k)]
+    keys = as_keys(labels) if rivals or not table.has_header else set()
+    shares = _matching_columns(table, [customary, *rivals], keys) if keys else {}
+    if not shares:  # if it has no rival or none matches, the join will name any label that it cannot find
         return evident(source, customary, label=table.spelled([customary]))
-    first_matches = any(labels & as_keys(table.cells(k)[:1]) for k in shares)
-    if (
-        not table.has_header
-        and source.options.header is None
-        and not first_matches
-        and len(table.preview) > 1
-    ):
-        heading = table.cells(next(iter(shares)))[0]
+    opening = [table.cells(k)[0] for k in shares]
+    if not table.has_header and source.options.header is None and not keys & as_keys(opening):
         readings = [Reading(True, "the first row is a header", {"header": True})]
-        raise doubt(source, f"{heading!r} is not {what}", readings)
+        raise doubt(source, f"{opening[0]!r} is not {what}", readings)
 
     def is_counter(k: int) -> bool:
-        return evidence.counts_rows(table, k) or not plain.get(k, "a name")
+        return plain.get(k) == "" or evidence.counts_rows(table, k)
 
     def only_counts(k: int) -> bool:
         return is_counter(k) and plain.get(k) in ("", *usual.ROW_NUMBERS)
@@ -75,15 +71,12 @@ def join_column(
         lambda k: plain.get(k) in {usual.plain(name) for name in names} - {"", *usual.ID},
         lambda k: not only_counts(k) or all(map(only_counts, best)),
     )
-    fits = list(
-        {tuple(table.coded(k).labels): k for k in sorted(fits, key=lambda k: k == customary)}.values()
-    )
-    outdone = is_counter(customary) and (
-        not by_name or any(usual.heads_labels(table.names[k]) for k in fits if k != customary)
-    )
-    readings = [_reading(table, k) for k in sorted(fits)]
+    contents = [table.coded(k).labels for k in fits]
+    fits = [k for place, k in enumerate(fits) if contents.index(contents[place]) == place]
+    has_named_rival = any(usual.heads_labels(table.names[k]) for k in fits if k != customary)
+    may_be_meant = customary in fits and not (is_counter(customary) and (has_named_rival or not by_name))
     question = f"more than one column could hold {what}"
-    return settle(source, question, readings, customary if customary in fits and not outdone else None)
+    return settle(source, question, [_reading(table, k) for k in fits], customary if may_be_meant else None)
 
 
 def label_column(table: Table, taken: Collection[int], wanted: set[str], *, of_sites: bool) -> int | None:

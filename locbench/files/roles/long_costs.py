@@ -90,13 +90,10 @@ def _ends(table: Table, free: list[int], numeric: list[int], lists: Lists) -> tu
         lambda pair: are_labels(pair) or share(pair),
         lambda pair: any(lists.agree(*_axes(table, ends)) for ends in (pair, pair[::-1])),
     )
-    # A column of names beside a column of their ids is no second reading.
-    distinct: dict[object, Pair] = {}
-    for pair in sorted(
-        pairs, key=lambda pair: -sum(k not in numeric or _is_a_series(table, k) for k in pair)
-    ):
-        distinct.setdefault(len(pairs) > 1 and frozenset(table.coded(k).codes.tobytes() for k in pair), pair)
-    pairs = list(distinct.values())
+    if len(pairs) > 1:  # a column of names beside a column of their ids is no second reading
+        pairs.sort(key=lambda pair: -sum(k not in numeric or _is_a_series(table, k) for k in pair))
+        groupings = [frozenset(table.coded(k).codes.tobytes() for k in pair) for pair in pairs]
+        pairs = [pair for k, pair in enumerate(pairs) if groupings.index(groupings[k]) == k]
     return pairs, pairs[0] if len(pairs) == 1 else usual_pairs[0] if len(usual_pairs) == 1 else None
 
 
