@@ -140,8 +140,9 @@ def _unnamed_ends(table: Table, free: list[int]) -> tuple[list[Pair], Pair | Non
     has_length = bool(table.named(usual.LENGTH))
     if len(rivals) == 1 and (has_length or not others or {*rivals[0]} <= {*text}):
         return rivals, rivals[0], []
-    rivals += [pair for pair in combinations(text, 2) if pair not in rivals]
-    return [first, *rivals], None if (*free[1:3],) in rivals else first, others
+    alike = [pair for pair in combinations(labels, 2) if (pair[0] in text) == (pair[1] in text)]
+    may_be_meant = (*free[1:3],) not in rivals and _are_labels(table, first)
+    return list(dict.fromkeys([first, *rivals, *alike])), first if may_be_meant else None, others
 
 
 def _are_labels(table: Table, pair: Pair) -> bool:
