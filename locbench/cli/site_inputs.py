@@ -118,7 +118,8 @@ def center_options(labels: Sequence[Any], capacity: str | None, existing: str | 
         amounts = numbers(capacity, "--capacity")
         options["capacity"] = amounts if len(amounts) > 1 else amounts[0]
     if existing is not None:
-        by_text = {str(label): label for label in labels}
+        by_text = {str(label).removesuffix(".0"): label for label in labels}  # spreadsheets save 7 as 7.0
+        by_text |= {str(label): label for label in labels}
         names = [existing] if existing in by_text else existing.split(",")
         options["existing"] = [by_text.get(name.strip(), name) for name in names]
     return options

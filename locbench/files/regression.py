@@ -109,10 +109,18 @@ def _numeric_regressors(selection: Selection, levelled: list[int]) -> list[int]:
     """The numeric columns that have no other role, unless they only label the rows."""
     table, numeric = selection.table, selection.free_numeric_columns()
 
+    def counts(k: int) -> bool:
+        return evidence.counts_rows(table, k, in_any_order=True)
+
     def labels_rows(k: int) -> bool:
-        named = table.has_header and usual.heads_labels(table.names[k]) and not evidence.repeats(table, k)
-        return (named and evidence.could_be_ids(table.cells(k))) or evidence.counts_rows(
-            table, k, in_any_order=True
+        """As ids do: they count the rows, or rise down the first column, or stand under a word for labels."""
+        name, cells = table.names[k] * table.has_header, table.cells(k)
+        if not evidence.could_be_ids(cells) or evidence.repeats(table, k):
+            return False
+        return (
+            counts(k)
+            or usual.heads_labels(name)
+            or (not k and evidence.ascend(cells) and not usual.is_time(name))
         )
 
     def reading(columns: list[int]) -> Reading:
@@ -123,7 +131,7 @@ def _numeric_regressors(selection: Selection, levelled: list[int]) -> list[int]:
     if not suspects or not rest:
         return evident(table.source, numeric, **reading(numeric).options) if numeric else []
     # A row counter that moves in step with another column can only take that column's coefficient.
-    if all(any(evidence.move_in_step(table, k, other) for other in rest) for k in suspects):
+    if all(counts(k) and any(evidence.move_in_step(table, k, other) for other in rest) for k in suspects):
         return evident(table.source, rest, **reading(rest).options)
     question = f"{table.quoted(suspects)} may only number the rows"
     return settle(table.source, question, [reading(numeric), reading(rest)], customary=numeric)

@@ -19,7 +19,7 @@ from locbench.files.networks import NetworkData
 from locbench.files.points import PointData, read_points
 from locbench.files.roles.coordinates import named_axes
 from locbench.files.roles.cost_layout import Lists
-from locbench.files.roles.deciding import Reading, settle
+from locbench.files.roles.deciding import Reading, doubt, settle
 from locbench.inputs import systems
 from locbench.inputs.geometries import look_like_degrees
 
@@ -131,7 +131,7 @@ def from_points(
     if offered is not None:
         served.absorb(offered, "candidates")
         served = replace(served, skipped_rows=served.skipped_rows + offered.skipped_rows)
-        served, offered = _in_one_system(served, offered)
+        served, offered = _in_one_system(path, served, offered)
     metric = metric or _metric(path, served)
 
     def judged(data: PointData) -> PointData:
@@ -229,8 +229,14 @@ def _metric(path: FilePath, served: PointData) -> str:
     readings = [globe] if served.geographic else [flat, globe] if unknown else [flat]
     if served.geographic:
         served.notes.append("these are latitudes and longitudes, so costs are kilometres on the globe")
-    source = Source(str(path), b"", ReadOptions(), flags=served.flags)
-    return settle(source, "its coordinates could be degrees", readings, customary="euclidean")
+    return settle(
+        _as_source(path, served), "its coordinates could be degrees", readings, customary="euclidean"
+    )
+
+
+def _as_source(path: FilePath, data: Contents) -> Source:
+    """A file that has been read, for a decision that had to wait for the other file."""
+    return Source(str(path), b"", ReadOptions(), flags=data.flags)
 
 
 def _system(data: Listed | NetworkData) -> str | None:
@@ -238,13 +244,11 @@ def _system(data: Listed | NetworkData) -> str | None:
     return systems.system_of(data) or (systems.WGS84 if in_degrees else None)
 
 
-def _in_one_system(served: PointData, offered: PointData) -> tuple[PointData, PointData]:
+def _in_one_system(path: FilePath, served: PointData, offered: PointData) -> tuple[PointData, PointData]:
     first, second = map(systems.system_of, (served, offered))
     if not (first and second) and served.geographic != offered.geographic:
-        raise InputError(
-            "the candidates and the customers are not in the same system of coordinates, and only one file "
-            "names its system. If both are in degrees, pass --metric km"
-        )
+        problem = "the candidates and the customers may not be in the same system of coordinates"
+        raise doubt(_as_source(path, served), problem, [Reading("km", "both are degrees", {"metric": "km"})])
     system = systems.shared_system(first, second, on_globe=False)
     return _converted(served, system, "the customers"), _converted(offered, system, "the candidates", served)
 

@@ -88,6 +88,10 @@ def is_cost(name: str) -> bool:
     return bool(COSTS & set(words(name)))
 
 
+def is_time(name: str) -> bool:
+    return bool({*words(name)} & {"time", "date", "year"})
+
+
 def is_total(name: str) -> bool:
     return bool(_TOTAL.fullmatch(name.replace("_", " ")))
 

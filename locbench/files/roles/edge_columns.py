@@ -63,7 +63,7 @@ def edge_columns(
     unclear = (
         "column is the length" if len(pairs) == 1 and not others else "columns are the ends of the edges"
     )
-    ends, length = settle(source, f"cannot tell which {unclear}", readings + others, customary)
+    ends, length = settle(source, f"cannot tell which {unclear}", others + readings, customary)
     if not length:
         source.notes.append("no length column, so every edge has length 1")
     return ends, length
@@ -89,7 +89,7 @@ def named_ends(table: Table) -> list[Pair]:
 
 
 def _places_or_dates(name: str) -> bool:
-    return usual.is_coordinate(name) or bool({*usual.words(name)} & {"time", "date"})
+    return usual.is_coordinate(name) or usual.is_time(name)
 
 
 def _shared(table: Table, pair: Pair) -> float:

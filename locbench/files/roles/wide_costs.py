@@ -76,6 +76,13 @@ def confirm_costs(table: Table, label: int | None, columns: list[int], costs: Fl
         readings = [_reading(table, label, columns[:-1], "it is a total"), every]
         raise doubt(table.source, f"{table.quoted(columns[-1:])} is the sum of the other columns", readings)
     odd = _unlike_the_rest([table.names[k] for k in columns], costs)
+    if costs.shape[0] != costs.shape[1]:  # a triangle may leave a column empty
+        empty = [
+            j
+            for j in np.flatnonzero(~np.isfinite(costs).any(axis=0)).tolist()
+            if not any(table.cells(columns[j]))
+        ]
+        odd = sorted({*odd, *empty})
     if odd := [j for j in odd if columns[j]]:  # the first column has been judged as a label
         rest = [k for j, k in enumerate(columns) if j not in odd]
         question = f"{table.quoted([columns[j] for j in odd])} is unlike the other columns"
@@ -114,7 +121,7 @@ def orientation(
 
 
 def ends_in_sums(costs: Floats) -> bool:
-    if costs.shape[0] < 2 or costs.shape[1] < 3 or not costs[:, -1].all() or not costs.max() < 1e300:
+    if costs.shape[0] < 2 or costs.shape[1] < 3 or not costs[:, -1].all() or not np.abs(costs).max() < 1e300:
         return False
     return bool(np.allclose(costs[:, :-1].sum(axis=1), costs[:, -1], rtol=1e-3, atol=0))
 
