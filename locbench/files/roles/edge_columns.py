@@ -142,7 +142,8 @@ def _unnamed_ends(table: Table, free: list[int]) -> tuple[list[Pair], Pair | Non
         return rivals, rivals[0], []
     alike = [pair for pair in combinations(labels, 2) if (pair[0] in text) == (pair[1] in text)]
     may_be_meant = (*free[1:3],) not in rivals and _are_labels(table, first)
-    return list(dict.fromkeys([first, *rivals, *alike])), first if may_be_meant else None, others
+    pairs = [first] * may_be_meant + sorted({*rivals, *alike}, key=lambda pair: (first[0] in pair, pair))
+    return list(dict.fromkeys(pairs or [first])), first if may_be_meant else None, others
 
 
 def _are_labels(table: Table, pair: Pair) -> bool:
