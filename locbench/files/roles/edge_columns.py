@@ -49,10 +49,11 @@ def edge_columns(
     if not pairs:
         table.guessed = True
         pairs, usual_pair, others = _unnamed_ends(table, free)
-    readings, customary = [], None
+    readings, ranks, customary = [], [], None
     for pair in pairs:
         lengths, usual_length = _lengths(table, [k for k in free if k not in pair], called)
-        for length in lengths:
+        for rank, length in enumerate(lengths):
+            ranks.append(rank)
             meaning = "from {} to {}".format(*(table.quoted([k]) for k in pair))
             meaning += f", with the length {table.quoted(length)}" if length else ", and every length is 1"
             readings.append(Reading(([*pair], length), meaning, {"columns": table.spelled([*pair, *length])}))
@@ -60,6 +61,8 @@ def edge_columns(
     if not readings:
         problem = "cannot tell which columns are the ends of the edges"
         raise doubt(source, problem, others) if others else table.ambiguous(problem, flag)
+    # A message lists only the first few, so each pair comes once before any comes again.
+    readings = [readings[k] for k in np.argsort(ranks, kind="stable")]
     unclear = (
         "column is the length" if len(pairs) == 1 and not others else "columns are the ends of the edges"
     )
