@@ -3,22 +3,31 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from locbench.algorithms.network.graph import Network, NetworkPoint, consecutive_labels
+from locbench.algorithms.network.zones import has_shortcuts
 from locbench.common.arrays import Floats, Ints
 from locbench.common.errors import InputError
+from locbench.files import streets
 from locbench.files.contents import Contents, Selection, factorize, lookalikes
+from locbench.files.formats.geometry_columns import axis_names
+from locbench.files.formats.graph_files import GraphTables
 from locbench.files.formats.loading import read_graph, read_table
-from locbench.files.formats.source import FilePath, ReadOptions, open_source
-from locbench.files.formats.table import ColumnName, Field, Table
-from locbench.files.roles.coordinates import named_axes, with_geometry
-from locbench.files.roles.deciding import decide
-from locbench.files.roles.edge_columns import BACKWARD, BOTH, directions, edge_columns, one_way_column
-from locbench.inputs import column_names as usual
+from locbench.files.formats.source import FilePath, ReadOptions, main_options, open_source, side_options
+from locbench.files.formats.table import ColumnName, Field
+from locbench.files.lists import Listed, SideTable
+from locbench.files.roles.edge_columns import (
+    BACKWARD,
+    BOTH,
+    confirm_undirected,
+    directions,
+    edge_columns,
+    one_way_column,
+)
 
 _WHOLE_NUMBER = re.compile(r"(0|-?[1-9][0-9]{0,17})(\.0)?")
 
@@ -76,8 +85,9 @@ class NetworkData(Contents):
         arrays = {
             name: getattr(self, name)[kept] for name, kept in rows.items() if getattr(self, name) is not None
         }
+        part = Network(labels, tails, heads, whole.lengths[edges], whole.directed)
         return replace(
-            self, network=Network(labels, tails, heads, whole.lengths[edges], whole.directed), **arrays
+            self, network=part.with_zones(None if whole.zones is None else whole.zones[nodes]), **arrays
         )
 
 
@@ -91,15 +101,17 @@ def read_network(
     by: ColumnName | None = None,
     directed: bool | None = None,
     signed: bool = False,
+    through_zones: bool = False,
     **options: Any,
 ) -> NetworkData:
-    """Read an edge list in any table format, GraphML, TNTP, DIMACS, SteinLib or OR-Library.
+    """Read an edge list in any table format, a layer of lines, GraphML, TNTP, DIMACS, SteinLib or OR-Library.
 
     Labels are integers if every one is written as an integer, and text otherwise.
 
     Args:
         path: The file, or "-" for standard input.
         columns: The edge list's from, to and length. With only two, every length is 1.
+            Of a layer of lines, the one column of lengths.
         nodes: A table with a row for each node: its label, and perhaps coordinates, weight and demand.
         weight: The node table's column, or the GraphML attribute, of node weights.
         demand: Likewise, of demands.
@@ -107,96 +119,138 @@ def read_network(
         directed: By default a network's own format decides, and a table is undirected. A directed table
             obeys its `oneway` column.
         signed: Accept negative weights, as the ordered median does.
-        options: Those of `ReadOptions`.
+        through_zones: Let paths pass through the nodes below a TNTP file's FIRST THRU NODE.
+        options: Those of `ReadOptions`. The node table's own are `node_label`, the column that joins it to
+            the edges; `node_columns`, its coordinates; and `node_header`, `node_sheet` and `node_layer`.
     """
-    settings = ReadOptions(**options)
-    source = open_source(path, settings)
+    source = open_source(path, ReadOptions(**main_options(options)))
+    source.keeps_shapes = True
     graph = read_graph(source)
     table = graph.edges if graph else read_table(source)
     selection = Selection(table, by)
-    ends, length = edge_columns(selection, columns, ends_known=graph is not None)
     one_way = directed if directed is not None else bool(graph and graph.directed)
     # A directed format already lists both arcs of a two-way street.
-    way = None if graph and graph.directed else one_way_column(table)
-    if way is not None and one_way:
+    way = None if not one_way or (graph and graph.directed) else one_way_column(table)
+    if way is not None:
         selection.roles["oneway"] = [Field(way, text=True, optional=True)]
-    elif way is not None:
-        source.notes.append(f"every edge runs both ways; to obey {table.names[way]!r}, pass --directed")
-    selection.roles["ends"] = [Field(k, text=True) for k in ends]
-    selection.add_amounts("length", length)
-    edges, contents = selection.read()
-
-    node_table = graph.nodes if graph else None
-    if nodes is not None:
-        own = replace(settings, format=None, header=None, sheet=None, layer=None, instance=None)
-        node_table = read_table(open_source(nodes, own))
-    if node_table is None and (weight is not None or demand is not None):
-        raise InputError("--weight and --demand name columns of a node table; give it with --nodes FILE")
-    about: dict[str, list[NDArray[Any]]] = {}
-    if node_table is not None:
-        about, node_contents = read_nodes(node_table, weight, demand, signed)
-        contents["columns"] |= node_contents["columns"]
-        contents["crs"] = node_contents["crs"]
-        contents["skipped_rows"] += node_contents["skipped_rows"]
-        if nodes is not None:
-            contents["notes"] += [f"{node_table.source.name}: {note}" for note in node_contents["notes"]]
-
-    listed = about.get("node", [])
-    labels, (*rows, tails, heads) = _number_nodes([*listed, *edges["ends"]])
-    if node_table is not None:
-        _require_one_row_each(node_table, labels, rows[0], complete=weight is not None or demand is not None)
-    contents["notes"] += lookalikes(labels, "nodes")
-    lengths = edges["length"][0] if length else None
-    if way is not None and one_way:
-        ways = directions(table, way, edges["oneway"][0])
+    amounts = {"weight": weight, "demand": demand}
+    if graph or (lines := streets.line_column(table, columns)) is None:
+        lines, node_table = None, _node_table(nodes, graph, options, amounts)
+        edges = _listed_edges(selection, columns, node_table, amounts, signed, ends_known=graph is not None)
+    elif nodes is not None or weight is not None or demand is not None:
+        raise source.error("the junctions of lines have no table; give weights with --customers FILE")
+    else:
+        edges = _drawn_edges(selection, lines, columns)
+    labels, tails, heads, lengths, row, values, contents = edges
+    if directed is None and not (graph and graph.directed):
+        could_be_costs = not graph and by is None and lines is None
+        confirm_undirected(table, len(labels), tails, heads, lengths if could_be_costs else None)
+    groups = None if by is None else contents["groups"][row]
+    if way is not None:
+        ways = directions(table, way, values["oneway"][0])[row]
         kept = np.concatenate([np.arange(len(ways)), np.flatnonzero(ways == BOTH)])
         turned = (ways[kept] == BACKWARD) | (np.arange(len(kept)) >= len(ways))
         tails, heads = np.where(turned, heads[kept], tails[kept]), np.where(turned, tails[kept], heads[kept])
-        lengths = None if lengths is None else lengths[kept]
-        contents["groups"] = None if by is None else contents["groups"][kept]
+        lengths, groups = (None if column is None else column[kept] for column in (lengths, groups))
     if one_way:
-        contents["notes"].append("the network is directed, so a distance is the round trip; see --undirected")
-    if nodes is not None and len(rows[0]) < len(labels):
-        contents["notes"].append(
-            f"{nodes} lists {len(rows[0])} of the {len(labels)} nodes; the others count too"
-        )
+        source.notes.append("the network is directed, so a distance is the round trip; see --undirected")
     network = Network(labels, tails, heads, lengths, one_way)
-    placed = "position" in about and len(rows[0]) == len(labels)
-    return NetworkData(
-        network,
-        about["weight"][0] if weight is not None else None,
-        about["demand"][0] if demand is not None else None,
-        np.column_stack(about["position"]) if placed else None,
-        graph.p if graph else None,
-        **contents,
-    )
+    if graph and graph.first_thru_node > 1 and not through_zones:
+        network = _with_zones(network, graph.first_thru_node, source.notes)
+    contents["groups"] = groups
+    return NetworkData(network, p=graph.p if graph else None, **contents)
 
 
-def read_nodes(
-    table: Table, weight: ColumnName | None, demand: ColumnName | None, signed: bool
-) -> tuple[dict[str, list[NDArray[Any]]], dict[str, Any]]:
-    if table.geometry is not None:
-        table = with_geometry(table)
-    selection = Selection(table)
-    plain = [usual.plain(name) for name in table.names]
-    named = [[plain.index(name)] for name in (*usual.ID[:4], *usual.LABEL) if name in plain][:1]
-    first = next((k for k in range(len(plain)) if k not in (table.map_axes or ())), 0)
-    sure = named or ([[first]] if len(plain) == 1 else [])
-    [label] = decide(table, "the nodes' labels", "a table with a column 'id'", sure=sure, likely=[[first]])
-    selection.roles["node"] = [Field(label, text=True)]
-    for role, column in (("weight", weight), ("demand", demand)):
-        if column is not None:
-            selection.add_amounts(role, [table.find(column, f"--{role}")], signed=signed and role == "weight")
-    # Positions only serve pictures, so a fault in them must cost no node and stop nothing.
-    try:
-        selection.roles["position"] = [Field(k, optional=True) for k in named_axes(table)[:2]]
-    except InputError:
-        selection.roles["position"] = []
+class Edges(NamedTuple):
+    """The edges before their direction is known. `row` picks each one's row from the `values` that were read.
+
+    `contents` are the arguments of `NetworkData` that describe the file and its nodes.
+    """
+
+    labels: Sequence[Any]
+    tails: Ints
+    heads: Ints
+    lengths: Floats | None
+    row: Ints | slice
+    values: dict[str, list[NDArray[Any]]]
+    contents: dict[str, Any]
+
+
+def _drawn_edges(selection: Selection, lines: int, columns: str | Sequence[ColumnName] | None) -> Edges:
+    table = selection.table
+    selection.add_amounts("length", streets.length_column(selection, lines, columns))
     values, contents = selection.read()
-    if len(values["position"]) < 2 or not np.isfinite(values["position"]).all():
-        del values["position"]
-        contents["columns"].pop("position", None)
-    return values, contents | {"crs": table.crs}
+    tails, heads, row, drawn, share, positions, crs = streets.streets_of(table, lines)
+    contents["columns"] |= {"lines": [table.names[lines]], "position": list(axis_names(crs))}
+    contents |= {"positions": positions, "crs": crs, "skipped_rows": table.skipped}
+    contents["notes"].append(
+        f"joined the lines at shared vertices: {len(positions)} nodes, {len(tails)} edges"
+    )
+    lengths = values["length"][0][row] * share if values["length"] else drawn
+    return Edges(range(len(positions)), tails, heads, lengths, row, values, contents)
+
+
+def _listed_edges(
+    selection: Selection,
+    columns: str | Sequence[ColumnName] | None,
+    node_table: SideTable | None,
+    amounts: dict[str, ColumnName | None],
+    signed: bool,
+    *,
+    ends_known: bool,
+) -> Edges:
+    ends, length = edge_columns(selection, columns, ends_known=ends_known)
+    selection.roles["ends"] = [Field(k, text=True) for k in ends]
+    selection.add_amounts("length", length)
+    values, contents = selection.read()
+    if node_table is None:
+        labels, (tails, heads) = _number_nodes(values["ends"])
+    else:
+        used = (label for column in values["ends"] for label in factorize(column)[1].tolist())
+        listed = node_table.read(used, (), "a node of the edges", amounts, signed=signed)
+        labels, (rows, tails, heads) = _number_nodes([listed.labels, *values["ends"]])
+        _require_one_row_each(listed, labels, rows)
+        contents["columns"] |= listed.columns
+        contents["flags"] |= listed.flags
+        contents["skipped_rows"] += listed.skipped_rows
+        if listed.notes is not contents["notes"]:
+            contents["notes"] += [f"{listed.name}: {note}" for note in listed.notes]
+        if len(rows) < len(labels):
+            contents["notes"].append(
+                f"{listed.name} lists {len(rows)} of the {len(labels)} nodes; the others count too"
+            )
+        contents |= {
+            "node_weight": listed.amounts.get("weight"),
+            "demand": listed.amounts.get("demand"),
+            "positions": listed.points if len(rows) == len(labels) else None,
+            "crs": listed.crs,
+        }
+    contents["notes"] += lookalikes(labels, "nodes")
+    return Edges(labels, tails, heads, values["length"][0] if length else None, slice(None), values, contents)
+
+
+def _node_table(
+    path: FilePath | None, graph: GraphTables | None, options: dict[str, Any], amounts: dict[str, Any]
+) -> SideTable | None:
+    """The table of nodes in a second file, or else the format's own."""
+    if path is not None:
+        return SideTable.opened(path, side_options(options, "node"))
+    if graph and graph.nodes and graph.nodes.preview:
+        return SideTable(graph.nodes, 1, options.get("node_columns"))
+    if any(name is not None for name in amounts.values()):
+        raise InputError("--weight and --demand name columns of a node table; give it with --nodes FILE")
+    return None
+
+
+def _with_zones(network: Network, first_thru_node: int, notes: list[str]) -> Network:
+    """The network with its zones, unless closing them to through traffic changes no distance."""
+    zones = np.array([isinstance(label, int) and label < first_thru_node for label in network.labels])
+    if not has_shortcuts(zoned := network.with_zones(zones)):
+        return network
+    notes.append(
+        f"no path passes through the {zones.sum()} zones below <FIRST THRU NODE>; see --through-zones"
+    )
+    return zoned
 
 
 def _number_nodes(columns: list[NDArray[Any]]) -> tuple[Sequence[Any], list[Ints]]:
@@ -221,12 +275,11 @@ def _number_nodes(columns: list[NDArray[Any]]) -> tuple[Sequence[Any], list[Ints
     return tuple(distinct.tolist()), np.split(codes, cuts)
 
 
-def _require_one_row_each(table: Table, labels: Sequence[Any], rows: Ints, *, complete: bool) -> None:
+def _require_one_row_each(listed: Listed, labels: Sequence[Any], rows: Ints) -> None:
     out_of_turn = np.flatnonzero(rows != np.arange(len(rows)))
     if len(out_of_turn):
-        raise table.source.error(f"node {labels[rows[out_of_turn[0]]]!r} is listed twice")
-    if complete and len(rows) < len(labels):
-        count = len(labels) - len(rows)
-        raise table.source.error(
-            f"no row for node {labels[len(rows)]!r}, which the edges use ({count} such nodes)"
+        raise InputError(f"{listed.name}: node {labels[rows[out_of_turn[0]]]!r} is listed twice")
+    if listed.amounts and (count := len(labels) - len(rows)):
+        raise InputError(
+            f"{listed.name}: no row for node {labels[len(rows)]!r}, which the edges use ({count} such nodes)"
         )

@@ -45,6 +45,39 @@ def test_the_same_costs_however_they_were_saved(save, form):
     assert read_costs(save(SAME_COSTS[form])).costs.tolist() == COSTS
 
 
+@pytest.mark.parametrize(
+    "text", ["site,007,7,B\nN,4,,1\nS,NA,2,-\n", "site;007;7;B\nN;4,0;;1\nS;;2,0;null\n"]
+)
+def test_empty_cells_are_unreachable(save, text):
+    assert read_costs(save(text)).costs.tolist() == [[4, inf, 1], [inf, 2, inf]]
+
+
+def test_late_rows_of_a_long_table_keep_their_spelling(save):
+    rows = "".join(f"1,{k},5\n" for k in range(300))
+    data = read_costs(save(f"site,customer,cost\n{rows}01,007,2.5\nNA, 7 ,\n"))
+    assert (data.sites, data.customers[-2:]) == (["1", "01", "NA"], ["299", "007"])
+    assert data.costs[:, [7, -1]].tolist() == [[5, inf], [inf, 2.5], [inf, inf]]
+    with pytest.raises(lb.InputError, match="line 302"):
+        read_costs(save(f"site,customer,cost\n{rows}2,7,0x10\n"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",a,b,c\na,0,,\nb,4,0,\nc,7,3,0\n",
+        ",a,b,c\na,-,4,7\nb,,-,3\nc,,,-\n",
+        ",a,b,c\na,0\nb,4,0\nc,7,3,0\n",
+        ",b,c\na,4,7\nb,,3\n",
+        "a 0\nb 4 0\nc 7 3 0\n",
+        "0,,\n4,0,\n7,3,0\n",
+        "0,4,7\n,0,3\n,,0\n",
+    ],
+)
+def test_a_triangle_is_mirrored(save, text):
+    data = read_costs(save(text))
+    assert data.costs.tolist() == [[0, 4, 7], [4, 0, 3], [7, 3, 0]] and data.flags["missing"] == "symmetric"
+
+
 def test_a_customer_typed_in_two_ways(save):
     assert "'Ash' and 'ASH' look alike" in read_costs(save("from,to,km\nN,Ash,1\nS,ASH,2\n")).notes[1]
 
@@ -63,7 +96,7 @@ def test_labels_and_unreachable_pairs(save):
         ("0,1,2\n4,5,6\n7,2,3\n", "--header", {"header": True}, [[4, 5, 6], [7, 2, 3]]),
         ("Ort,7,3\nN,4,5\nS,7,2\n", "--header", {"header": True}, [[4, 5], [7, 2]]),
         ("school,A,B\n6,4,5\n3,7,2\n", "'school'", {"columns": "A,B"}, [[4, 5], [7, 2]]),
-        ("customer,N,S\nA,4,5\nB,7,2\n", "--layout transposed", {"layout": "transposed"}, [[4, 7], [5, 2]]),
+        ("customer,N,S\nA,4,5\n", "--layout transposed", {"layout": "transposed"}, [[4], [5]]),
         ("Lager,A,B\n101,4,5\n205,7,2\n", "'Lager'", {"columns": "A,B"}, [[4, 5], [7, 2]]),
         ("site,A,B,Z\nN,1,2,3\nS,4,5,9\n", "'Z' is the sum", {"columns": "A,B"}, [[1, 2], [4, 5]]),
         ("from,to,km,min\nN,A,4,1\nN,B,5,2\n", "the cost", {"columns": "from,to,min"}, [[1, 2]]),
@@ -80,8 +113,10 @@ def test_a_doubt_is_settled_by_the_flag(save, text, message, options, costs):
     ("text", "message"),
     [
         ("from,to,km\nN,A,4\nN,A,5\n", "'N' and 'A' have several rows"),
-        ("site,A,B\nN,1,2\nS,3,\nW,4,5\n", "line 3.*written inf"),
-        ("site,A,B\nN,1,n/a\nS,3,n/a\n", "'B'"),
+        ("site,A,B\nN,1,2\nS,3,x\nW,4,5\n", "line 3.*written inf"),
+        ("site,A,B\nN,1,2\nS,3\nW,4,5\n", "line 3 has 2 cells.*--missing unreachable"),
+        ("site,A,B\nN,1,2\nS,3,-inf\nW,4,5\n", "line 3"),
+        ("site,customer,cost\nN,A,2\nN,B,1\nS,A,3\nS,B\n", "line 5 has 2 cells"),
         ("name,lat,lon\nN,1,2\nS,3,4\n", "coordinates"),
     ],
 )
