@@ -40,6 +40,13 @@ def pair_off(givers: Ints, given: Floats, takers: Ints, taken: Floats) -> tuple[
     return givers[first], takers[second], np.diff(ends, prepend=0)
 
 
+def of_pulls(pulls: Floats) -> Matching:
+    """On each axis, pair those that pull one way with those that pull the other. `pulls` is (2, n, d)."""
+    rows = np.arange(pulls.shape[1])
+    pieces = [pair_off(rows, up, rows, down) for up, down in pulls.transpose(2, 0, 1)]
+    return merged(*map(np.concatenate, zip(*pieces, strict=True)))
+
+
 def length_of(matching: Matching, points: Floats) -> float:
     first, second = matching.pairs.T
     charge(len(first) * points.shape[1])

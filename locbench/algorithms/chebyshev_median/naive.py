@@ -9,10 +9,11 @@ from locbench.common.arrays import Floats
 FEASIBILITY_OF_EXTENT = 1e-10
 
 
-def median_by_linear_program(points: Floats, weights: Floats) -> Floats:
+def median_by_linear_program(points: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """Minimise Σ w_i z_i subject to z_i ≥ ±(p_ik − y_k). The simplex method ends on a vertex.
 
-    Raises `Undecided` if HiGHS fails.
+    Also returns the dual values: how much of each weight pulls along each axis, either way, as a
+    (2, n, d) array. Raises `Undecided` if HiGHS fails.
     """
     from scipy import sparse
 
@@ -34,5 +35,5 @@ def median_by_linear_program(points: Floats, weights: Floats) -> Floats:
     for presolve in (True, False):
         result = run_highs("linprog", {**keywords, "options": {**options, "presolve": presolve}}, matrix.nnz)
         if result.status == 0:
-            return result.x[:dimension]
+            return result.x[:dimension], np.maximum(-result.ineqlin.marginals, 0).reshape(2, size, dimension)
     raise Undecided(highs_failure(f"with and without presolve: {result.message}"))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from locbench.algorithms.chebyshev_median.far_points import drawn_in
-from locbench.algorithms.chebyshev_median.matching import Matching, length_of, made_feasible, star
+from locbench.algorithms.chebyshev_median.matching import Matching, length_of, made_feasible, of_pulls, star
 from locbench.algorithms.chebyshev_median.naive import median_by_linear_program
 from locbench.algorithms.chebyshev_median.orlin import median_by_flow
 from locbench.algorithms.chebyshev_median.rotation import planar_median
@@ -73,8 +73,8 @@ def chebyshev_median(
         max_work: The number of steps beyond which the flow and "naive" are refused.
 
     Returns:
-        A `Solution` whose `witness` is a `Matching` as long as the objective. "naive" has none. The
-        witness is built from the input on first use, so leave the input unchanged until then.
+        A `Solution` whose `witness` is a `Matching` as long as the objective. The witness is built from
+        the input on first use, so leave the input unchanged until then.
 
     >>> chebyshev_median([[0, 0, 0], [4, 0, 1], [1, 3, 0]]).objective
     5.0
@@ -96,9 +96,7 @@ def chebyshev_median(
     _require_affordable(problem, method, max_work)
     if resting >= DOMINANT * total:
         name, bound = f"{method}: the place with most of the weight", cost * (1 - _rounding(len(points)))
-        found = Found(
-            origin, name, bound, None if method == "naive" else partial(star, points, weights, origin)
-        )
+        found = Found(origin, name, bound, partial(star, points, weights, origin))
     else:
         found = _run(problem, method, stream)
     x, objective = found.x, _survey(points, weights, found.x)[0]
@@ -137,19 +135,20 @@ def _run(problem: Problem, method: str, stream: Stream) -> Found:
     if method == "naive":
         try:
             # HiGHS's tolerance on the costs is absolute, so they are made large.
-            offset = median_by_linear_program(local, weights / binary_unit(weights.max()) * 1024)
+            unit = binary_unit(weights.max()) / 1024
+            offset, pulls = median_by_linear_program(local, weights / unit)
         except Undecided as stop:
             return Found(
                 origin, "naive: an input point, as the linear program failed", 0.0, failure=stop.cause
             )
         x = frame.to_world(offset)
         x = np.round(2 * x) / 2 if (points % 1 == 0).all() else x  # its vertices are, but for rounding
-        # The optimum is measured from the origin, before x is rounded to the caller's coordinates.
-        return Found(x, "naive: linear program", _survey(points - origin, weights, offset * frame.unit)[0])
-    offset, flow = median_by_flow(local, weights)
+        flow, name = of_pulls(pulls * unit), "naive: linear program"
+    else:
+        offset, flow = median_by_flow(local, weights)
+        x, name = frame.to_world(offset), "paper: transportation problem, Orlin's scaling"
     bound = length_of(flow := made_feasible(flow, points, weights), points) * (1 - _rounding(size))
-    name = "paper: transportation problem, Orlin's scaling"
-    return Found(frame.to_world(offset), name, bound, partial(Matching, *flow))
+    return Found(x, name, bound, partial(Matching, *flow))
 
 
 def _any_matching(problem: Problem) -> Matching:

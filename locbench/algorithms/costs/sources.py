@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from locbench.algorithms.costs.nearest_points import nearest_points
 from locbench.algorithms.primitives.compressed_rows import Pairs, joined, starts_of
 from locbench.algorithms.runtime.jit import kernel
 from locbench.algorithms.runtime.stopping import slices
@@ -15,6 +16,8 @@ from locbench.common.charges import charge
 NOBODY = -1
 FARTHEST = sys.float_info.max  # a reach that takes in every finite cost
 EUCLIDEAN, L1, CHEBYSHEV, SPHERE = range(4)
+POWERS = {EUCLIDEAN: 2.0, L1: 1.0, CHEBYSHEV: math.inf, SPHERE: 2.0}
+SWEEP_FROM, SWEEP_DIMENSIONS = 48, 3  # with fewer sites or more axes, measuring every pair is quicker
 
 
 class Source(ABC):
@@ -95,6 +98,32 @@ class PointSource(Source):
     def of_customers(self, customers: Ints) -> Floats:
         return self._rows(self.customer_axes, customers, self.site_axes)
 
+    def closest_sites(self, customers: Ints) -> Ints:
+        if not self._suits_a_sweep(min(self.sites, len(customers))):
+            return super().closest_sites(customers)
+        return self._swept(np.arange(self.sites), customers)[1]
+
+    def nearest(self, sites: Ints) -> tuple[Floats, Ints]:
+        if not self._suits_a_sweep(len(sites)):
+            return super().nearest(sites)
+        return self._swept(sites, np.arange(self.customers))
+
+    def _suits_a_sweep(self, count: int) -> bool:
+        return count >= SWEEP_FROM and len(self.site_axes) <= SWEEP_DIMENSIONS
+
+    def _swept(self, sites: Ints, customers: Ints) -> tuple[Floats, Ints]:
+        here, there = self.site_axes[:, sites], self.customer_axes[:, customers]
+        owner = nearest_points(here, there, POWERS[self.metric])
+        cost = np.empty(len(customers))
+        _distances_to_owners(
+            np.ascontiguousarray(here), owner, np.ascontiguousarray(there), self.metric, self.unit, cost
+        )
+        # Near the antipode a chord hardly changes with the angle, so it cannot tell which site is nearest.
+        for k in np.flatnonzero(cost > 3 * self.unit).tolist() if self.metric == SPHERE else ():
+            row = self.of_customers(customers[[k]])[0, sites]
+            cost[k], owner[k] = row.min(), row.argmin()
+        return cost, owner
+
     def _rows(self, origins: Floats, chosen: Ints, targets: Floats) -> Floats:
         rows = np.zeros((len(chosen), targets.shape[1]))
         _distances(origins, chosen, targets, self.metric, self.unit, rows)
@@ -127,6 +156,20 @@ def _distances(
                 for axis in range(3):
                     across += (targets[axis, j] + origins[axis, chosen[i]]) ** 2
                 row[j] = 2 * math.atan2(math.sqrt(row[j]), math.sqrt(across)) * unit
+
+
+@kernel
+def _distances_to_owners(
+    origins: Floats, owner: Ints, targets: Floats, metric: int, unit: float, costs: Floats
+) -> None:
+    """By `_distances`, so that a pair has the same cost to the last digit however it is asked for."""
+    target, row = np.empty((len(targets), 1)), np.empty((1, 1))
+    for j in range(len(owner)):
+        for axis in range(len(targets)):
+            target[axis, 0] = targets[axis, j]
+        row[0, 0] = 0.0
+        _distances(origins, owner[j : j + 1], target, metric, unit, row)
+        costs[j] = row[0, 0]
 
 
 @kernel

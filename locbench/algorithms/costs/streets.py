@@ -51,7 +51,10 @@ class NetworkSource(Source):
     def closest_sites(self, customers: Ints) -> Ints:
         nodes, (start, sites) = self.customer_nodes[customers], self.sites_at
         closest = sites[np.minimum(start[nodes], self.sites - 1)].astype(np.int64)
-        if (apart := self.site_nodes[closest] != nodes).any():
+        apart = self.site_nodes[closest] != nodes
+        if np.count_nonzero(apart) > 2 and not self.both_ways:  # one search from all the sites serves all
+            closest[apart] = np.maximum(self.nearest(np.arange(self.sites))[1][customers[apart]], 0)
+        elif apart.any():
             closest[apart] = super().closest_sites(customers[apart])
         return closest
 

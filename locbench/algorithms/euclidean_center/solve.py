@@ -98,14 +98,20 @@ def euclidean_center(
 
 
 def _in_many_dimensions(points: Floats, weights: Floats) -> Solution[Floats] | None:
+    kept = np.arange(len(points))
+    if len(weights) and not weights.min() > 0:
+        checks.require_finite(points, "points")
+        kept = weights_that_matter(checks.as_weights(weights, len(points)), 0.0)[0]
+        points, weights = points[kept], weights[kept]
     if not (found := wide_center(kernel_view(points), weights)):
         return None
-    x, objective, rows, multipliers, bound = found
+    x, objective, rows, multipliers = found
+    bound = _proved_radius(points, weights, rows, multipliers)
     heaviest = weights.max() if len(weights) else 1.0
     ordinary = min(objective, heaviest) > 1 / ORDINARY_SCALE and max(objective, heaviest) < ORDINARY_SCALE
     if not (ordinary and objective <= bound * (1 + CLOSED_GAP)):
         return None
-    return Solution(x, objective, WORKING_SET, lower_bound=bound, proof=Support(rows, multipliers))
+    return Solution(x, objective, WORKING_SET, lower_bound=bound, proof=Support(kept[rows], multipliers))
 
 
 def _rescaled(points: Floats, weights: Floats, method: str, stream: Stream) -> tuple[Solution[Floats], bool]:
@@ -155,13 +161,17 @@ def _objective(points: Floats, weights: Floats, x: Floats) -> float:
 @kernel
 def _proved_radius(points: Floats, weights: Floats, rows: Ints, multipliers: Floats) -> float:
     """The bound of a `Support`, less its rounding. No term is negative, so that is relative."""
-    spread = slack = total = 0.0
+    slack = total = spread = 0.0
+    first = rows[multipliers.argmax()]
+    mean = np.zeros(points.shape[1])  # from that point, so that its rounding is small beside the spread
     for k in range(len(rows)):
         total += multipliers[k]
         slack += multipliers[k] / (weights[rows[k]] ** 2 if len(weights) else 1.0)
-        for m in range(k):
-            for axis in range(points.shape[1]):
-                spread += (
-                    multipliers[k] * multipliers[m] * (points[rows[k], axis] - points[rows[m], axis]) ** 2
-                )
-    return math.sqrt(spread / (slack * total)) * (1 - (8 + len(rows) * points.shape[1]) * EPSILON)
+        for axis in range(len(mean)):
+            mean[axis] += multipliers[k] * (points[rows[k], axis] - points[first, axis])
+    for k in range(len(rows)):
+        squared = 0.0
+        for axis in range(len(mean)):
+            squared += (points[rows[k], axis] - points[first, axis] - mean[axis] / total) ** 2
+        spread += multipliers[k] * squared
+    return math.sqrt(spread / slack) * (1 - (8 + 4 * len(rows) + len(mean)) * EPSILON)

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locbench.algorithms.primitives.tolerances import EPSILON
 from locbench.algorithms.primitives.vectors import add_multiple, dot
 from locbench.algorithms.runtime.jit import REORDER_SUMS, kernel, step
 from locbench.algorithms.runtime.stopping import interruptibly
@@ -34,15 +33,19 @@ class Support(NamedTuple):
     lift: float
 
 
-def wide_center(points: Floats, weights: Floats) -> tuple[Floats, float, Ints, Floats, float] | None:
-    """The center, objective, support, multipliers and bound. None for bad values, or if rounding prevails."""
+def wide_center(points: Floats, weights: Floats) -> tuple[Floats, float, Ints, Floats] | None:
+    """The center, objective, support and multipliers. None for bad values, or if rounding prevails.
+
+    Every weight must be positive.
+    """
     size, dimension = points.shape
     with np.errstate(all="ignore"):
         squares = weights**2 if len(weights) else np.ones(size)
-        origin = points[:: size // 64 | 1].mean(axis=0)
+        probe = slice(None, None, size // 64 | 1)  # by weight, since the light points may lie far away
+        origin = np.einsum("i,ij->j", squares[probe] / squares[probe].sum(), points[probe])
         reach = _reach(points, squares, origin)
         lift = float(reach.max() / squares.max())
-    if not (0 < lift < math.inf and weights.min(initial=0) >= 0):
+    if not 0 < lift < math.inf:
         return None
     room, rows = min(size, dimension + 1) + 1, np.array([reach.argmax()])
     support = Support(
@@ -67,10 +70,7 @@ def wide_center(points: Floats, weights: Floats) -> tuple[Floats, float, Ints, F
             float(shares @ (reach[rows] / squares[rows]) / (shares @ (1 / squares[rows]))),
         )
         if reach.max() <= radius2 * COVERED_SQUARE_FACTOR**2:
-            # The sum is about the rounded center, which adds the square of that rounding.
-            error = float(((4 * EPSILON * np.abs(center)) ** 2).sum() * squares[rows].max())
-            bound = math.sqrt(max(radius2 - error, 0.0)) * (1 - (8 + len(rows) + dimension) * EPSILON)
-            return center, math.sqrt(reach.max()), rows[shares > 0], shares[shares > 0] / shares.sum(), bound
+            return center, math.sqrt(reach.max()), rows[shares > 0], shares[shares > 0] / shares.sum()
         if not radius2 > previous:
             break
     return None

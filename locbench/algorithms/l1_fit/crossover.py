@@ -20,7 +20,9 @@ def proved_vertex(table: Table, design: Design, x: Floats, duals: Floats, nearne
     width = len(x)
     if (rows := _slide(table, design, x, *_independent_rows(design, nearness))) is None:
         return None
-    factors = linalg.lu_factor(design.rows(rows), check_finite=False)
+    *factors, singular = linalg.lapack.dgetrf(design.rows(rows))  # `lu_factor` would warn instead
+    if singular:
+        return None
     charge(width**3 // 3)
     whole = np.zeros(table.lead + table.X.shape[1])
     for _ in range(3):

@@ -16,7 +16,7 @@ from locbench.algorithms.network.adjacency import Adjacency
 from locbench.algorithms.network.places import Place
 from locbench.algorithms.network.shortest_paths import one_way, refill_root, sift_up
 from locbench.algorithms.ordered_median.problem import Candidate, Problem
-from locbench.algorithms.primitives.tolerances import PRUNING_GAP
+from locbench.algorithms.primitives.tolerances import EPSILON, PRUNING_GAP
 from locbench.algorithms.runtime.jit import kernel, step
 from locbench.algorithms.runtime.stopping import SLICE_STEPS, expired
 from locbench.algorithms.runtime.threads import side_by_side
@@ -69,7 +69,7 @@ def median_by_cut_searches(
     lanes = [np.ascontiguousarray(nodes[1 + lane :: LANES]) for lane in range(LANES)]
     while lanes := [lane for lane in lanes if len(lane)]:
         if work > max_work or expired(deadline):
-            return _measured(problem, best), scale * float(entry.sum() - entry.max())
+            return _measured(problem, best), scale * float(np.delete(entry, entry.argmax()).sum())
         steps = len(weights) * (10 if world.uniform else len(weights) / 100)
         found = side_by_side(partial(_search_from, world, least=least), lanes, steps)
         least, best = min([(least, best), *((value, node) for value, node, _, _ in found if node >= 0)])
@@ -101,7 +101,9 @@ def _search_from(world: World, nodes: Ints, least: float) -> tuple[float, int, i
     size, room = len(world.weights), len(world.adjacency.neighbor) + 3
     label, touched = np.full(size, math.inf), np.empty(size, np.int64)
     keys, heap = np.empty(0 if world.uniform else room), np.empty(0 if world.uniform else room, np.uint64)
-    total, entries, best, work = world.weights.sum(), world.entry.sum(), -1, 0
+    # The bounds subtract from these. What rounding leaves must not count, since a far node would magnify it.
+    safe = 1 - 4 * size * EPSILON
+    total, entries, best, work = safe * world.weights.sum(), safe * world.entry.sum(), -1, 0
     for done in range(len(nodes)):
         if work > SLICE_STEPS:
             return least, best, done, work
@@ -164,7 +166,7 @@ def _by_heap(
         refill_root(keys, heap, size)
         if key > label[v]:
             continue
-        if total + key * left + entries >= limit:
+        if total + key * max(left, 0.0) + max(entries, 0.0) >= limit:
             return math.inf, count
         total, left = total + key * weights[v], left - weights[v]
         for slot in range(start[v], start[v + np.uint64(1)]):

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from locbench.algorithms.costs.costs import Costs
 from locbench.algorithms.network.cactus import ROOT, Forest, spanning_forest
+from locbench.algorithms.network.centroids import view_from
 from locbench.algorithms.network.graph import NetworkPoint
 from locbench.algorithms.network.inputs import (
     LARGEST_TOTAL,
@@ -16,8 +17,8 @@ from locbench.algorithms.network.inputs import (
     node_values,
     require_no_overflow,
 )
-from locbench.algorithms.network.places import to_point
-from locbench.algorithms.network.shortest_paths import one_way
+from locbench.algorithms.network.places import AT_NODE, Place, as_columns, to_point
+from locbench.algorithms.network.shortest_paths import distances_from, first_steps, one_way
 from locbench.algorithms.ordered.inputs import METHODS, as_signed_weights, largest_factor
 from locbench.algorithms.ordered.lambdas import OrderedSum, as_lambdas
 from locbench.algorithms.ordered_median import centroid_search
@@ -31,9 +32,12 @@ from locbench.algorithms.ordered_median.unreachable import finite_sites
 from locbench.algorithms.primitives.finishing import finish
 from locbench.algorithms.primitives.randomness import Stream, new_stream
 from locbench.algorithms.primitives.solution import Solution
+from locbench.algorithms.primitives.tolerances import CLOSED_GAP
+from locbench.algorithms.primitives.vectors import inner
 from locbench.algorithms.runtime.causes import Undecided
 from locbench.algorithms.runtime.stopping import GRACE_SECONDS, deadline_after, limit_reached
 from locbench.common import checks
+from locbench.common.charges import charge
 from locbench.common.errors import InputError
 from locbench.inputs.doubts import index_of, warn_if_misaligned
 
@@ -86,14 +90,39 @@ def ordered_median(
     except Undecided:  # these methods have no bound until they end, and the default has one at once
         fallback, best, bound = _run(problem, tree, "auto", stream, max_work, deadline + GRACE_SECONDS)
         name = f"cut short; finished by {fallback}"
-    value = float(best.value) + 0.0
+    value, rounding = _measured(problem, tree, best.place)
     draft = Solution(
         to_point(network, best.place),
         value,
         f"{method}: {name}",
-        lower_bound=value if bound is None else bound,
+        lower_bound=_settled(float(best.value), value, rounding) if bound is None else bound,
     )
-    return finish(draft, "ordered_median", limit_reached(deadline), fallback=fallback)
+    cause = None if bound is None else limit_reached(deadline)
+    return finish(draft, "ordered_median", cause, fallback=fallback)
+
+
+def _measured(problem: Problem, tree: Forest | None, place: Place) -> tuple[float, float]:
+    """The objective at a place, by a search of its own; and the rounding where terms cancel."""
+    network, weights, total, _ = problem
+    if tree is None or not (place.edge == AT_NODE or place.edge in tree.edge):
+        distances = distances_from(network, place)
+    else:  # a tree needs no heap
+        distances = np.full(len(network), math.inf)
+        starts = first_steps(network, as_columns([place]))[0][tree.node]
+        along, branch, weights = np.empty(len(network)), np.empty(len(network), np.int64), weights[tree.node]
+        for end in np.flatnonzero(starts < math.inf).tolist():
+            view_from(tree, end, along, branch)
+            np.minimum(distances, along + starts[end], out=distances)
+    values = weights * distances
+    charge(6 * len(values))
+    objective = total(values) + 0.0
+    size = objective if problem.attractive else inner(total.ranked(values), np.abs(values))
+    return objective, CLOSED_GAP * size
+
+
+def _settled(found: float, measured: float, rounding: float) -> float:
+    """The bound of a search that ran to its end: the value that it found, unless that is just rounding."""
+    return measured if abs(found - measured) <= rounding else found
 
 
 def _run(

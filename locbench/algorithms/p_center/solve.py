@@ -12,8 +12,7 @@ from locbench.algorithms.network.places import as_places, each, to_point
 from locbench.algorithms.p_center.methods import fewest_centers, smallest_radius, structure_of
 from locbench.algorithms.p_center.problem import Plan, Problem, ample_radius
 from locbench.algorithms.p_center.result import Assignment, Centers, assign, radius_of, with_spares
-from locbench.algorithms.primitives.finishing import finish, is_proved
-from locbench.algorithms.runtime.causes import ROUNDING_LIMIT, Cause, Undecided
+from locbench.algorithms.runtime.causes import Undecided
 from locbench.algorithms.sites.arguments import (
     TIME_LIMIT,
     as_capacity,
@@ -24,7 +23,7 @@ from locbench.algorithms.sites.arguments import (
     capacities_of,
     refuse_graph_options,
 )
-from locbench.algorithms.sites.result import Siting, closed_bound
+from locbench.algorithms.sites.result import Siting, closed_bound, finish_plan
 from locbench.algorithms.sites.solve import center_of, cover_of
 from locbench.common import checks
 from locbench.common.errors import InputError, TooLarge
@@ -62,8 +61,7 @@ def p_center(
             capacities, a tree) or "naive" (tiny ones).
         time_limit: Seconds after which the search stops, with a `NotConverged` warning, the best
             centers found and a `lower_bound`. None is no limit.
-        seed: For the local searches. The same seed gives the same result, unless a search is so long that
-            the clock steers it.
+        seed: For the local searches. The same seed gives the same result, unless the time runs out.
         max_work: The number of steps beyond which a call is refused.
 
     Returns:
@@ -89,7 +87,8 @@ def p_center(
     if problem.capacity is None and len(plan.places.node) < p:
         plan = with_spares(problem, plan, assignment, p)
         assignment = assign(problem, cactus, plan)
-    return finish(_draft(problem, plan, assignment), "p_center", plan.cause, fallback=plan.fallback)
+    draft, clients = _draft(problem, plan, assignment), np.flatnonzero(problem.clients)
+    return finish_plan(draft, "p_center", clients, problem.demand, plan.cause, fallback=plan.fallback)
 
 
 def cover(
@@ -131,11 +130,11 @@ def cover(
     if isinstance(problem.capacity, np.ndarray):
         problem = problem._replace(capacity=as_offer(problem.capacity, len(problem.existing.node)))
     plan = fewest_centers(problem, cactus, radius, options)
-    draft, flaw = _draft(problem, plan, assign(problem, cactus, plan), len(plan.places.node)), None
-    if not is_proved(draft.radius, radius):
-        needed = f"the centers need a radius of {draft.radius:.12g}, not {radius:.12g}"
-        flaw = Cause("rounding", f"{needed}: {ROUNDING_LIMIT.advice}")
-    return finish(draft, "cover", plan.cause, flaw=flaw, fallback=plan.fallback)
+    draft = _draft(problem, plan, assign(problem, cactus, plan), len(plan.places.node))
+    clients = np.flatnonzero(problem.clients)
+    return finish_plan(
+        draft, "cover", clients, problem.demand, plan.cause, radius=radius, fallback=plan.fallback
+    )
 
 
 def as_problem(

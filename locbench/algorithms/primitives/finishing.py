@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from locbench.algorithms.primitives.solution import Solution
 from locbench.algorithms.primitives.tolerances import EPSILON, OPTIMAL_GAP
-from locbench.algorithms.runtime.causes import ROUNDING_LIMIT, Cause
+from locbench.algorithms.runtime.causes import REFUTED_BOUND, ROUNDING_LIMIT, Cause
 from locbench.common.errors import NotConverged
 from locbench.inputs.doubts import warn_caller
 
@@ -32,7 +32,9 @@ def finish(
     """Fill in the draft's `status`, `gap`, `fallback`, `message` and `problem`, and return it.
 
     Args:
-        draft: A new result. An exact method that ran to its end gives its objective as the `lower_bound`.
+        draft: A new result, with its objective measured at x on the caller's whole input. An exact method
+            that ran to its end gives the value that it found as the `lower_bound`. A bound above the
+            objective is refuted by it, and is dropped.
         problem: The name of the public solver, by which `lb.check` finds the checker.
         cause: Why a gap is left, if one is. The default is rounding.
         tol: The gap that counts as optimal.
@@ -43,13 +45,15 @@ def finish(
         warn: False where the caller did not ask for a proof.
     """
     objective, bound, gap, closed = draft.objective, draft.lower_bound, None, False
+    if bound is not None and not bound - objective <= max(tol, OPTIMAL_GAP) * abs(objective) + noise:
+        bound, cause = None, REFUTED_BOUND
     if bound is not None:
         bound = min(float(bound), objective) + 0.0
         excess, closed = objective - bound, is_proved(objective, bound, tol)
         if not excess or (not closed and excess <= noise):
             gap, closed = 0.0, True
         else:
-            gap = excess / abs(objective) if objective else math.inf
+            gap = excess / abs(objective) if 0 < abs(objective) < math.inf else math.inf
     status, message = "optimal", PROVED
     if flaw:
         status, message = flaw

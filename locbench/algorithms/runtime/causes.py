@@ -22,6 +22,11 @@ ROUNDING_LIMIT = Cause(
     "float64 has too few digits for these coordinates or weights; move the data nearer to the origin, "
     "or narrow the range of its values",
 )
+REFUTED_BOUND = Cause(
+    "rounding",
+    "the search's bound was above the objective of its own answer; narrow the range of the values, "
+    "or try another method",
+)
 
 
 def highs_failure(fault: str) -> Cause:

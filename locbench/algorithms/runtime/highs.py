@@ -3,6 +3,9 @@
 HiGHS cannot be interrupted, and on a large model it passes its own time limit by minutes. So only a small
 program runs here, for half a second. Any other runs in a process that can be killed, which is kept for
 the next one. HiGHS is deterministic, so the answer is the same in either place.
+
+Its integer solver prints some remarks whatever its options say. So that runs here only where standard
+output can be muted.
 """
 
 import atexit
@@ -16,6 +19,7 @@ from typing import Any
 
 from locbench.algorithms.runtime import highs_server
 from locbench.algorithms.runtime.causes import Cause, Undecided
+from locbench.algorithms.runtime.muting import can_mute, muted
 from locbench.algorithms.runtime.stopping import (
     GRACE_SECONDS,
     expired,
@@ -76,13 +80,17 @@ def close_servers() -> None:
 def run_highs(solver: str, keywords: dict[str, Any], entries: int, deadline: float = math.inf) -> Any:
     """The result of `scipy.optimize.<solver>(**keywords)`. Raises `Undecided` if none comes in time."""
     require_time(deadline)
-    if entries > (TINY if _idle else SMALL):
+    if entries > (TINY if _idle else SMALL) or (solver == "milp" and not can_mute()):
         return _elsewhere(solver, keywords, deadline)
     steps = math.inf if _pool_may_be_stale else 0  # a new thread gets a new pool
-    result = interruptibly(steps, _here, solver, keywords, min(seconds_left(deadline), QUICK_SECONDS))
+    with muted():
+        result = interruptibly(steps, _here, solver, keywords, min(seconds_left(deadline), QUICK_SECONDS))
     if result.status == LIMIT_REACHED and not expired(deadline):
-        with contextlib.suppress(Undecided):
+        try:
             return _elsewhere(solver, keywords, deadline)
+        except Undecided:
+            if not expired(deadline):
+                raise
     return result
 
 
@@ -111,7 +119,8 @@ def _elsewhere(solver: str, keywords: dict[str, Any], deadline: float) -> Any:
         if server:
             server.close()
     # Where no process can be started, a thread still lets the caller leave on time.
-    return interruptibly(math.inf, _here, solver, keywords, seconds_left(deadline), deadline=last_moment)
+    with muted():
+        return interruptibly(math.inf, _here, solver, keywords, seconds_left(deadline), deadline=last_moment)
 
 
 def _idle_server() -> _Server | None:

@@ -8,14 +8,15 @@ import os
 
 import numpy as np
 
-from locbench.algorithms.runtime.causes import OUT_OF_TIME, Undecided
-from locbench.algorithms.runtime.stopping import interruptibly, seconds_left
+from locbench.algorithms.runtime.causes import Undecided
+from locbench.algorithms.runtime.stopping import interruptibly, limit_reached, seconds_left
 from locbench.algorithms.set_cover.reduction import Reduced
 from locbench.common import checks
 from locbench.common.arrays import Ints
 from locbench.common.errors import InputError
 
 SETTING = "LOCBENCH_SET_COVER"
+NODE_ENTRIES_IN_A_UNIT = 2e6  # CP-SAT counts its work in units of about a second
 
 
 def is_chosen() -> bool:
@@ -24,7 +25,7 @@ def is_chosen() -> bool:
     return choice == "cp-sat"
 
 
-def by_cp_sat(cover: Reduced, count: int, deadline: float) -> Ints | None:
+def by_cp_sat(cover: Reduced, count: int, deadline: float, nodes: int | None) -> Ints | None:
     try:
         from ortools.sat.python import cp_model
     except ImportError as error:
@@ -39,6 +40,8 @@ def by_cp_sat(cover: Reduced, count: int, deadline: float) -> Ints | None:
     settings = solver.parameters
     settings.num_workers, settings.linearization_level, settings.stop_after_first_solution = 1, 2, True
     settings.catch_sigint_signal, settings.max_time_in_seconds = False, max(seconds_left(deadline), 1e-3)
+    if nodes is not None:
+        settings.max_deterministic_time = nodes * len(cover.holders.items) / NODE_ENTRIES_IN_A_UNIT
     try:
         status = interruptibly(math.inf, solver.solve, model, deadline=deadline)
     finally:
@@ -46,5 +49,5 @@ def by_cp_sat(cover: Reduced, count: int, deadline: float) -> Ints | None:
     if status == cp_model.INFEASIBLE:
         return None
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        raise Undecided(OUT_OF_TIME)
+        raise Undecided(limit_reached(deadline))
     return cover.sets[[solver.boolean_value(flag) for flag in taken]]

@@ -30,12 +30,12 @@ def cover_with(sets: Bools, count: int, deadline: float) -> Ints | None:
     return exactly(cover, count, deadline)
 
 
-def exactly(cover: Reduced, count: int, deadline: float) -> Ints | None:
+def exactly(cover: Reduced, count: int, deadline: float, nodes: int | None = None) -> Ints | None:
     """As `by_program`, which runs only if a short search by branching settles nothing."""
     chosen = np.empty(min(count, len(cover.sets)), np.int64)
     size = branch(cover.members, cover.holders, chosen)
     if size == GAVE_UP:
-        return by_program(cover, count, deadline)
+        return by_program(cover, count, deadline, nodes)
     return None if size == NO_COVER else cover.sets[chosen[:size]]
 
 
@@ -50,12 +50,15 @@ def smallest_cover(sets: Bools, at_least: int, deadline: float) -> Ints:
     return found
 
 
-def by_program(cover: Reduced, count: int | None, deadline: float) -> Ints | None:
-    """At most `count` sets that cover, or with None the fewest, by their numbers before the reduction."""
+def by_program(cover: Reduced, count: int | None, deadline: float, nodes: int | None = None) -> Ints | None:
+    """At most `count` sets that cover, or with None the fewest, by their numbers before the reduction.
+
+    Raises `Undecided`, for want of work, if so many `nodes` of branching do not settle it.
+    """
     from scipy.sparse import csr_array, eye_array
 
     if count is not None and cp_sat.is_chosen():
-        return cp_sat.by_cp_sat(cover, count, deadline)
+        return cp_sat.by_cp_sat(cover, count, deadline, nodes)
     start, items = cover.holders
     ones = np.ones(len(cover.sets))
     matrix = csr_array((np.ones(len(items)), items.astype(np.int64), start), (len(start) - 1, len(ones)))
@@ -63,7 +66,7 @@ def by_program(cover: Reduced, count: int | None, deadline: float) -> Ints | Non
     rows = [Rows(matrix, 1, math.inf, exact=True), Rows(eye_array(len(ones), format="csr"), 0, 1)]
     if count is not None:
         rows.append(Rows(csr_array(ones[None]), 0, count, exact=True))
-    answer = minimise(Program(ones, ones > 0, rows), deadline, gap=0.0 if count is None else 1.0)
+    answer = minimise(Program(ones, ones > 0, rows), deadline, 0.0 if count is None else 1.0, nodes)
     if answer is None:
         return None
     if count is None and not answer.finished:

@@ -1,106 +1,142 @@
-"""The p-median with capacities, as one mixed-integer program. A split customer pays by its shares."""
+"""The p-median with capacities. A split customer pays by its shares.
+
+A mixed-integer program proposes the sites, and `cheapest_flow` says what they really cost. The program is
+a relaxation with values that HiGHS can resolve. Where it makes a plan look too cheap, that plan is ruled out
+and the program runs again. The bound is the least of the program's and those of the plans ruled out.
+"""
 
 import math
 from typing import Any
 
 import numpy as np
 
-from locbench.algorithms.runtime.causes import OUT_OF_TIME, ROUNDING_LIMIT, Undecided
-from locbench.algorithms.runtime.highs import run_highs
-from locbench.algorithms.runtime.integer_programs import Program, Rows, minimise
+from locbench.algorithms.primitives.finishing import is_proved
+from locbench.algorithms.primitives.tolerances import CLOSED_GAP
+from locbench.algorithms.runtime.causes import OUT_OF_TIME, ROUNDING_LIMIT, Undecided, highs_failure
+from locbench.algorithms.runtime.integer_programs import Program, Rows, minimise, unit_for
+from locbench.algorithms.runtime.progress import report
+from locbench.algorithms.runtime.stopping import GRACE_SECONDS
 from locbench.algorithms.sites.problem import Loads, Plan, shares_of
-from locbench.common.arrays import Floats
+from locbench.algorithms.sites.transportation import cheapest_flow, total_of
+from locbench.common.arrays import Floats, Ints
 
 METHOD = "auto: capacitated mixed-integer program"
-PROGRAM_SCALE = 1e6
-FLOW_SLACK_OF_CAPACITY = 1e-9
+DEAREST = 1e4  # times the best plan's total; the program charges no more for a pair
+RESCALE = 16  # a plan this many times cheaper than the best shows that the program's unit was too coarse
+FAINT_OF_ROW = 1e-7  # a smaller coefficient is rounded to the side that loosens its row
+MOST_PROGRAMS = 64
 
 
-def capacitated_median(loads: Loads, new: Floats, start: Plan, deadline: float) -> Plan:
-    """`start` is any plan that serves all, with a lower bound. It stands if nothing better is found."""
-    best, bound, cause = start, start.lower_bound, ROUNDING_LIMIT
-    try:
-        best = _reassigned(loads, new, best, deadline)
-        if len(new) and (total := _total(loads, best)) > bound:
-            sizes, counts = np.unique(new, return_counts=True)
-            program = _program(loads, sizes, counts, total / PROGRAM_SCALE)
-            if (answer := minimise(program, deadline)) is None:
-                raise Undecided(ROUNDING_LIMIT)
-            bound = max(bound, answer.bound * total / PROGRAM_SCALE)
-            cause = ROUNDING_LIMIT if answer.finished else OUT_OF_TIME
-            sites, width = np.zeros(len(new), np.int64), len(loads.costs)
-            for size, row in zip(sizes, answer.x[: len(sizes) * width].reshape(-1, width), strict=True):
-                sites[new == size] = np.repeat(np.arange(width), row.astype(np.int64))
-            found = _reassigned(loads, new, start._replace(sites=sites), math.inf)
-            best = min(best, found, key=lambda plan: _total(loads, plan))
-        else:
-            bound = _total(loads, best)
-    except Undecided as stop:
-        cause = stop.cause
-    return best._replace(method=METHOD, lower_bound=min(bound, _total(loads, best)), cause=cause)
+class CapacitatedMedian:
+    """`start` is any plan that serves all, with a lower bound. `new` are the new centers' capacities."""
 
+    def __init__(self, loads: Loads, new: Floats, start: Plan, deadline: float) -> None:
+        assert start.shares is not None
+        self.loads, self.new, self.deadline = loads, new, deadline
+        self.sizes, self.counts = np.unique(new, return_counts=True)
+        self.sites, self.flow = start.sites, np.zeros((len(new) + len(loads.fixed), len(loads.demand)))
+        np.add.at(self.flow, start.shares[:2], start.shares.amount)
+        self.low, self.high = start.lower_bound, total_of(self._costs(self.sites), self.flow, loads.demand)
 
-def _total(loads: Loads, plan: Plan) -> float:
-    assert plan.shares is not None
-    center, client, amount = plan.shares
-    return float(
-        np.vstack([loads.costs[plan.sites], loads.fixed])[center, client] @ (amount / loads.demand[client])
-    )
+    def solve(self) -> Plan:
+        cause = ROUNDING_LIMIT
+        try:
+            bound = self._try(self.sites)
+            if len(self.new):
+                self._search()
+            elif bound < math.inf:
+                self.low = max(self.low, bound)
+        except Undecided as stop:
+            cause = stop.cause
+        # A plan that uses the slack of its capacities may cost less than the bound.
+        return Plan(self.sites, METHOD, min(self.low, self.high), cause, shares_of(self.flow))
 
+    def _search(self) -> None:
+        ruled_out: list[Ints] = []
+        least_ruled_out, width = math.inf, len(self.loads.costs)
+        for _ in range(MOST_PROGRAMS):
+            report(self.high, self.low)
+            if is_proved(self.high, self.low, CLOSED_GAP) or self.low >= least_ruled_out:
+                return
+            before, unit = self.high, unit_for(self.high, len(self.loads.demand) + len(self.new))
+            if (answer := minimise(self._program(unit, ruled_out), self.deadline)) is None:
+                self._raise(least_ruled_out, least_ruled_out)
+                return
+            opened = answer.x[: len(self.sizes) * width].astype(np.int64)
+            sites = np.zeros(len(self.new), np.int64)
+            for size, row in zip(self.sizes, opened.reshape(-1, width), strict=True):
+                sites[self.new == size] = np.repeat(np.arange(width), row)
+            bound = self._try(sites)
+            if RESCALE * self.high >= before:
+                self._raise(min(answer.bound * unit, least_ruled_out), bound)
+                ruled_out.append(opened)
+                least_ruled_out = min(least_ruled_out, bound)
+            if not answer.finished:
+                raise Undecided(OUT_OF_TIME)
 
-def _sums(groups: Any, values: Any, height: int, first: int = 0) -> Any:
-    """The matrix that adds up the variables from `first` on, times the values, by group."""
-    from scipy.sparse import csr_array
+    def _raise(self, bound: float, proposed: float) -> None:
+        """Take a bound that rests on HiGHS, unless the best plan or the one `proposed` refutes it."""
+        if (not is_proved(bound, self.high) and bound > proposed) or bound == math.inf:
+            raise Undecided(highs_failure("its bound is above the cost of a plan"))
+        self.low = max(self.low, bound)
 
-    columns = first + np.arange(len(groups))
-    return csr_array((values * np.ones(len(groups)), (groups, columns)), shape=(height, first + len(groups)))
+    def _costs(self, sites: Ints) -> Floats:
+        return np.vstack([self.loads.costs[sites], self.loads.fixed])
 
+    def _try(self, sites: Ints) -> float:
+        """Keep these sites if they are the best so far. Returns a lower bound on their cost."""
+        capacities, last_moment = (
+            np.append(self.new, self.loads.fixed_capacity),
+            self.deadline + GRACE_SECONDS,
+        )
+        found = cheapest_flow(self._costs(sites), capacities, self.loads.demand, last_moment)
+        if found is None:
+            return math.inf
+        if found.total <= self.high:
+            self.sites, self.flow, self.high = sites, found.flow, found.total
+        return found.bound
 
-def _reassigned(loads: Loads, new: Floats, plan: Plan, deadline: float) -> Plan:
-    """The cheapest flow to the plan's sites: a transportation problem."""
-    costs, demand = np.vstack([loads.costs[plan.sites], loads.fixed]), loads.demand
-    capacities = np.append(new, loads.fixed_capacity)
-    center, client = np.nonzero(costs < math.inf)
-    keywords = {
-        "c": costs[center, client] / (costs[center, client].mean() or 1.0) * 1e3,
-        "A_ub": _sums(center, demand[client] / capacities[center], len(costs)),
-        "b_ub": np.ones(len(costs)),
-        "A_eq": _sums(client, 1.0, len(demand)),
-        "b_eq": np.ones(len(demand)),
-        "options": {"primal_feasibility_tolerance": 1e-10},
-    }
-    result = run_highs("linprog", keywords, 2 * len(center), deadline)
-    if result.status:
-        raise Undecided(OUT_OF_TIME if result.status == 1 else ROUNDING_LIMIT)
-    flow = np.zeros(costs.shape)
-    flow[center, client] = np.where(result.x > 1e-13, result.x, 0.0)
-    flow *= demand / flow.sum(axis=0)
-    if (flow.sum(axis=1) > capacities * (1 + FLOW_SLACK_OF_CAPACITY)).any():
-        raise Undecided(ROUNDING_LIMIT)
-    return plan._replace(shares=shares_of(flow), distances=None)
+    def _program(self, unit: float, ruled_out: list[Ints]) -> Program:
+        """How many centers of each size are at each site; each pair's share of its client; then the cuts'."""
+        from scipy import sparse
 
+        loads, sizes = self.loads, self.sizes
+        costs, demand, width = np.vstack(loads[:2]), loads.demand, len(loads.costs)
+        place, client = np.nonzero(costs < math.inf)
+        opens, pairs = len(sizes) * width, len(place)
+        site_of, size_of = np.tile(np.arange(width), len(sizes)), np.repeat(np.arange(len(sizes)), width)
+        total = opens + pairs + sum(map(np.count_nonzero, ruled_out))
 
-def _program(loads: Loads, sizes: Floats, counts: Any, unit: float) -> Program:
-    """How many centers of each size are at each site; then each pair's share of its client."""
-    from scipy import sparse
+        def sums(groups: Ints, values: Any, height: int, first: int = 0) -> Any:
+            """The matrix that adds up the variables from `first` on, times the values, by group."""
+            entries = values * np.ones(len(groups)), (groups, first + np.arange(len(groups)))
+            return sparse.csr_array(sparse.coo_array(entries, shape=(height, total)))
 
-    costs, demand, width = np.vstack(loads[:2]), loads.demand, len(loads.costs)
-    place, client = np.nonzero(costs < math.inf)
-    opens, pairs, scale = len(sizes) * width, len(place), min(demand.max(), sizes.max())
-    site_of, size_of = np.tile(np.arange(width), len(sizes)), np.repeat(np.arange(len(sizes)), width)
-
-    def widened(matrix: Any) -> Any:
-        return sparse.hstack([matrix, sparse.csr_array((matrix.shape[0], pairs))], "csr")
-
-    room = widened(_sums(site_of, np.minimum(sizes, demand.sum())[size_of] / scale, len(costs)))
-    load = _sums(place, demand[client] / scale, len(costs), opens) - room
-    at_sites = np.flatnonzero(place < width)
-    needs = _sums(np.arange(pairs), 1.0, pairs, opens) - widened(_sums(site_of, 1.0, len(costs)))[place]
-    rows = [
-        Rows(_sums(client, 1.0, len(demand), opens), 1, 1),
-        Rows(load, -math.inf, np.append(np.zeros(width), loads.fixed_capacity / scale)),
-        Rows(needs[at_sites], -math.inf, 0),
-        Rows(widened(_sums(size_of, 1.0, len(sizes))), counts, counts, exact=True),
-    ]
-    prices = np.append(np.zeros(opens), costs[place, client] / unit)
-    return Program(prices, np.arange(opens + pairs) < opens, rows)
+        scales = np.minimum(np.append(np.full(width, sizes.max()), loads.fixed_capacity), demand.max())
+        with np.errstate(over="ignore"):
+            taken = np.minimum(demand[client] / scales[place], 1 / FAINT_OF_ROW)
+        room = np.maximum(np.minimum(sizes, demand.sum()) / scales[0], FAINT_OF_ROW)
+        load = sums(place, taken * (taken >= FAINT_OF_ROW), len(costs), opens)
+        load -= sums(site_of, room[size_of], len(costs))
+        fixed_room = np.minimum(loads.fixed_capacity, demand.sum()) / scales[width:]
+        needs = sums(np.arange(pairs), 1.0, pairs, opens) - sums(site_of, 1.0, len(costs))[place]
+        rows = [
+            Rows(sums(client, 1.0, len(demand), opens), 1, 1),
+            Rows(load, -math.inf, np.append(np.zeros(width), fixed_room)),
+            Rows(needs[np.flatnonzero(place < width)], -math.inf, 0),
+            Rows(sums(size_of, 1.0, len(sizes)), self.counts, self.counts, exact=True),
+        ]
+        first = opens + pairs
+        for opened in ruled_out:
+            # Any other plan has more centers somewhere. Where this one has some, a new variable says so.
+            used = np.flatnonzero(opened)
+            cut = sparse.lil_array((len(used) + 1, total))
+            each, flags = np.arange(len(used)), first + np.arange(len(used))
+            cut[each, used], cut[each, flags] = 1, -(opened[used] + 1)
+            cut[[len(used)], np.append(np.flatnonzero(opened == 0), flags)] = 1
+            rows.append(Rows(cut.tocsr(), np.append(np.zeros(len(used)), 1), math.inf, exact=True))
+            first += len(used)
+        prices, whole = np.zeros(total), np.ones(total, np.bool_)
+        prices[opens : opens + pairs] = np.minimum(costs[place, client], DEAREST * self.high) / unit
+        whole[opens : opens + pairs] = False
+        return Program(prices, whole, rows)

@@ -40,7 +40,7 @@ def open_centers(
     )
     while answer := minimise(model.program(), deadline, gap=0.0 if at_least else 1.0):
         if at_least:
-            at_least(math.ceil(answer.bound - 1e-6))
+            at_least(math.ceil(answer.bound))
         opened = model.opened(answer.x)
         by_size = [np.repeat(np.arange(sites), row) for row in opened]
         rows = by_size[0]

@@ -1,49 +1,51 @@
 """The p-center and the cover: find the plan first, and then prove it.
 
 Both go in rounds of growing effort: the local search, then packings for a bound, then an integer program.
-While a slow program runs in its own process, the search goes on in a thread.
+The local search and the program take turns by work done, so the clock can end a search but never steers it.
 """
 
-import contextlib
-import contextvars
 import math
-import threading
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
 
 import numpy as np
 
 from locbench.algorithms.costs.sources import FARTHEST
 from locbench.algorithms.primitives.compressed_rows import transposed
 from locbench.algorithms.primitives.tolerances import CLOSED_GAP
-from locbench.algorithms.runtime.causes import OUT_OF_TIME, Undecided
+from locbench.algorithms.runtime.causes import OUT_OF_WORK, Undecided
 from locbench.algorithms.runtime.progress import report
-from locbench.algorithms.runtime.stopping import SLICE_STEPS, require_time, seconds_left
+from locbench.algorithms.runtime.stopping import expired, seconds_left
 from locbench.algorithms.set_cover.packing_bound import packing_bound
 from locbench.algorithms.set_cover.reduction import Reduced
 from locbench.algorithms.set_cover.solve import exactly
 from locbench.algorithms.sites.core_cover import Covering, slots_for
-from locbench.algorithms.sites.problem import NoPlan, Plan, Problem
+from locbench.algorithms.sites.problem import NoPlan, OutOfReach, Plan, Problem
 from locbench.common.arrays import Floats, Ints
 
 METHOD = "auto: weighting local search, and set cover on a growing core"
 STEPS_PER_PAIR, MOST_STEPS = 300, 1e8  # of the first round's search
 PACKING_ROUNDS = 400
-FIRST_SECONDS = 6.0  # for an integer program; twice as many each time that they do not suffice
-PLAN_SHARE, PLAN_SECONDS = 0.65, 30.0  # the most time that goes by before the first bound
-ALONE_SECONDS = 0.3
-QUICK_PROGRAM, HOPELESS_PROGRAM = 1_000, 300_000  # entries
+PLAN_SHARE, PLAN_SECONDS = 0.65, 30.0  # the most time that goes by before there is a bound to show
+QUICK_PROGRAM, LARGE_PROGRAM = 1_000, 300_000  # entries
+FIRST_BRANCHING = 2e7  # nodes × entries in the program's first turn; twice as many after each that fails
+# The steps that the local search is owed: before a program, for each entry × row; after, for each × node.
+STEPS_BEFORE_PROGRAM, STEPS_AFTER_PROGRAM = 12, 100
 NARROW = 0.01
 
 
 class Search(Covering, ABC):
-    """The optimum is at least `low`, and the sites `best` reach `high`."""
+    """The optimum is at least `low`, and the sites `best` reach `high`.
+
+    `early_low` is a bound taken when time began to run short. It is only reported, and never acted on.
+    """
 
     def __init__(self, problem: Problem, deadline: float, seed: int) -> None:
         super().__init__(problem, deadline, seed)
         self.low, self.high, self.best = 0.0, math.inf, np.empty(0, np.int64)
-        self.chosen, self.effort, self.seconds = self.best, 1.0, FIRST_SECONDS
+        self.chosen, self.effort, self.branching = self.best, 1.0, FIRST_BRANCHING
+        self.early_low = 0.0
+        self.early_bound_due = time.monotonic() + min(PLAN_SHARE * seconds_left(deadline), PLAN_SECONDS)
 
     @abstractmethod
     def is_open(self) -> bool: ...
@@ -52,17 +54,25 @@ class Search(Covering, ABC):
         """Look for any better plan."""
 
     @abstractmethod
-    def bound(self) -> None: ...
+    def bound(self) -> None:
+        """Raise `low`, and change nothing else."""
+
     @abstractmethod
     def prove(self) -> None: ...
 
+    @property
+    def proved(self) -> float:
+        return max(self.low, self.early_low)
+
     def report(self) -> None:
-        report(self.high, self.low)
+        report(self.high, self.proved)
 
     def steps(self) -> float:
         return self.effort * min(STEPS_PER_PAIR * (len(self.pairs.items) + 100), MOST_STEPS)
 
     def rounds(self) -> None:
+        self.keep_improving()
+        self.early_bound_due = math.inf
         while self.is_open():
             for stage in (self.bound, self.prove):
                 if self.is_open():
@@ -75,59 +85,33 @@ class Search(Covering, ABC):
         while self.is_open() and self.improve(self.steps()):
             pass
 
-    @contextlib.contextmanager
-    def _leaving_time_for_a_bound(self) -> Iterator[None]:
-        deadline = self.deadline
-        self.deadline = min(
-            deadline, time.monotonic() + min(PLAN_SHARE * seconds_left(deadline), PLAN_SECONDS)
-        )
-        try:
-            with contextlib.suppress(Undecided):
-                yield
-        finally:
-            self.deadline = deadline
+    def pause(self) -> None:
+        if expired(self.early_bound_due):
+            low, self.early_bound_due = self.low, math.inf
+            self.bound()
+            self.low, self.early_low = low, self.low
+
+    def is_turn_of_program(self, cover: Reduced) -> bool:
+        """Whether the local search has had the work that it is owed, and has found nothing with the last."""
+        entries = len(cover.holders.items)
+        if entries <= QUICK_PROGRAM:
+            return True
+        owed = min(STEPS_BEFORE_PROGRAM * entries * len(cover.elements), 128 * MOST_STEPS) - self.searched
+        if owed <= 0:
+            return True
+        members = len(self.core)  # if the core grows, `cover` is out of date
+        return owed <= 8 * self.steps() and not self.improve(owed) and len(self.core) == members
 
     def decide(self, cover: Reduced, count: int) -> tuple[bool, Ints | None]:
-        """Whether the integer program ended in its share of the time, and the cover if there is one."""
-        entries = len(cover.holders.items)
-        if entries > HOPELESS_PROGRAM and self.effort < 64:
-            return False, None
-        with self._searching() if entries > QUICK_PROGRAM else contextlib.nullcontext():
-            try:
-                return True, exactly(cover, count, min(time.monotonic() + self.seconds, self.deadline))
-            except Undecided as stop:
-                if stop.cause != OUT_OF_TIME:
-                    raise
-        require_time(self.deadline)
-        self.seconds *= 2
-        return False, None
-
-    @contextlib.contextmanager
-    def _searching(self) -> Iterator[None]:
-        done, deadline = threading.Event(), self.deadline
-        errors: list[Exception] = []
-
-        def work() -> None:
-            try:
-                done.wait(ALONE_SECONDS)
-                while not done.is_set() and self.is_open():
-                    self.improve(SLICE_STEPS)
-            except Undecided:
-                pass
-            except Exception as error:
-                errors.append(error)
-
-        thread = threading.Thread(target=contextvars.copy_context().run, args=(work,), daemon=True)
-        thread.start()
+        """Whether the integer program ended within its turn, and the cover if there is one."""
+        nodes = math.ceil(min(self.branching / (len(cover.holders.items) + 1), 1e9))
         try:
-            yield
-        finally:
-            done.set()
-            self.deadline = -math.inf  # ends the search at its next look at the clock
-            thread.join()
-            self.deadline = deadline
-        if errors:
-            raise errors[0]
+            return True, exactly(cover, count, self.deadline, nodes)
+        except Undecided as stop:
+            if stop.cause != OUT_OF_WORK:
+                raise
+        self.searched, self.branching = -STEPS_AFTER_PROGRAM * self.branching, 2 * self.branching
+        return False, None
 
 
 class SmallestRadius(Search):
@@ -138,7 +122,7 @@ class SmallestRadius(Search):
         self.discount = discount
 
     def report(self) -> None:
-        report(self.high, max(self.low - self.discount, 0.0))
+        report(self.high, max(self.proved - self.discount, 0.0))
 
     def solve(self, p: int, enough: float = 0.0) -> Plan:
         """Stops at a gap of `enough`. Raises `NoPlan`, or `Undecided` if no plan reaches everyone in time."""
@@ -150,9 +134,7 @@ class SmallestRadius(Search):
         try:
             if self.is_open():
                 self.start_core(self.p, np.append(served, values.argmax()), 0.0)
-                with self._leaving_time_for_a_bound():
-                    self._descend()
-                    self.keep_improving()
+                self._descend()
                 self.rounds()
         except Undecided as stop:
             if self.high == math.inf:
@@ -160,7 +142,7 @@ class SmallestRadius(Search):
             cause = stop.cause
         if self.high == math.inf:
             raise NoPlan(self.best)
-        return Plan(self.best, METHOD, min(self.low, self.high), cause)
+        return Plan(self.best, METHOD, self.proved, cause)
 
     def consider(self, sites: Ints, values: Floats) -> None:
         if (radius := float(values.max())) < self.high:
@@ -175,8 +157,8 @@ class SmallestRadius(Search):
 
     def bound(self) -> None:
         """Bisect for the largest radius at which a packing needs more than p sites."""
-        top = self._just_below()
-        radius = top if len(self.pairs.items) < HOPELESS_PROGRAM else max(0.86 * top, (self.low + top) / 2)
+        top, fall = self._just_below(), 0.88
+        radius = top if len(self.pairs.items) < LARGE_PROGRAM else max(0.86 * top, (self.low + top) / 2)
         while self.is_open():
             cover = self.reduced_at(radius, rounds=2)
             rounds = int(PACKING_ROUNDS * min(self.effort, 4))
@@ -185,10 +167,11 @@ class SmallestRadius(Search):
                 self.low = self.next_radius(radius)
                 self.report()
             else:
-                top = radius
+                top = self.last_radius(radius)  # so that no stretch without costs is searched
+                fall *= 0.88 if top < 0.5 * self.high else 1
             if top - self.low <= NARROW * top or self.high == math.inf:
                 return
-            radius = max((self.low + top) / 2, 0.88 * top)
+            radius = max(self.low / 2 + top / 2 if self.low else 0.0, fall * top)
             if cover is not None and len(cover.holders.items) <= QUICK_PROGRAM:
                 return
 
@@ -197,6 +180,8 @@ class SmallestRadius(Search):
         top = self._just_below()
         radius = self.low + (top - self.low) / 4 if self.timid and self.high < math.inf else top
         cover = self.reduced_at(radius)
+        if cover is not None and not self.is_turn_of_program(cover):
+            return
         decided, sites = (True, None) if cover is None else self.decide(cover, self.p)
         if decided and sites is None:
             self.low = self.next_radius(radius)
@@ -222,19 +207,19 @@ class SmallestRadius(Search):
 
 class FewestSites(Search):
     def solve(self, radius: float) -> Plan:
-        """Every customer must have a site within the radius."""
+        """Raises `OutOfReach` if some customer has no site within the radius."""
         self.radius = self.limit = self.stored_limit = radius
-        self.best, _, served = self.farthest_first(self.problem.source.sites, radius)
+        self.best, values, served = self.farthest_first(self.problem.source.sites, radius, all_or_none=True)
+        if values.max() > radius:
+            raise OutOfReach(served[values[served] > radius])
         self.high, self.low, cause = len(self.best), min(len(self.best), 1), None
         try:
             if self.is_open():
                 self.start_core(len(self.best), served, radius)
-                with self._leaving_time_for_a_bound():
-                    self.keep_improving()
                 self.rounds()
         except Undecided as stop:
             cause = stop.cause
-        return Plan(self.best, METHOD, self.low, cause)
+        return Plan(self.best, METHOD, self.proved, cause)
 
     def is_open(self) -> bool:
         return self.low < self.high
@@ -255,6 +240,8 @@ class FewestSites(Search):
     def prove(self) -> None:
         cover, count = self.reduced_at(self.radius), int(self.high) - 1
         assert cover is not None
+        if not self.is_turn_of_program(cover):
+            return
         decided, sites = self.decide(cover, count)
         if decided and sites is None:
             self.low = count + 1

@@ -11,11 +11,12 @@ import numpy as np
 from locbench.algorithms.costs.sources import FARTHEST, NOBODY
 from locbench.algorithms.primitives.compressed_rows import Lists, Pairs, joined, owners_of, transposed, up_to
 from locbench.algorithms.primitives.randomness import new_stream
-from locbench.algorithms.runtime.causes import OUT_OF_MEMORY, Undecided
+from locbench.algorithms.runtime.causes import OUT_OF_MEMORY, ROUNDING_LIMIT, Undecided
 from locbench.algorithms.runtime.stopping import expired, require_time
 from locbench.algorithms.set_cover.reduction import Reduced, reduced
 from locbench.algorithms.set_cover.weighted_local_search import EMPTY, swap_until_covered
 from locbench.algorithms.sites.problem import Problem, worst_served
+from locbench.algorithms.sites.tolerances import loosened
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge
 
@@ -26,21 +27,30 @@ ONE_AT_A_TIME = 2e6  # sites chosen × customers
 
 
 class Covering:
-    """`limit` is the largest radius that will be asked about. It may only fall."""
+    """`limit` is the largest radius that will be asked about. It may only fall.
+
+    `searched` counts the steps of the local search.
+    """
 
     def __init__(self, problem: Problem, deadline: float, seed: int) -> None:
         self.problem, self.deadline, self.stream = problem, deadline, new_stream(seed)
-        self.limit, self.stored_limit = FARTHEST, FARTHEST
+        self.limit, self.stored_limit, self.searched = FARTHEST, FARTHEST, 0.0
         self.core, self.weight = np.empty(0, np.int64), np.empty(0, np.int64)
         self.pairs = Pairs(np.zeros(1, np.int64), np.empty(0, np.uint32), np.empty(0))
 
     def consider(self, sites: Ints, values: Floats) -> None:
         """Called with every plan that is measured on all customers."""
 
-    def farthest_first(self, count: int, radius: float) -> tuple[Ints, Floats, Ints]:
+    def pause(self) -> None:
+        """Called between the stretches of a local search."""
+
+    def farthest_first(
+        self, count: int, radius: float, *, all_or_none: bool = False
+    ) -> tuple[Ints, Floats, Ints]:
         """Open the site nearest to whoever is served worst. Gives the sites, the values and those customers.
 
-        When that takes too long, each site's worst customer gets one at the same time.
+        When that takes too long, each site's worst customer gets one at the same time. With `all_or_none`, it
+        stops at the first customer whose nearest site is beyond the radius.
         """
         problem, source = self.problem, self.problem.source
         sites, served = np.empty(0, np.int64), np.empty(0, np.int64)
@@ -57,6 +67,8 @@ class Covering:
             lower, nearest = problem.evaluate(new)
             owner = np.where(lower < values, len(sites) + nearest, owner)
             sites, values = np.append(sites, new), np.minimum(values, lower)
+            if all_or_none and values[worst].max() > radius:
+                break
         return sites, values, served
 
     def start_core(self, count: int, customers: Ints, radius: float) -> None:
@@ -101,15 +113,23 @@ class Covering:
         least = (self.problem.weights[member] * self.pairs.cost).min(where=beyond, initial=math.inf)
         return max(float(min(least, settled.min(where=settled > radius, initial=self.limit))), radius)
 
+    def last_radius(self, radius: float) -> float:
+        """The least radius at which everything is for the core as it is at this one."""
+        costs = self.problem.weights[self.core[owners_of(self.pairs.start)]] * self.pairs.cost
+        settled = self.problem.settled[self.core]
+        return float(max(part.max(where=part <= radius, initial=0.0) for part in (costs, settled)))
+
     def search(self, radius: float, chosen: Ints, steps: float) -> bool:
         """Swap the sites in `chosen` until they cover everyone, or have failed on one core for `steps`."""
         while True:
+            self.pause()
             rows, holders = self.holders(radius)
             members, weight = transposed(holders, self.problem.source.sites), self.weight[rows]
-            covered, _ = swap_until_covered(
+            covered, spent = swap_until_covered(
                 members, holders, chosen, weight, steps, self.stream, self.deadline
             )
             self.weight[rows] = weight
+            self.searched += spent if covered else steps
             if not covered:
                 return False
             if self.serves_all(chosen[chosen != EMPTY], radius):
@@ -123,7 +143,9 @@ class Covering:
         values, owner = self.problem.evaluate(sites)
         self.consider(sites, values)
         beyond = values > radius
-        beyond[self.core] = False  # a member can be beyond only by rounding
+        if values[self.core].max(initial=0.0) > loosened(radius):  # the stored costs have misled the search
+            raise Undecided(ROUNDING_LIMIT)
+        beyond[self.core] = False
         self.grow(worst_served(values, owner, np.flatnonzero(beyond)))
         return not beyond.any()
 

@@ -34,7 +34,7 @@ class Median:
         self.best, self.high, self.low = np.empty(0, np.int64), math.inf, 0.0
         self.values, self.last = problem.settled, self.best
 
-    def solve(self, p: int) -> Plan:
+    def solve(self, p: int, most_nodes: float = math.inf) -> Plan:
         """Raises `NoPlan`, or `Undecided` if time runs out before any plan reaches everyone."""
         source, cause = self.problem.source, None
         most = source.sites - len(np.unique(self.existing))
@@ -54,7 +54,7 @@ class Median:
                 tree = MedianTree(
                     choices, source.sites, weights / weights.max(), self.best, self.deadline, self._consider
                 )
-                tree.solve()
+                tree.solve(most_nodes)
                 values = self.problem.evaluate(tree.best)[0][self.clients]
                 beyond = (values > choices.caps) & ~truncated & (reach < FARTHEST)
                 if is_proved(self.high, self.low) or not beyond.any():
@@ -63,7 +63,7 @@ class Median:
                 reach = np.minimum(np.where(beyond, values / weights, reach) + margin, FARTHEST)
         except Undecided as stop:
             cause = stop.cause
-        return Plan(self.best, METHOD, min(self.low, self.high), cause)
+        return Plan(self.best, METHOD, self.low, cause)
 
     def _first_plan(self, p: int) -> Ints:
         """p sites that reach everyone."""

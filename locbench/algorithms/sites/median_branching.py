@@ -1,4 +1,7 @@
-"""The p-median on lists of choices: branch and bound on the sites, or HiGHS on what the bound leaves."""
+"""The p-median on lists of choices: branch and bound on the sites, or HiGHS on what the bound leaves.
+
+Where few sets of sites are left, trying each is quicker than a weak bound.
+"""
 
 import heapq
 import itertools
@@ -10,15 +13,16 @@ import numpy as np
 
 from locbench.algorithms.primitives.compressed_rows import Pairs, owners_of
 from locbench.algorithms.primitives.tolerances import CLOSED_GAP
-from locbench.algorithms.runtime.causes import OUT_OF_MEMORY, OUT_OF_TIME, Undecided
-from locbench.algorithms.runtime.integer_programs import Program, Rows, minimise
-from locbench.algorithms.runtime.stopping import per_slice, require_time
+from locbench.algorithms.runtime.causes import OUT_OF_MEMORY, OUT_OF_TIME, OUT_OF_WORK, Undecided
+from locbench.algorithms.runtime.integer_programs import Program, Rows, minimise, unit_for
+from locbench.algorithms.runtime.stopping import interruptibly, per_slice, require_time
 from locbench.algorithms.sites.median_kernels import (
     BOUND,
     STEP,
     Ascent,
     Choices,
     ascend,
+    best_subset,
     best_swap,
     paid,
     restrict,
@@ -32,7 +36,10 @@ NODES_BEFORE_HIGHS = 150
 FEW_SITES = 12  # with no more to choose than this, branching beats HiGHS
 PAIRS_FOR_HIGHS = 150_000
 TREE_BYTES = 5e8
-PROGRAM_SCALE = 1e6  # the objective, as HiGHS sees it: its gap is 10⁻⁶ in absolute terms
+# Trying a set of sites on one customer costs this share of a round of the bound on one pair.
+TRIAL_SHARE = 0.1
+LIKELY_NODES = 4  # that follow one which the bound cannot close
+MOST_TRIALS, MOST_TRIED_PAIRS = 2e9, 3e7
 
 
 class Node(NamedTuple):
@@ -83,7 +90,7 @@ class MedianTree:
         finally:
             self.offer(sites)
 
-    def solve(self) -> None:
+    def solve(self, most_nodes: float) -> None:
         self.swap_from(self.best)
         everything, nothing = np.ones(self.width, np.bool_), np.zeros(self.width, np.bool_)
         root = self._bounded(Node(0.0, 0, nothing, everything, self._paid(self.best)), root=True)
@@ -94,6 +101,8 @@ class MedianTree:
             if not heap or heap[0].bound >= self.enough:
                 break
             self._raise(heap[0].bound)
+            if turn >= most_nodes:
+                raise Undecided(OUT_OF_WORK)
             if root and turn == NODES_BEFORE_HIGHS and self._by_program(*root):
                 break
             if len(heap) * (8 * len(self.scale) + 4 * self.width) > TREE_BYTES:
@@ -140,8 +149,12 @@ class MedianTree:
         )
         patience, last_step = (ROOT_PATIENCE, ROOT_LAST_STEP) if root else (NODE_PATIENCE, NODE_LAST_STEP)
         rounds, swap_below = min(per_slice(len(choices.pairs.items)), 30), 0.3
+        spent = 0
         while numbers[STEP] > last_step and numbers[BOUND] < self.enough:
             require_time(self.deadline)
+            spent += rounds * (len(choices.pairs.items) + len(trial))
+            if self._by_trying_all(choices, opened, free, spent):
+                return None
             ascend(choices, free, self.scale, state, self.high, self.enough, rounds, patience)
             self.offer(np.append(opened, state.chosen))
             if root:
@@ -150,7 +163,7 @@ class MedianTree:
                     swap_below = numbers[STEP] / 1.5
                     self.swap_from(state.chosen)
         bound, savings = float(numbers[BOUND]), state.savings
-        if bound >= self.enough:
+        if bound >= self.enough or self._by_trying_all(choices, opened, free, LIKELY_NODES * spent):
             return None
         if not root and node.number % 16 == 0:
             self.swap_from(np.append(opened, state.chosen))
@@ -166,6 +179,24 @@ class MedianTree:
         return Node(
             bound if root else max(bound, node.bound), node.number, is_open, is_free, state.prices
         ), savings
+
+    def _by_trying_all(self, choices: Choices, opened: Ints, free: Ints, spent: float) -> bool:
+        """Settle a node by every set of its free sites, if that is no more work than has been spent on it."""
+        (start, sites, cost), caps = choices
+        count = self.p - len(opened)
+        if min(count, len(free) - count) > 32 or len(free) * len(caps) > MOST_TRIED_PAIRS:
+            return False
+        # Each set takes one pass over the customers, and so does each start that some sets share.
+        trials = (math.comb(len(free) + 1, count) + 4 * len(free)) * len(caps)
+        if trials > min(spent / TRIAL_SHARE, MOST_TRIALS):
+            return False
+        table, row_of = np.tile(caps, (len(free), 1)), np.zeros(self.width, np.int64)
+        row_of[free] = np.arange(len(free))
+        table[row_of[sites], owners_of(start)] = cost
+        charge(table.size)
+        chosen = interruptibly(trials, best_subset, table, count, deadline=self.deadline)
+        self.offer(np.append(opened, free[chosen]))
+        return True
 
     def _children(self, node: Node, savings: Floats) -> list[Node]:
         if not node.is_free.any() or node.is_open.sum() == self.p:
@@ -206,8 +237,11 @@ class MedianTree:
         )
         total = matrix(np.zeros(opens, np.int64), np.arange(opens), 1)
         rows = [Rows(served, 1, 1), Rows(needs, -math.inf, 0), Rows(total, 0, count, exact=True)]
-        unit = self.high / PROGRAM_SCALE
-        answer = minimise(Program(costs / unit, np.arange(len(costs)) < opens, rows), self.deadline)
+        unit = unit_for(self.high, len(caps) + count)
+        answer = minimise(
+            Program(np.minimum(costs, 2 * self.high) / unit, np.arange(len(costs)) < opens, rows),
+            self.deadline,
+        )
         if answer is not None:
             chosen = free[np.argsort(-answer.x[:opens], kind="stable")[:count]]
             self.offer(np.append(np.flatnonzero(root.is_open), chosen))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from locbench.algorithms.primitives.compressed_rows import Pairs
-from locbench.algorithms.runtime.jit import kernel, step
+from locbench.algorithms.runtime.jit import REORDER_SUMS, kernel, step
 from locbench.common.arrays import Bools, Floats, Ints
 
 MEMORY = 0.7  # of the last direction, in the next
@@ -100,6 +100,37 @@ def best_swap(choices: Choices, chosen: Ints, width: int) -> bool:
     if leaving >= 0:
         chosen[leaving] = entering
     return leaving >= 0
+
+
+@kernel(fastmath=REORDER_SUMS)
+def best_subset(table: Floats, count: int) -> Ints:
+    """The `count` rows whose least entries have the least sum."""
+    rows, size = table.shape
+    chosen, best = np.zeros(count, np.int64), np.zeros(count, np.int64)
+    least, depth = math.inf, 0
+    lowest = np.full((count, size), math.inf)  # row k is the minimum of the first k chosen
+    while depth >= 0:
+        if chosen[depth] > rows - count + depth:
+            depth -= 1
+            chosen[max(depth, 0)] += 1
+            continue
+        so_far, row = lowest[depth], table[chosen[depth]]
+        if depth + 1 < count:
+            following = lowest[depth + 1]
+            for c in range(size):
+                following[c] = min(so_far[c], row[c])
+            chosen[depth + 1] = chosen[depth] + 1
+            depth += 1
+            continue
+        total = 0.0
+        for c in range(size):
+            total += min(so_far[c], row[c])
+        if total < least:
+            least = total
+            for k in range(count):
+                best[k] = chosen[k]
+        chosen[depth] += 1
+    return best
 
 
 @kernel

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Iterable
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from locbench.algorithms.runtime.causes import OUT_OF_TIME, Undecided
 from locbench.algorithms.runtime.stopping import expired, require_time
 from locbench.algorithms.sites.max_flow import NOBODY, first_unserved
 from locbench.algorithms.sites.problem import Loads, NoPlan, Plan, Problem, shares_of, weighted
+from locbench.algorithms.sites.tolerances import SLACK_OF_CAPACITY
 from locbench.common import checks
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge
@@ -59,11 +61,8 @@ def best_with_capacities(loads: Loads, new: Floats, deadline: float, max_work: f
     """A site for each new capacity, in every way, with the least radius at which a flow serves all."""
     width, size = loads.costs.shape
     _require_few(width ** min(len(new), 200), len(new) ** 2 * size**2, max_work)
-    ways: Iterable[tuple[int, ...]] = itertools.product(range(width), repeat=len(new))
-    if len(set(new.tolist())) == 1:
-        ways = itertools.combinations_with_replacement(range(width), len(new))
     best, capacities = None, np.append(new, loads.fixed_capacity)
-    for sites in ways:
+    for sites in _placings(width, new):
         require_time(deadline)
         costs = np.vstack([loads.costs[list(sites)], loads.fixed])
         for radius in np.unique(costs[costs < (best.lower_bound if best else math.inf)])[::-1].tolist():
@@ -77,6 +76,57 @@ def best_with_capacities(loads: Loads, new: Floats, deadline: float, max_work: f
     if best is None:
         raise NoPlan
     return best
+
+
+def cheapest_with_capacities(loads: Loads, new: Floats, deadline: float, max_work: float) -> Plan:
+    """A site for each new capacity, in every way, with the cheapest flow in exact fractions.
+
+    The slack of the capacities is used only where no placing will do without it.
+    """
+    width, size = loads.costs.shape
+    centers = len(new) + len(loads.fixed)
+    _require_few(width ** min(len(new), 200), STEPS_PER_SET * centers * size**2, max_work)
+    for stretch in (1, 1 + Fraction(SLACK_OF_CAPACITY) / 2):
+        capacities = [Fraction(room) * stretch for room in np.append(new, loads.fixed_capacity).tolist()]
+        best, least = None, None
+        for sites in _placings(width, new):
+            found = _exact_flow(np.vstack([loads.costs[list(sites)], loads.fixed]), capacities, loads.demand)
+            if found and (least is None or found[0] < least):
+                least = found[0]
+                best = Plan(np.array(sites, np.int64), "naive", float(least), shares=shares_of(found[1]))
+            if expired(deadline):
+                if best is None:
+                    raise Undecided(OUT_OF_TIME)
+                return best._replace(method="naive: cut short", lower_bound=0.0, cause=OUT_OF_TIME)
+        if best:
+            return best
+    raise NoPlan
+
+
+def _exact_flow(costs: Floats, capacities: list[Fraction], demand: Floats) -> tuple[Fraction, Floats] | None:
+    """The least total and its flow, by NetworkX's simplex method; None if the centers cannot serve all."""
+    import networkx as nx
+
+    graph, wanted = nx.DiGraph(), [*map(Fraction, demand.tolist())]
+    graph.add_node("supply", demand=-sum(wanted))
+    graph.add_nodes_from((("client", j), {"demand": amount}) for j, amount in enumerate(wanted))
+    graph.add_edges_from(("supply", i, {"capacity": room}) for i, room in enumerate(capacities))
+    for i, j in np.argwhere(costs < math.inf).tolist():
+        graph.add_edge(i, ("client", j), weight=Fraction(costs[i, j]) / wanted[j])
+    charge(STEPS_PER_SET * costs.size)
+    try:
+        total, sent = nx.network_simplex(graph)
+    except nx.NetworkXUnfeasible:
+        return None
+    flow = [[float(sent[i].get(("client", j), 0)) for j in range(len(wanted))] for i in range(len(costs))]
+    return total, np.array(flow)
+
+
+def _placings(width: int, new: Floats) -> Iterable[tuple[int, ...]]:
+    """Every choice of a site for each new center. Among equal centers the order does not matter."""
+    if len(set(new.tolist())) == 1:
+        return itertools.combinations_with_replacement(range(width), len(new))
+    return itertools.product(range(width), repeat=len(new))
 
 
 def _require_few(sets: int, steps_each: int, max_work: float, memory: float = 0) -> None:

@@ -74,6 +74,13 @@ class NoPlan(Exception):
         self.sites = sites
 
 
+class OutOfReach(Exception):
+    """These customers, and perhaps others, have no site within the radius."""
+
+    def __init__(self, customers: Ints) -> None:
+        self.customers = customers
+
+
 def weighted(weights: Floats, distances: Floats) -> Floats:
     """Their product, but infinite wherever the distance is, even at weight zero."""
     return np.multiply(weights, distances, out=np.full(distances.shape, math.inf), where=distances < math.inf)

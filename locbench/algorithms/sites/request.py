@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
@@ -10,12 +10,13 @@ import numpy as np
 from locbench.algorithms.costs import arguments
 from locbench.algorithms.costs.costs import Costs
 from locbench.algorithms.costs.sources import NOBODY
-from locbench.algorithms.primitives.finishing import finish
 from locbench.algorithms.runtime.causes import Undecided
+from locbench.algorithms.runtime.stopping import GRACE_SECONDS, interruptibly
 from locbench.algorithms.sites.arguments import as_capacity, capacities_of
 from locbench.algorithms.sites.candidates import Candidates
 from locbench.algorithms.sites.problem import Loads, NoPlan, Plan, Problem, Shares, weighted
-from locbench.algorithms.sites.result import Assignment, Siting, closed_bound
+from locbench.algorithms.sites.result import Assignment, Siting, closed_bound, finish_plan
+from locbench.algorithms.sites.tolerances import loosened
 from locbench.common.arrays import Floats, Ints
 from locbench.common.errors import Infeasible, InputError, TooLarge
 
@@ -41,6 +42,19 @@ class Request:
         more = f" and {len(customers) - 5:,} more" if len(customers) > 5 else ""
         return f"customer{'s' * (len(customers) > 1)} {names}{more}"
 
+    def require_within(self, radius: float, deadline: float) -> None:
+        """Raise if some clients have no site within the radius. At the deadline it gives up in silence."""
+        source, clients, last_moment = self.costs.source, self.clients, deadline + GRACE_SECONDS
+        steps = source.sites * (source.customers + source.steps_per_row)
+        with suppress(Undecided):
+            least = interruptibly(steps, source.least_costs, deadline=last_moment)[clients]
+            least = weighted(self.costs.weights[clients], least)
+            if len(lost := clients[least > loosened(radius)]):
+                raise Infeasible(
+                    f"no site is within {radius:g} of {self.named(lost)}; "
+                    f"it takes a radius of {least.max():.12g}"
+                )
+
     def candidates(self) -> Candidates:
         source, clients = self.costs.source, self.clients
         return Candidates(
@@ -52,10 +66,12 @@ class Request:
         assert self.capacity is not None
         return capacities_of(self.capacity, new, len(self.existing))
 
-    def loads(self, candidates: Candidates, max_work: float) -> Loads:
+    def loads(self, candidates: Candidates, max_work: float, deadline: float) -> Loads:
         """The whole table of weighted costs."""
         candidates.require_affordable(max_work)
-        costs = weighted(candidates.weights, np.ascontiguousarray(candidates.table(math.inf).T))
+        costs = weighted(
+            candidates.weights, np.ascontiguousarray(candidates.table(deadline + GRACE_SECONDS).T)
+        )
         return Loads(costs, costs[self.existing], self.capacities(0), self.demand[self.clients])
 
     @contextmanager
@@ -74,15 +90,20 @@ class Request:
         except Undecided as stop:
             raise TooLarge(f"no way to serve every customer was found: {stop}") from None
 
-    def result(self, plan: Plan, problem: str, amounts: Floats | None = None) -> Siting:
-        """`problem` is the solver's name. Without capacities, the amounts served are these or the demand."""
+    def result(
+        self, plan: Plan, problem: str, amounts: Floats | None = None, *, within: float = math.inf
+    ) -> Siting:
+        """Measure the plan on all customers. `problem` is the solver's name, and `within` a cover's radius.
+
+        Without capacities, the amounts served are these or the demand.
+        """
         costs, shares = self.costs, plan.shares
         if shares is None:
             sites = np.sort(plan.sites)
             rows = self._to_the_nearest(sites, self.demand if amounts is None else amounts)
         else:
             sites, rows = self._as_shared(plan.sites, shares)
-        values = costs.weights[rows.customer] * rows.cost
+        values = weighted(costs.weights[rows.customer], rows.cost)
         radius = float(values.max(initial=0.0))
         if problem == "p_median":  # a customer who is split pays by its shares
             paid = values if shares is None else values * (rows.amount / self.demand[rows.customer])
@@ -100,7 +121,7 @@ class Request:
             capacities=None if shares is None else self.capacities(len(sites)),
             labels=costs.customers,
         )
-        return finish(draft, problem, plan.cause)
+        return finish_plan(draft, problem, self.clients, self.demand, plan.cause, radius=within)
 
     def _to_the_nearest(self, sites: Ints, amounts: Floats) -> Assignment:
         cost, owner = self.costs.source.nearest(np.append(self.existing, sites))  # ties go to the existing

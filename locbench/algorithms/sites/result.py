@@ -1,14 +1,20 @@
-"""The result of a choice among candidate sites: which, and who is served by each."""
+"""The result of a choice among candidate sites: which, who is served by each, and whether all are."""
 
+import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from locbench.algorithms.primitives.finishing import is_proved
+import numpy as np
+
+from locbench.algorithms.primitives.finishing import finish, is_proved
 from locbench.algorithms.primitives.solution import Solution
 from locbench.algorithms.primitives.tolerances import CLOSED_GAP
+from locbench.algorithms.runtime.causes import ROUNDING_LIMIT, Cause
+from locbench.algorithms.sites.tolerances import ROUNDING_OF_AMOUNT
 from locbench.common.arrays import Floats, Ints
+from locbench.common.charges import charge
 
 
 class Assignment(NamedTuple):
@@ -50,4 +56,45 @@ class Siting(Solution[list[Any]]):
 
 def closed_bound(objective: float, bound: float) -> float:
     """The objective itself where a search has closed its gap, since the last of that gap is rounding."""
-    return objective if is_proved(objective, bound, 2 * CLOSED_GAP) else bound
+    return (
+        objective if bound < objective < math.inf and is_proved(objective, bound, 2 * CLOSED_GAP) else bound
+    )
+
+
+def finish_plan(
+    draft: Siting,
+    problem: str,
+    clients: Ints,
+    demand: Floats,
+    cause: Cause | None,
+    *,
+    radius: float = math.inf,
+    fallback: str | None = None,
+) -> Siting:
+    """`finish`, once the measured assignment has been held to the problem's constraints.
+
+    `clients` are the customers who need a center, and `radius` is the one that a cover must keep.
+    """
+    fault = _fault(draft, clients, demand, radius)
+    flaw = Cause("rounding", f"{fault}: {ROUNDING_LIMIT.advice}") if fault else None
+    return finish(draft, problem, cause, flaw=flaw, fallback=fallback)
+
+
+def _fault(plan: Siting, clients: Ints, demand: Floats, radius: float) -> str | None:
+    customer, center, amount, cost = plan.assignment
+    charge(len(demand) + len(customer))
+    if plan.capacities is None:
+        served = np.zeros(len(demand), np.bool_)
+        served[customer] = cost < math.inf
+    else:
+        received = np.bincount(customer, np.where(cost < math.inf, amount, 0), len(demand))
+        served = np.abs(received - demand) <= ROUNDING_OF_AMOUNT * demand
+        loads = np.bincount(center, amount, len(plan.capacities))
+        if len(full := np.flatnonzero(loads > plan.capacities * (1 + ROUNDING_OF_AMOUNT))):
+            name, load, room = [*plan.x, *plan.existing][full[0]], loads[full[0]], plan.capacities[full[0]]
+            return f"center {name!r} serves {load:.12g}, but its capacity is {room:.12g}"
+    if len(lost := clients[~served[clients]]):
+        return f"customer {plan.labels[lost[0]]!r} is not served in full"
+    if not is_proved(plan.radius, radius):
+        return f"the centers need a radius of {plan.radius:.12g}, not {radius:.12g}"
+    return None

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from locbench.algorithms.costs.costs import Costs
 from locbench.algorithms.network.inputs import as_network, node_values
 from locbench.algorithms.runtime.progress import silenced
-from locbench.algorithms.runtime.stopping import GRACE_SECONDS, seconds_left
+from locbench.algorithms.runtime.stopping import GRACE_SECONDS
 from locbench.algorithms.sites import naive
 from locbench.algorithms.sites.arguments import (
     TIME_LIMIT,
@@ -21,17 +21,19 @@ from locbench.algorithms.sites.arguments import (
     refuse_graph_options,
     usable_count,
 )
-from locbench.algorithms.sites.capacitated_median import capacitated_median
+from locbench.algorithms.sites.capacitated_median import CapacitatedMedian
 from locbench.algorithms.sites.capacitated_search import CapacitatedSearch
 from locbench.algorithms.sites.center_search import FewestSites, SmallestRadius
 from locbench.algorithms.sites.core_cover import with_spares
 from locbench.algorithms.sites.median import Median
-from locbench.algorithms.sites.problem import Plan, weighted
+from locbench.algorithms.sites.problem import OutOfReach, Plan
 from locbench.algorithms.sites.request import Request
 from locbench.algorithms.sites.result import Siting
 from locbench.algorithms.sites.tolerances import loosened
 from locbench.common import checks
 from locbench.common.errors import Infeasible, InputError
+
+FREE_NODES = 200  # of the search without capacities, which gives the one with them a start and a bound
 
 
 def p_median(
@@ -62,8 +64,7 @@ def p_median(
         method: "auto", or "naive" for every set of p.
         time_limit: Seconds after which the search stops, with a `NotConverged` warning, the best sites
             found and a `lower_bound`. None is no limit.
-        seed: For the local searches. The same seed gives the same result, unless a search is so long that
-            the clock steers it.
+        seed: For the local searches. The same seed gives the same result, unless the time runs out.
         max_work: The number of steps beyond which a call is refused.
 
     >>> p_median(Costs.from_matrix([[0, 4, 9], [4, 0, 5], [9, 5, 0]], weights=[2, 1, 1]), 2).x
@@ -75,12 +76,8 @@ def p_median(
     elif hasattr(costs, "__array__") or isinstance(costs, list | tuple):
         raise InputError("costs must be Costs or a graph; use Costs.from_matrix or Costs.from_points")
     else:
-        if demand is None or isinstance(demand, str):
-            demand = (
-                node_values(costs, as_network(costs, length), demand, "demand")
-                if capacity is not None
-                else None
-            )
+        if isinstance(demand, str):
+            demand = node_values(costs, as_network(costs, length), demand, "demand")
         costs = Costs.from_network(costs, weights=node_weight, length=length)
     request = _request(costs, existing, capacity, demand, options)
     p, amounts = (
@@ -94,9 +91,8 @@ def p_median(
             plan = naive.best_set(request.problem, p, np.sum, options.deadline, max_work)
         else:
             plan = Median(request.problem, options.deadline, options.seed, request.existing).solve(p)
-    return request.result(
-        plan._replace(sites=np.setdiff1d(plan.sites, request.existing)), "p_median", amounts=amounts
-    )
+    sites = with_spares(request.problem, plan.sites, request.existing, p)
+    return request.result(plan._replace(sites=sites), "p_median", amounts=amounts)
 
 
 def center_of(costs: Costs, p: int, existing: Any, capacity: Any, demand: Any, options: Options) -> Siting:
@@ -119,21 +115,25 @@ def cover_of(
 ) -> Siting:
     request = _request(costs, existing, capacity, demand, options)
     problem, (method, deadline, max_work, seed) = request.problem, options
-    loose, clients = loosened(radius), request.clients
-    least = weighted(costs.weights[clients], costs.source.least_costs()[clients])
-    if (least > loose).any():
-        lost = request.named(clients[least > loose])
-        raise Infeasible(f"no site is within {radius:g} of {lost}; it takes a radius of {least.max():.12g}")
+    loose = loosened(radius)
+    if capacity is not None or method == "naive":  # these measure every pair anyway
+        request.require_within(radius, deadline)
     if capacity is not None:
-        return request.result(_cover_with_capacities(request, radius, options), "cover")
+        return request.result(_cover_with_capacities(request, radius, options), "cover", within=radius)
     with request.explaining("the sites"):
         if method == "naive":
             plan = naive.fewest(
                 lambda p: naive.best_set(problem, p, np.max, deadline, max_work), loose, len(costs.sites)
             )
         else:
-            plan = FewestSites(problem, deadline, seed).solve(loose)
-    return request.result(plan, "cover")
+            try:
+                plan = FewestSites(problem, deadline, seed).solve(loose)
+            except OutOfReach as failure:
+                request.require_within(radius, deadline)
+                raise Infeasible(
+                    f"no site is within {radius:g} of {request.named(failure.customers)}"
+                ) from None
+    return request.result(plan, "cover", within=radius)
 
 
 def _request(costs: Costs, existing: Any, capacity: Any, demand: Any, options: Options) -> Request:
@@ -142,10 +142,6 @@ def _request(costs: Costs, existing: Any, capacity: Any, demand: Any, options: O
             "method='paper' needs a cactus, and has no algorithm over candidate sites; use 'auto'"
         )
     return Request(costs, existing, capacity, demand)
-
-
-def _partway(deadline: float) -> float:
-    return deadline - 0.75 * seconds_left(deadline) if deadline < math.inf else deadline
 
 
 def _usable(request: Request, p: float, options: Options) -> int:
@@ -162,15 +158,17 @@ def _search(request: Request, capacity: Any, deadline: float, max_work: float) -
 def _center_with_capacities(request: Request, p: int, options: Options) -> Plan:
     count, (method, deadline, max_work, seed) = _usable(request, p, options), options
     if method == "naive":
-        loads = request.loads(request.candidates(), max_work)
+        loads = request.loads(request.candidates(), max_work, deadline)
         return naive.best_with_capacities(loads, request.capacities(count)[:count], deadline, max_work)
     search = _search(request, request.capacity, deadline, max_work)
-    unlimited = SmallestRadius(request.problem, _partway(deadline), seed)
-    with silenced():
-        free = unlimited.solve(p)
-    return search.smallest_radius(
-        count, lambda: (free.lower_bound, math.inf if free.cause else unlimited.high)
-    )
+
+    def unlimited() -> tuple[float, float]:
+        free = SmallestRadius(request.problem, deadline, seed)
+        with silenced():
+            plan = free.solve(p)
+        return plan.lower_bound, math.inf if plan.cause else free.high
+
+    return search.smallest_radius(count, unlimited)
 
 
 def _cover_with_capacities(request: Request, radius: float, options: Options) -> Plan:
@@ -179,7 +177,7 @@ def _cover_with_capacities(request: Request, radius: float, options: Options) ->
     most, (method, deadline, max_work, _) = _usable(request, math.inf, options), options
     with request.explaining(f"within {radius:g}, the {most} centers on offer"):
         if method == "naive":
-            loads, new = request.loads(request.candidates(), max_work), request.capacities(most)
+            loads, new = request.loads(request.candidates(), max_work, deadline), request.capacities(most)
             return naive.fewest(
                 lambda p: naive.best_with_capacities(loads, new[:p], deadline, max_work),
                 loosened(radius),
@@ -191,13 +189,13 @@ def _cover_with_capacities(request: Request, radius: float, options: Options) ->
 
 def _median_with_capacities(request: Request, p: int, options: Options) -> Siting:
     method, deadline, max_work, seed = options
-    if method == "naive":
-        raise InputError("method='naive' does not take capacities in p_median; use 'auto'")
     count = _usable(request, p, options)
     capacities = request.capacities(count)
     search = _search(request, capacities, deadline + GRACE_SECONDS, max_work)
-    loads = request.loads(search.candidates, max_work)
+    loads, new = request.loads(search.candidates, max_work, deadline), capacities[:count]
+    if method == "naive":
+        return request.result(naive.cheapest_with_capacities(loads, new, deadline, max_work), "p_median")
     with silenced():  # capacities only raise the cost
-        free = Median(request.problem, _partway(deadline), seed, request.existing).solve(p)
+        free = Median(request.problem, deadline, seed, request.existing).solve(p, FREE_NODES)
     start = search.any_plan(count, free.sites)._replace(lower_bound=free.lower_bound)
-    return request.result(capacitated_median(loads, capacities[:count], start, deadline), "p_median")
+    return request.result(CapacitatedMedian(loads, new, start, deadline).solve(), "p_median")
