@@ -1,0 +1,143 @@
+"""The problems whose input is points or rows."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from scipy import sparse
+
+import locbench as lb
+from benchmarks.fuzz import troubles
+from benchmarks.fuzz.case import Call, Fields, Problem
+from benchmarks.fuzz.troubles import chance, count, one_of
+from locbench.common.arrays import Floats
+from locbench.generators.norms import any_tree, full_topology
+
+POINTS = {"points": "nd", "weights": "n"}
+
+
+def points(rng: Generator, dimensions: tuple[int, ...], small: int, large: int) -> Fields:
+    places, weights = troubles.weighted_points(rng, troubles.size(rng, small, large), one_of(rng, dimensions))
+    return {"points": places, "weights": None if chance(rng, 0.2) else weights}
+
+
+def keywords(solver: Any) -> Any:
+    """The call of a solver whose arguments are the fields themselves."""
+    return partial(partial, solver)
+
+
+def on_the_sphere(rng: Generator) -> Fields:
+    p = one_of(rng, (1, 1, 2, 3))
+    fields = points(rng, (3,), 8, 3000 if p == 1 else 20)
+    fields["points"][~fields["points"].any(axis=1)] = 1
+    return fields | {"p": p} | ({"weights": None} if chance(rng, 0.5) else {})
+
+
+def fit(rng: Generator) -> Fields:
+    rows = troubles.size(rng, 14, 1500)
+    table, weights = troubles.weighted_points(rng, rows, count(rng, 2, 4 if rows < 30 else 9))
+    if chance(rng, 0.2):  # the levels of a category
+        levels = count(rng, 2, 5)
+        table = np.column_stack([table[:, :2], np.eye(levels)[rng.integers(levels, size=rows)]])
+    if chance(rng, 0.2):
+        table *= 10.0 ** rng.integers(-6, 7, table.shape[1])
+    options = {"quantile": one_of(rng, (0.5, 0.5, 0.1, 0.75)), "intercept": chance(rng, 0.8)}
+    return {"X": table[:, 1:], "y": table[:, 0], "weights": None if chance(rng, 0.4) else weights} | options
+
+
+def norms(rng: Generator) -> Fields:
+    c, weights = troubles.weighted_points(rng, count(rng, 1, 10), count(rng, 1, 3))
+    A = rng.integers(-2, 3, (*c.shape, count(rng, 1, 4))) * (
+        1.0 if chance(rng, 0.5) else rng.random((*c.shape, 1))
+    )
+    return {"A": A * weights[:, None, None], "c": c * weights[:, None], "stacked": chance(rng, 0.4)}
+
+
+def norms_call(A: Floats, c: Floats, stacked: bool) -> Call:
+    return partial(lb.sum_of_norms, sparse.csr_array(A.reshape(c.size, -1)) if stacked else A, c)
+
+
+def facilities(rng: Generator) -> Fields:
+    places, weights = troubles.weighted_points(rng, count(rng, 1, 7), count(rng, 1, 3))
+    number = count(rng, 1, 4)
+    ties = np.triu(troubles.amounts(rng, (number, number)), 1) * np.median(weights)
+    return {
+        "points": places,
+        "weights": weights * rng.integers(0, 3, (number, len(weights))),
+        "interactions": ties,
+    }
+
+
+def terminals(rng: Generator) -> Fields:
+    places = troubles.weighted_points(rng, count(rng, 1, 6), one_of(rng, (1, 2, 2, 2, 3)))[0]
+    return {"terminals": places, "topology": one_of(rng, ("best", "best", "full", "any"))}
+
+
+def steiner_call(terminals: Floats, topology: str) -> Call:
+    make = {"full": full_topology, "any": any_tree}.get(topology) if len(terminals) > 2 else None
+    return partial(
+        lb.steiner_network, terminals, make(len(terminals), np.random.default_rng(0)) if make else None
+    )
+
+
+def rectilinear(rng: Generator) -> Fields:
+    dimension, discrete = one_of(rng, (1, 2, 2, 2, 3)), chance(rng, 0.3)
+    rows = troubles.size(rng, 7, 60 if discrete else 12) if dimension < 3 else count(rng, 1, 4)
+    places, weights = troubles.weighted_points(rng, rows, dimension)
+    return {
+        "points": places,
+        "lambdas": troubles.lambdas(rng, rows),
+        "weights": None if chance(rng, 0.3) else troubles.with_repulsion(rng, weights),
+        "discrete": discrete,
+        "norm": one_of(rng, ("l1", "chebyshev")),
+    }
+
+
+PROBLEMS = {
+    "euclidean_center": Problem(
+        partial(points, dimensions=(1, 2, 2, 2, 3, 5, 30), small=12, large=2000),
+        keywords(lb.euclidean_center),
+        POINTS,
+        ("euclidean_center",),
+    ),
+    "geometric_median": Problem(
+        partial(points, dimensions=(1, 2, 2, 3, 5, 30), small=12, large=700),
+        keywords(lb.geometric_median),
+        POINTS,
+        ("sum_of_norms",),
+        ("paper", "naive", "weiszfeld", "hap"),
+    ),
+    "chebyshev_median": Problem(
+        partial(points, dimensions=(1, 2, 2, 3, 5, 12), small=12, large=3000),
+        keywords(lb.chebyshev_median),
+        POINTS,
+        ("chebyshev_median",),
+        ("paper", "flow", "naive"),
+    ),
+    "sphere_center": Problem(
+        on_the_sphere,
+        keywords(lb.sphere_center),
+        {"points": "n-", "weights": "n"},
+        ("sphere_center", "set_cover"),
+    ),
+    "l1_fit": Problem(fit, keywords(lb.l1_fit), {"X": "nd", "y": "n", "weights": "n"}, ("l1_fit",)),
+    "sum_of_norms": Problem(
+        norms, norms_call, {"A": "ndk", "c": "nd"}, ("sum_of_norms",), ("paper", "naive", "weiszfeld")
+    ),
+    "multifacility": Problem(
+        facilities,
+        keywords(lb.multifacility),
+        {"points": "nd", "weights": "kn", "interactions": "kk"},
+        ("sum_of_norms",),
+        ("paper", "naive", "weiszfeld", "hap"),
+    ),
+    "steiner_network": Problem(terminals, steiner_call, {"terminals": "nd"}, ("sum_of_norms", "steiner")),
+    "rectilinear_ordered_median": Problem(
+        rectilinear,
+        keywords(lb.rectilinear_ordered_median),
+        POINTS | {"lambdas": "n"},
+        ("rectilinear",),
+        ("paper", "naive", "boxes"),
+    ),
+}
