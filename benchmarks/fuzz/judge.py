@@ -24,7 +24,7 @@ from locbench.algorithms.primitives.tolerances import OPTIMAL_GAP
 from locbench.checking.check import CHECKERS
 from locbench.checking.evidence import AGREEMENT_OF_OBJECTIVE
 
-TIME_LIMIT = 60.0  # enough to compile; no case needs a hundredth of it
+TIME_LIMIT = 5.0  # no case needs a tenth of it
 REFERENCE_WORK = 1e8  # a slower method than this refuses, and is passed over
 FIRST_ORDER = {"weiszfeld", "hap"}  # these stop at a limit as a matter of course
 HURRIED = "auto, out of time"
@@ -72,7 +72,9 @@ def _answers(case: Case, problem: Problem, call: Call) -> dict[str, Any]:
         options = {
             name: value for name, value in ({"time_limit": TIME_LIMIT} | options).items() if name in accepted
         }
-        return _outcome(run, partial(call, method=method, **options))
+        answer = _outcome(run, attempt := partial(call, method=method, **options))
+        may_have_compiled = options.get("time_limit") == TIME_LIMIT and getattr(answer, "status", "limit") == "limit"
+        return _outcome(run, attempt) if may_have_compiled else answer
 
     answers = {"auto": solve("auto")}
     if answers["auto"] is None:  # the input is bad
@@ -103,7 +105,7 @@ def _outcome(run: str, call: Call) -> Any:
         except lb.InputError:
             return None
         except Exception as error:
-            raise Finding(run, f"raised {type(error).__name__}", traceback.format_exc(-3)) from None
+            raise Finding(run, f"raised {type(error).__name__}", traceback.format_exc(-3, chain=False)) from None
     if printed:
         raise Finding(run, "printed", bytes(printed))
     for warning in caught:

@@ -56,7 +56,11 @@ LOWERED: dict[str, dict[str, Any]] = {
     "set_cover: no local search": {"set_cover.solve.STEPS_PER_ENTRY": 0},
     "sites: growing core": {"sites.core_cover.FEW_CUSTOMERS_EACH": 0},
     "sites: hurried first plan": {"sites.core_cover.ONE_AT_A_TIME": 0},
-    "sites: no local search": {"sites.center_search.STEPS_PER_PAIR": 1e-9},
+    "sites: no local search": {
+        "sites.center_search.STEPS_PER_PAIR": 1e-9,
+        "sites.center_search.STEPS_BEFORE_PROGRAM": 0,
+        "sites.center_search.STEPS_AFTER_PROGRAM": 0,
+    },
     "sites: no packing": {"sites.center_search.PACKING_ROUNDS": 0},
     "sites: large programs": {"sites.center_search.QUICK_PROGRAM": 0, "sites.center_search.LARGE_PROGRAM": 0},
     "sites: short turns": {"sites.center_search.FIRST_BRANCHING": 1},

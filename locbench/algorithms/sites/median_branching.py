@@ -98,7 +98,7 @@ class MedianTree:
         if root:
             self.choices = self._restricted(root[0].is_open, root[0].is_free, keep_open=True)
         for turn in itertools.count():
-            if not heap or heap[0].bound >= self.enough:
+            if not heap or max(heap[0].bound, 0.0) >= self.enough:
                 break
             self._raise(heap[0].bound)
             if turn >= most_nodes:
