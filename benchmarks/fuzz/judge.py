@@ -21,6 +21,7 @@ from benchmarks.fuzz.problems import PROBLEMS
 from benchmarks.fuzz.thresholds import EARLY_BOUND, LOWERED, in_force
 from benchmarks.fuzz.troubles import is_mild
 from locbench.algorithms.primitives.tolerances import OPTIMAL_GAP
+from locbench.algorithms.runtime.causes import REFUTED_BOUND
 from locbench.checking.check import CHECKERS
 from locbench.checking.evidence import AGREEMENT_OF_OBJECTIVE
 
@@ -73,7 +74,9 @@ def _answers(case: Case, problem: Problem, call: Call) -> dict[str, Any]:
             name: value for name, value in ({"time_limit": TIME_LIMIT} | options).items() if name in accepted
         }
         answer = _outcome(run, attempt := partial(call, method=method, **options))
-        may_have_compiled = options.get("time_limit") == TIME_LIMIT and getattr(answer, "status", "limit") == "limit"
+        may_have_compiled = (
+            options.get("time_limit") == TIME_LIMIT and getattr(answer, "status", "limit") == "limit"
+        )
         return _outcome(run, attempt) if may_have_compiled else answer
 
     answers = {"auto": solve("auto")}
@@ -105,7 +108,9 @@ def _outcome(run: str, call: Call) -> Any:
         except lb.InputError:
             return None
         except Exception as error:
-            raise Finding(run, f"raised {type(error).__name__}", traceback.format_exc(-3, chain=False)) from None
+            raise Finding(
+                run, f"raised {type(error).__name__}", traceback.format_exc(-3, chain=False)
+            ) from None
     if printed:
         raise Finding(run, "printed", bytes(printed))
     for warning in caught:
@@ -146,11 +151,13 @@ def _require_sound(case: Case, problem: Problem, call: Call, run: str, solution:
         raise Finding(run, "fails lb.check", "; ".join(findings))
     if fault := problem.fault(call, solution):
         raise Finding(run, "breaks a promise", fault)
-    if solution.status == "optimal" or run == HURRIED or run in FIRST_ORDER:
+    if solution.status == "optimal":
         return
     # The solver's own last check must not hide from this one a search that went wrong.
-    if solution.lower_bound is None:
+    if REFUTED_BOUND.advice in solution.message:
         raise Finding(run, "has refuted its own bound", solution.message)
+    if run in FIRST_ORDER or (solution.status == "limit" and run in (HURRIED, *problem.methods)):
+        return
     if solution.status == "limit" or problem.always_proved(case.fields) or is_mild(case.fields):
         raise Finding(run, "is not proved", solution.message)
 

@@ -122,12 +122,12 @@ def with_repulsion(rng: Generator, weights: Floats) -> Floats:
 
 
 def is_mild(fields: dict[str, Any]) -> bool:
-    """Whether no array has so wide a range, or so large an offset, that float64 may fail to prove an answer."""
-    for values in fields.values():
-        if isinstance(values, np.ndarray) and len(
-            sizes := np.abs(values[np.isfinite(values) & (values != 0)])
-        ):
-            spread = np.ptp(values[np.isfinite(values)] * 1.0)
-            if sizes.max() > 1e3 * sizes.min() or sizes.max() > 1e3 * spread > 0:
-                return False
+    """Whether no array has so wide a range or so large an offset that float64 may fail to prove an answer."""
+    for values in (each for each in fields.values() if isinstance(each, np.ndarray)):
+        for column in (values.ravel(), *(values.T if values.ndim == 2 else ())):
+            distinct = np.unique(column[np.isfinite(column) & (column != 0)]) * 1.0
+            if len(distinct) > 1:
+                spread = np.quantile(np.diff(distinct), 0.5, method="lower") * len(distinct)
+                if np.abs(distinct).max() > 1e3 * min(np.abs(distinct).min(), spread):
+                    return False
     return True

@@ -39,7 +39,9 @@ def check_l1_fit(
     objective = float((2 * weights * residuals * (quantile - (residuals < 0))).sum())
     terms = np.abs(y) + np.abs(design) @ np.abs(x)
     rounding = float(RESIDUAL_ERROR * (weights * terms).sum())
-    is_exact = (np.abs(residuals) <= 16 * EPSILON * (terms + np.median(terms)))[weights > 0].all()
+    is_exact = (np.abs(residuals) <= 16 * EPSILON * (terms + np.median(terms[weights > 0])))[
+        weights > 0
+    ].all()
     noise = objective if is_exact else 0.0
     if solution.witness is None:
         return Evidence(objective, 0.0, rounding, 0.0, noise)
@@ -49,6 +51,11 @@ def check_l1_fit(
         "a dual value is out of range",
     )
     scale = np.minimum(weights, np.abs(duals).max()) @ np.abs(design)
-    require(np.abs(duals @ design) <= 1e-9 * scale, "the dual values do not balance")
+    # A light row's dual value is no finer than the rounding of a heavy one's.
+    typical = np.array(
+        [np.median(np.abs(column[column != 0])) if column.any() else 0.0 for column in design.T]
+    )
+    grain = 16 * EPSILON * np.abs(duals).max() * typical
+    require(np.abs(duals @ design) <= 1e-9 * scale + grain, "the dual values do not balance")
     proved = max(float((duals * residuals).sum()), 0.0)
     return Evidence(objective, proved, rounding, proved, noise)

@@ -21,6 +21,7 @@ from locbench.common.arrays import Floats, Ints
 from locbench.common.errors import InputError
 
 BALANCED_OF_FORCES = 1e-10
+EXACT_FIT_OF_TARGETS = 1e-12  # however large x is, a greater objective is not just rounding
 REWEIGHTINGS = 8
 MOST_WORK = 1e8  # of one least-squares fit
 
@@ -41,7 +42,10 @@ def check_sum_of_norms(solution: Any, A: Any, c: Any, **_: Any) -> Evidence:
         return float(RESIDUAL_ERROR * (np.abs(c).sum() + (abs(A) @ np.abs(x)).sum()))
 
     objective = float(lengths(residuals(answer)).sum())
-    noise = objective * (objective <= 64 * EPSILON * float(np.abs(c).sum()))
+    terms = float(np.abs(c).sum() + abs(A).sum() * np.abs(answer).max())
+    noise = objective * (
+        objective <= min(64 * EPSILON * terms, EXACT_FIT_OF_TARGETS * float(np.abs(c).sum()))
+    )
     if duals is None:
         return Evidence(objective, math.inf, rounding(answer), 0.0, noise)
     require(lengths(duals) <= 1 + EXCESS_OF_LIMIT, "a dual vector is too long")
@@ -120,7 +124,10 @@ def _matrix(values: Any, name: str) -> Any:
 
 
 def _tied(points: Floats, x: Floats, ends: Ints, weights: Floats, vectors: Floats | None) -> Evidence:
-    """An imbalance beyond rounding is charged, as far as the box of the points lets its end move."""
+    """An imbalance beyond rounding is charged, as far as its end could move.
+
+    That is within the box of the points that have ties, and no farther than its own ties to them can pay for.
+    """
     places = np.concatenate([points, x])
     spans = places[ends[:, 1]] - places[ends[:, 0]]
     objective = float((weights * lengths(spans))[weights > 0].sum())
@@ -131,6 +138,9 @@ def _tied(points: Floats, x: Floats, ends: Ints, weights: Floats, vectors: Float
     np.add.at(pulls, ends[:, 0], vectors)
     np.subtract.at(pulls, ends[:, 1], vectors)
     forces = np.bincount(ends.ravel(), np.repeat(lengths(vectors), 2), len(places))
-    excess = np.maximum(lengths(pulls) - BALANCED_OF_FORCES * forces, 0)[len(points) :].sum()
-    proved = max(float((vectors * spans).sum() - excess * lengths(np.ptp(places, axis=0))), 0.0)
+    excess = np.maximum(lengths(pulls) - BALANCED_OF_FORCES * forces, 0)[len(points) :]
+    held = np.bincount(ends.ravel(), np.repeat(weights * (ends.min(axis=1) < len(points)), 2), len(places))
+    box = lengths(np.ptp(np.vstack([x, places[ends[weights > 0].ravel()]]), axis=0)) if len(x) else 0.0
+    reach = np.fmin(2 * objective / held[len(points) :], box)
+    proved = max(float((vectors * spans).sum() - excess @ reach), 0.0)
     return Evidence(objective, proved, proved=proved)

@@ -74,9 +74,19 @@ def at_true_weights(table: Table, fit: Fit) -> Fit:
 
 def off_plane(table: Table, x: Floats) -> Bools:
     """The rows whose residual is more than the rounding of their terms, and of a typical row's."""
-    terms = np.abs(table.X) @ np.abs(x[table.lead :]) + abs(x[0]) * table.lead + np.abs(table.y)
-    charge(3 * table.X.size)
+    terms = _terms(table, x)
     return np.abs(residuals(table.X, table.y, x)) > 16 * EPSILON * (terms + np.median(terms))
+
+
+def is_exact_fit(table: Table, fit: Fit) -> bool:
+    """Whether the loss is nothing but rounding, in each row and in all. Such a fit needs no proof."""
+    rounding = 64 * EPSILON * float(table.all_weights() @ _terms(table, fit.x))
+    return fit.objective <= rounding and not off_plane(table, fit.x).any()
+
+
+def _terms(table: Table, x: Floats) -> Floats:
+    charge(3 * table.X.size)
+    return np.abs(table.X) @ np.abs(x[table.lead :]) + abs(x[0]) * table.lead + np.abs(table.y)
 
 
 def _may_be_swamped(table: Table, fit: Fit) -> bool:

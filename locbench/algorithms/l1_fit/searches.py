@@ -13,6 +13,7 @@ import numpy as np
 
 from locbench.algorithms.l1_fit import naive, prune_and_search
 from locbench.algorithms.l1_fit.columns import orthonormal_columns
+from locbench.algorithms.l1_fit.heavy_rows import is_exact_fit
 from locbench.algorithms.l1_fit.table import PROVED_VERTEX_GAP, Fit, Table, loss
 from locbench.algorithms.primitives.accurate import residuals
 from locbench.algorithms.primitives.frame import binary_unit
@@ -40,17 +41,27 @@ def searched_fit(search: Search, table: Table) -> Fit:
     rows, duals = _duals(search, standard, coefficients)
     x = frame.restore(columns, coefficients)
     objective, bound = loss(residuals(table.X, table.y, x), table.weights, table.quantile, duals)
-    balanced = all(_balances(duals, column) for column in frame.design.T)
-    return Fit(x, rows, duals, objective, bound, balanced)
+    fit = Fit(x, rows, duals, objective, bound, True)
+    if _balances(table, duals):
+        return fit
+    is_exact = is_exact_fit(table, fit) and objective <= PROVED_VERTEX_GAP * (
+        standard.weights @ np.abs(table.y)
+    )
+    return fit._replace(duals=np.zeros(len(duals)), bound=0.0) if is_exact else fit._replace(optimal=False)
 
 
-def _balances(duals: Floats, column: Floats) -> bool:
-    """The tolerance comes from a middle entry, since a far row's would excuse any error in the others."""
-    sizes = np.abs(column)
-    charge(6 * len(column))
-    middle = np.median(sizes[sizes > 0]) if sizes.any() else 0.0
+def _balances(table: Table, duals: Floats) -> bool:
+    """Each column must balance beside the weight that it has, since it may lie in light rows alone.
+
+    An orthonormal basis must too, since in the columns far rows would hide any error in the others.
+    """
+    center, largest = np.zeros(table.X.shape[1]), np.abs(duals).max()
+    design, basis = table.design(center), orthonormal_columns(table.X, center, table.lead)[0]
+    terms = np.minimum(table.all_weights(), largest) @ np.abs(design)
+    charge(4 * design.size)
     return bool(
-        abs(duals @ column) <= IMBALANCE_OF_TERMS * (np.abs(duals) @ sizes + middle * np.abs(duals).max())
+        (np.abs(duals @ design) <= IMBALANCE_OF_TERMS * terms).all()
+        and np.abs(basis @ duals).sum() <= IMBALANCE_OF_TERMS * largest * len(duals) ** 0.5
     )
 
 

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from locbench.algorithms.l1_fit.heavy_rows import (
     at_true_weights,
+    is_exact_fit,
     lightened_fit,
-    off_plane,
     with_far_rows_shrunk,
 )
 from locbench.algorithms.l1_fit.portnoy_koenker import banded_fit
@@ -107,8 +107,11 @@ def l1_fit(
     if not objective < math.inf:
         raise InputError("X, y and weights: the coefficients or the loss overflow float64; rescale them")
     bound = max(fit.bound * weight_unit, 0.0) if fit.optimal else 0.0
-    # A fit through every row needs no proof: its loss is nothing but rounding.
-    is_exact = fit.optimal and not is_proved(objective, bound) and not off_plane(table, fit.x).any()
+    if len(rows) == len(table.y):  # no row is left off the fit to prove anything
+        bound = 0.0
+    is_exact = fit.optimal and not is_proved(objective, bound) and is_exact_fit(table, fit)
+    if is_exact or not bound:  # the dual values are then nothing but rounding
+        duals[:], bound = 0.0, 0.0
     if weights is not None:
         duals *= weight_unit
     if kept is not None:
@@ -147,7 +150,7 @@ def _fit(table: Table, method: str, stream: Stream) -> tuple[Table, Fit]:
 
 
 def _is_closed(table: Table, fit: Fit) -> bool:
-    return is_proved(fit.objective, fit.bound, OPTIMAL_GAP / 2) or not off_plane(table, fit.x).any()
+    return is_proved(fit.objective, fit.bound, OPTIMAL_GAP / 2) or is_exact_fit(table, fit)
 
 
 def _as_table(X: Any, y: Any, weights: ArrayLike | None, intercept: bool, quantile: float) -> Table:

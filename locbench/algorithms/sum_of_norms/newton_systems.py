@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from locbench.algorithms.primitives.cholesky import cholesky, cholesky_solve
+from locbench.algorithms.primitives.tolerances import EPSILON
 from locbench.algorithms.runtime.stopping import interruptibly
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge
@@ -85,7 +86,8 @@ class MatrixSystem(System):
     def imbalance(self, x: Floats, u: Floats, cost: float) -> tuple[float, float]:
         pull = self.A.T @ x.ravel()
         charge(self.A.size)
-        sizes = np.minimum(self.masses, np.einsum("i,i->", self.row_masses, np.abs(x).ravel())) + 1e-300
+        sizes = np.minimum(self.masses, np.einsum("i,i->", self.row_masses, np.abs(x).ravel()))
+        sizes += EPSILON**2 * self.masses + 1e-300  # where the true forces are zero, only rounding is left
         return float((np.abs(pull) / sizes).max(initial=0)), self.sway(pull, u, cost)
 
 
