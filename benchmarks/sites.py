@@ -88,6 +88,7 @@ def main(folder: str, *patterns: str) -> None:
     rng = np.random.default_rng(0)
     for small in (roads(300, rng), one_way_streets(300, rng), lb.Costs.from_points(rng.random((300, 2)))):
         lb.p_center(small, 4, time_limit=math.inf), lb.p_median(small, 4)  # compiles
+    lb.p_center(lb.Costs.from_points(rng.random((300, 2))), 60)  # and the sweep for the nearest of many sites
     for name, run in cases(Path(folder)):
         if not patterns or any(pattern in name for pattern in patterns):
             print(f"{name}: {run()}", flush=True)

@@ -170,11 +170,11 @@ def _require_unbeaten(problem: Problem, call: Call, run: str, solutions: dict[st
         "is not optimal": (solution.objective if solution.status == "optimal" else None, 2 * OPTIMAL_GAP),
     }
     for kind, (value, share) in claims.items():
-        if value is not None and (excess := value - best - share * abs(best)) > 0:
-            if excess > _noise(call, solution) + _noise(call, solutions[rival]) and excess > problem.blur(
-                call
-            ):
-                raise Finding(run, kind, f"{value!r}, but {rival} reaches {best!r}")
+        excess = 0 if value is None else value - best - share * abs(best)
+        if excess > 0 and excess > max(
+            _noise(call, solution) + _noise(call, solutions[rival]), problem.blur(call)
+        ):
+            raise Finding(run, kind, f"{value!r}, but {rival} reaches {best!r}")
 
 
 def _noise(call: Call, solution: Any) -> float:

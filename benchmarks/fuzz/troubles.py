@@ -25,7 +25,7 @@ def count(rng: Generator, least: int, most: int) -> int:
 
 
 def size(rng: Generator, small: int, large: int) -> int:
-    """Mostly up to `small`. Kernels keep their thresholds, so only a larger size reaches their other paths."""
+    """Mostly up to `small`. Kernels keep their thresholds, so only larger sizes reach their other paths."""
     return int(small * (large / small) ** rng.random()) if chance(rng, 0.15) else count(rng, 1, small)
 
 

@@ -133,7 +133,7 @@ PROBLEMS = {
         ("paper", "naive", "weiszfeld", "hap"),
     ),
     "steiner_network": Problem(terminals, steiner_call, {"terminals": "nd"}, ("sum_of_norms", "steiner")),
-    "rectilinear_ordered_median": Problem(
+    "rectilinear": Problem(
         rectilinear,
         keywords(lb.rectilinear_ordered_median),
         POINTS | {"lambdas": "n"},

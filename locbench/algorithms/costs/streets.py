@@ -69,7 +69,7 @@ class NetworkSource(Source):
 
     def within(self, customers: Ints, reach: Floats, deadline: float = math.inf) -> Pairs:
         nodes, ways = self.customer_nodes[customers], (self.from_customer, self.from_site)
-        parts = slices(len(nodes), 10 * len(self.network), deadline)
+        parts = slices(len(nodes), 10 * len(self.network) + self.steps_per_row, deadline)
         return joined([self._balls(nodes[a:b], reach[a:b], ways, self.sites_at, NO_BOUND) for a, b in parts])
 
     def _nearest_round_trip(self, nodes: Ints) -> tuple[Floats, Ints]:

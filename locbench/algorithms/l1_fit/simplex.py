@@ -78,7 +78,7 @@ def _solve(
             np.empty(rank, np.int64), np.zeros((rank, rank)), np.empty(rank), residual, np.empty(size)
         )
         _begin(vertex, basis, weights, quantile, outside)
-        optimal = _descend(vertex, basis, weights, quantile)
+        optimal = _descend(vertex, basis, weights, quantile, outside)
         x = _coefficients(vertex, X, y, mixtures) if optimal else np.zeros(len(start))
         residual = residuals(X, y, x)
         objective, bound = loss(residual, weights, quantile, vertex.duals)
@@ -111,7 +111,7 @@ def _begin(vertex: Vertex, basis: Floats, weights: Floats, quantile: float, outs
 
 
 @step
-def _descend(vertex: Vertex, basis: Floats, weights: Floats, quantile: float) -> bool:
+def _descend(vertex: Vertex, basis: Floats, weights: Floats, quantile: float, outside: Floats) -> bool:
     """Pivot until no edge descends, and fill in the vertex's own dual values. False if one never ends."""
     rank, size = basis.shape
     rates, lengths, steps, gains = np.empty(size), np.zeros(size), np.empty(size), np.empty(size)
@@ -122,6 +122,8 @@ def _descend(vertex: Vertex, basis: Floats, weights: Floats, quantile: float) ->
     for turn in range(1000 + 200 * rank):
         leaving, descent = _steepest_edge(vertex, weights, quantile, noise)
         if leaving < 0:
+            for k in range(rank):  # the updates have left the rounding of heavy rows that came and went
+                vertex.pull[k] = outside[k] + dot(basis[k], vertex.duals)
             for k in range(rank):
                 weight, dual = 2 * weights[vertex.rows[k]], -dot(vertex.pull, vertex.edges[k])
                 vertex.duals[vertex.rows[k]] = min(max(dual, (quantile - 1) * weight), quantile * weight)

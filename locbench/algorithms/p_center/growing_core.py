@@ -16,8 +16,8 @@ from locbench.algorithms.network.places import Places, as_columns, at_nodes, eac
 from locbench.algorithms.network.shortest_paths import NOBODY, nearest_places
 from locbench.algorithms.p_center.core import Core
 from locbench.algorithms.p_center.problem import Plan, Problem, settled_from
-from locbench.algorithms.runtime.causes import OUT_OF_MEMORY, Undecided
-from locbench.algorithms.runtime.stopping import require_time
+from locbench.algorithms.runtime.causes import Undecided
+from locbench.algorithms.runtime.stopping import require_memory, require_time
 from locbench.algorithms.set_cover.solve import cover_with, smallest_cover
 from locbench.algorithms.sites.arguments import Options
 from locbench.algorithms.sites.center_search import FewestSites, SmallestRadius
@@ -25,10 +25,8 @@ from locbench.algorithms.sites.narrowing import Narrowing
 from locbench.algorithms.sites.problem import NoPlan, weighted, worst_served
 from locbench.algorithms.sites.problem import Problem as SiteProblem
 from locbench.algorithms.sites.tolerances import SLACK_OF_RADIUS
-from locbench.common import checks
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge
-from locbench.common.errors import TooLarge
 
 METHOD = "auto: set cover on a growing core"
 
@@ -145,10 +143,7 @@ class GrowingCore(Narrowing[Plan]):
         for node in nodes.tolist():
             require_time(self.deadline)
             if len(self.core.nodes) == len(self.core.rows):
-                try:
-                    checks.require_affordable("the core", 0, self.max_work, 3 * self.core.rows.nbytes)
-                except TooLarge:
-                    raise Undecided(OUT_OF_MEMORY) from None
+                require_memory(3 * self.core.rows.nbytes, self.max_work)
             self.core.add(node)
 
     def _centered(self, places: Places, members: Ints) -> Places:

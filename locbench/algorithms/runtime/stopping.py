@@ -13,8 +13,9 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
-from locbench.algorithms.runtime.causes import OUT_OF_TIME, OUT_OF_WORK, Cause, Undecided
+from locbench.algorithms.runtime.causes import OUT_OF_MEMORY, OUT_OF_TIME, OUT_OF_WORK, Cause, Undecided
 from locbench.common import checks
+from locbench.common.errors import TooLarge
 
 T = TypeVar("T")
 
@@ -40,6 +41,14 @@ def expired(deadline: float) -> bool:
 def require_time(deadline: float) -> None:
     if time.monotonic() > deadline:
         raise Undecided(OUT_OF_TIME)
+
+
+def require_memory(size: float, max_work: float) -> None:
+    """For a search that has an answer already, and so stops where a new call would be refused."""
+    try:
+        checks.require_affordable("the search", 0, max_work, size)
+    except TooLarge:
+        raise Undecided(OUT_OF_MEMORY) from None
 
 
 def limit_reached(deadline: float) -> Cause:

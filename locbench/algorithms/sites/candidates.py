@@ -49,9 +49,11 @@ class Candidates:
 
     def closest(self, clients: Ints) -> tuple[Ints, Floats]:
         """The nearest site to each of these clients, and its distance."""
-        rows = (
-            self.source.of_customers(self.clients[clients]) if self._table is None else self._table[clients]
-        )
+        source = self.source
+        if self._table is None and len(clients) > source.sites:
+            cost, owner = source.nearest(np.arange(source.sites))
+            return owner[self.clients[clients]], cost[self.clients[clients]]
+        rows = source.of_customers(self.clients[clients]) if self._table is None else self._table[clients]
         return rows.argmin(axis=1), rows.min(axis=1)
 
     def useful(self, radius: float, deadline: float) -> tuple[Ints, Bools]:
@@ -71,5 +73,5 @@ class Candidates:
         return int(weighted(self.weights[clients, None], self.table(math.inf)[clients]).max(axis=0).argmin())
 
     def _measured(self, deadline: float) -> Floats:
-        parts = slices(len(self.clients), 30 * self.source.sites + self.source.steps_per_row, deadline)
+        parts = slices(len(self.clients), 30 * self.source.sites + 4 * self.source.steps_per_row, deadline)
         return np.vstack([self.source.of_customers(self.clients[first:stop]) for first, stop in parts])

@@ -15,7 +15,8 @@ from locbench.algorithms.primitives.tolerances import CLOSED_GAP
 from locbench.algorithms.runtime.causes import OUT_OF_TIME, ROUNDING_LIMIT, Undecided, highs_failure
 from locbench.algorithms.runtime.integer_programs import Program, Rows, minimise, unit_for
 from locbench.algorithms.runtime.progress import report
-from locbench.algorithms.runtime.stopping import GRACE_SECONDS
+from locbench.algorithms.runtime.stopping import GRACE_SECONDS, interruptibly, require_memory
+from locbench.algorithms.sites.capacity_program import BYTES_IN_HIGHS
 from locbench.algorithms.sites.problem import Loads, Plan, shares_of
 from locbench.algorithms.sites.transportation import cheapest_flow, total_of
 from locbench.common.arrays import Floats, Ints
@@ -30,9 +31,9 @@ MOST_PROGRAMS = 64
 class CapacitatedMedian:
     """`start` is any plan that serves all, with a lower bound. `new` are the new centers' capacities."""
 
-    def __init__(self, loads: Loads, new: Floats, start: Plan, deadline: float) -> None:
+    def __init__(self, loads: Loads, new: Floats, start: Plan, deadline: float, max_work: float) -> None:
         assert start.shares is not None
-        self.loads, self.new, self.deadline = loads, new, deadline
+        self.loads, self.new, self.deadline, self.max_work = loads, new, deadline, max_work
         self.sizes, self.counts = np.unique(new, return_counts=True)
         self.sites, self.flow = start.sites, np.zeros((len(new) + len(loads.fixed), len(loads.demand)))
         np.add.at(self.flow, start.shares[:2], start.shares.amount)
@@ -54,12 +55,15 @@ class CapacitatedMedian:
     def _search(self) -> None:
         ruled_out: list[Ints] = []
         least_ruled_out, width = math.inf, len(self.loads.costs)
+        pairs = int(np.count_nonzero(self.loads.costs < math.inf))
         for _ in range(MOST_PROGRAMS):
             report(self.high, self.low)
             if is_proved(self.high, self.low, CLOSED_GAP) or self.low >= least_ruled_out:
                 return
             before, unit = self.high, unit_for(self.high, len(self.loads.demand) + len(self.new))
-            if (answer := minimise(self._program(unit, ruled_out), self.deadline)) is None:
+            require_memory(BYTES_IN_HIGHS * pairs, self.max_work)
+            program = interruptibly(100 * pairs, self._program, unit, ruled_out, deadline=self.deadline)
+            if (answer := minimise(program, self.deadline)) is None:
                 self._raise(least_ruled_out, least_ruled_out)
                 return
             opened = answer.x[: len(self.sizes) * width].astype(np.int64)
@@ -89,6 +93,7 @@ class CapacitatedMedian:
             np.append(self.new, self.loads.fixed_capacity),
             self.deadline + GRACE_SECONDS,
         )
+        require_memory(8 * len(capacities) * (len(capacities) + 6 * len(self.loads.demand)), self.max_work)
         found = cheapest_flow(self._costs(sites), capacities, self.loads.demand, last_moment)
         if found is None:
             return math.inf

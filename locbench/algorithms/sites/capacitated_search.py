@@ -11,23 +11,20 @@ from collections.abc import Callable
 
 import numpy as np
 
-from locbench.algorithms.runtime.causes import OUT_OF_MEMORY, OUT_OF_TIME, ROUNDING_LIMIT, Cause, Undecided
+from locbench.algorithms.runtime.causes import OUT_OF_TIME, ROUNDING_LIMIT, Cause, Undecided
 from locbench.algorithms.runtime.progress import report
-from locbench.algorithms.runtime.stopping import GRACE_SECONDS, require_time
+from locbench.algorithms.runtime.stopping import GRACE_SECONDS, require_memory, require_time
 from locbench.algorithms.sites.arguments import Capacity, capacities_of
 from locbench.algorithms.sites.candidates import Candidates
-from locbench.algorithms.sites.capacity_program import open_centers
+from locbench.algorithms.sites.capacity_program import BYTES_IN_HIGHS, open_centers
 from locbench.algorithms.sites.filling import Filling, in_given_order
 from locbench.algorithms.sites.max_flow import NOBODY, flow_within
 from locbench.algorithms.sites.narrowing import Narrowing
 from locbench.algorithms.sites.problem import NoPlan, Plan, shares_of, weighted
 from locbench.algorithms.sites.tolerances import SLACK_OF_CAPACITY, loosened
-from locbench.common import checks
 from locbench.common.arrays import Floats, Ints
-from locbench.common.errors import TooLarge
 
 METHOD = "auto: capacitated mixed-integer program"
-BYTES_IN_HIGHS = 1000  # for each pair within reach
 GREEDY_RADII = 8
 RECENTERINGS = 8
 FAILED_CLOSINGS = 32
@@ -52,8 +49,9 @@ class CapacitatedSearch(Narrowing[Plan]):
     def any_plan(self, p: int, hint: Ints | None = None) -> Plan:
         """One that serves all the demand, at the sites of the `hint` if they will do."""
         ample, deadline = self.candidates.ample_radius, self.deadline
-        if hint is not None and len(hint) == p and (found := self._assign(hint, ample, shortest=False)):
-            return found[0]
+        with contextlib.suppress(Undecided):
+            if hint is not None and len(hint) == p and (found := self._assign(hint, ample, shortest=False)):
+                return found[0]
         if not self._offer_greedy(ample, p, None):
             self.deadline += GRACE_SECONDS
             if not self.attempt(ample, p):
@@ -214,7 +212,7 @@ class CapacitatedSearch(Narrowing[Plan]):
             idle = np.zeros((p or 0) if listed else 0, np.int64)
             return idle if self._flow(self.fixed, radius)[0] == NOBODY else None, True
         reaches = np.vstack([sets, self.fixed <= radius])
-        self._require_memory(BYTES_IN_HIGHS * int(np.count_nonzero(reaches)))
+        require_memory(BYTES_IN_HIGHS * int(np.count_nonzero(reaches)), self.max_work)
         new, old = np.split(self._capacities(p or 1), [p or 1])
         at_least = self._raise_fewest if p is None else None
         rows, finished = open_centers(
@@ -235,7 +233,7 @@ class CapacitatedSearch(Narrowing[Plan]):
 
     def _costs(self, sites: Ints) -> tuple[Floats, Floats]:
         """The weighted and the plain distances from these centers, and then the existing ones."""
-        self._require_memory(48 * len(sites) * len(self.demand))
+        require_memory(48 * len(sites) * len(self.demand), self.max_work)
         distances = np.vstack([self.candidates.distances(sites), self.candidates.to_existing])
         return weighted(self.candidates.weights, distances), distances
 
@@ -260,9 +258,3 @@ class CapacitatedSearch(Narrowing[Plan]):
         if found := self._assign(sites, radius):
             return found
         raise Undecided(ROUNDING_LIMIT)
-
-    def _require_memory(self, size: float) -> None:
-        try:
-            checks.require_affordable("the program", 0, self.max_work, size)
-        except TooLarge:
-            raise Undecided(OUT_OF_MEMORY) from None

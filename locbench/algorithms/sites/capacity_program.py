@@ -16,6 +16,8 @@ from locbench.algorithms.sites.max_flow import NOBODY, flow_within, rivals_of
 from locbench.algorithms.sites.tolerances import SLACK_OF_CAPACITY
 from locbench.common.arrays import Bools, Floats, Ints
 
+BYTES_IN_HIGHS = 1000  # for each pair within reach
+
 
 def open_centers(
     reaches: Bools,

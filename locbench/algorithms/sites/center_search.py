@@ -129,8 +129,8 @@ class SmallestRadius(Search):
         self.p, self.enough, self.timid, cause = min(p, self.problem.source.sites), enough, False, None
         self.best, values, served = self.farthest_first(self.p, 0.0)
         self.consider(self.best, values)
-        if len(self.best) < self.p or self.p in (0, self.problem.source.sites):
-            self.low = self.high  # everyone has the nearest site, or there is no choice
+        if self.p == 0 or values.argmax() in served or len(self.best) == self.problem.source.sites:
+            self.low = self.high  # there is no choice, or whoever is served worst has the nearest site
         try:
             if self.is_open():
                 self.start_core(self.p, np.append(served, values.argmax()), 0.0)

@@ -4,6 +4,7 @@ What cannot be done for the core cannot be done for all. Only the core's costs a
 the largest radius that is still of interest.
 """
 
+import contextlib
 import math
 
 import numpy as np
@@ -12,7 +13,7 @@ from locbench.algorithms.costs.sources import FARTHEST, NOBODY
 from locbench.algorithms.primitives.compressed_rows import Lists, Pairs, joined, owners_of, transposed, up_to
 from locbench.algorithms.primitives.randomness import new_stream
 from locbench.algorithms.runtime.causes import OUT_OF_MEMORY, ROUNDING_LIMIT, Undecided
-from locbench.algorithms.runtime.stopping import expired, require_time
+from locbench.algorithms.runtime.stopping import GRACE_SECONDS, expired, require_time, slices
 from locbench.algorithms.set_cover.reduction import Reduced, reduced
 from locbench.algorithms.set_cover.weighted_local_search import EMPTY, swap_until_covered
 from locbench.algorithms.sites.problem import Problem, worst_served
@@ -50,13 +51,16 @@ class Covering:
         """Open the site nearest to whoever is served worst. Gives the sites, the values and those customers.
 
         When that takes too long, each site's worst customer gets one at the same time. With `all_or_none`, it
-        stops at the first customer whose nearest site is beyond the radius.
+        stops at the first customer whose nearest site is beyond the radius. Without, it stops once time is up
+        and everyone has some site.
         """
         problem, source = self.problem, self.problem.source
         sites, served = np.empty(0, np.int64), np.empty(0, np.int64)
         values, hopeful = problem.settled.copy(), np.ones(source.customers, np.bool_)
         owner = np.full(source.customers, NOBODY)
         while len(sites) < count and (waiting := np.flatnonzero(hopeful & (values > radius))).size:
+            if not all_or_none and expired(self.deadline + GRACE_SECONDS) and values.max() < math.inf:
+                break
             hurry = len(sites) * source.customers > ONE_AT_A_TIME or expired(self.deadline)
             if hurry:
                 worst = worst_served(values, owner, waiting)[: count - len(sites)]
@@ -150,13 +154,18 @@ class Covering:
         return not beyond.any()
 
 
-def with_spares(problem: Problem, sites: Ints, existing: Ints, p: int) -> Ints:
+def with_spares(problem: Problem, sites: Ints, existing: Ints, p: int, deadline: float) -> Ints:
     """Open the sites that the optimum does not need near whoever is served worst; then any, up to p."""
     sites = np.setdiff1d(sites, existing)
     if len(sites) < p:
         values = problem.evaluate(sites)[0]
         worst = np.argsort(-values, kind="stable")[: min(2 * (p - len(sites)), np.count_nonzero(values))]
-        near = problem.source.closest_sites(worst) if len(worst) else worst
+        source, near = problem.source, worst[:0]
+        with contextlib.suppress(Undecided):
+            for first, stop in slices(
+                len(worst), source.sites + 4 * source.steps_per_row, deadline + GRACE_SECONDS
+            ):
+                near = np.append(near, source.closest_sites(worst[first:stop]))
         others = np.arange(min(p + len(existing), problem.source.sites))
         spares = np.array(list(dict.fromkeys([*near.tolist(), *others.tolist()])), np.int64)
         sites = np.append(sites, spares[~np.isin(spares, np.append(sites, existing))])[:p]

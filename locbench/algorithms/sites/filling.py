@@ -14,6 +14,7 @@ from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge, sort_cost
 
 METHOD = "auto: greedy filling of capacities"
+LATE_CENTERS = 32  # opened with care after the deadline; then each waiting client gets its own
 
 
 class Served(NamedTuple):
@@ -51,7 +52,7 @@ class Filling:
 
     def plan(self, capacity: Capacity, p: int | None) -> Plan | None:
         """With at most p new centers, or None if that fails. With p None, as many as it takes."""
-        to_existing = self.candidates.to_existing
+        to_existing, late = self.candidates.to_existing, 0
         new = -np.sort(-capacity[:p]) if isinstance(capacity, np.ndarray) else None
         for k, room in enumerate(capacities_of(capacity, 0, len(to_existing)).tolist()):
             self._fill(-1 - k, room, to_existing[k], None)
@@ -61,7 +62,8 @@ class Filling:
             if self.rows is not None:
                 require_time(self.deadline)
             room = float(capacity) if new is None else new[len(self.sites)]
-            if self.rows is None and p is None and expired(self.deadline):
+            late += expired(self.deadline)
+            if self.rows is None and p is None and late > LATE_CENTERS:
                 left = np.flatnonzero(self.waiting)
                 opened = self._serve_on_the_spot(
                     left, np.ceil(self.waiting[left] / room).astype(np.int64), math.inf

@@ -70,7 +70,7 @@ class Median:
         search = SmallestRadius(self.problem, self.deadline, self.seed)
         with silenced():
             sites = search.solve(p, enough=FARTHEST).sites
-        return with_spares(self.problem, sites, self.existing, p)
+        return with_spares(self.problem, sites, self.existing, p, self.deadline)
 
     def _consider(self, sites: Ints, bound: float) -> None:
         if sites is not self.last:
@@ -107,7 +107,9 @@ class Median:
         pairs = Pairs(np.zeros(len(clients) + 1, np.int64), np.empty(room, np.uint32), np.empty(room))
         for first, stop in slices(len(clients), 100 * source.sites, self.deadline):
             start, sites, cost = source.within(
-                clients[first:stop], np.minimum(caps / weights, FARTHEST)[first:stop]
+                clients[first:stop],
+                np.minimum(caps[first:stop] / weights[first:stop], FARTHEST),
+                self.deadline,
             )
             for c, a, b in zip(range(first, stop), start[:-1].tolist(), start[1:].tolist(), strict=True):
                 order = cost[a:b].argsort()

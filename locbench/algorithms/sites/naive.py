@@ -27,9 +27,12 @@ def best_set(
     width, size = problem.source.sites, problem.source.customers
     p = min(p, width)
     _require_few(math.comb(width, p), p * size, max_work, 24 * width * size)
-    costs = weighted(problem.weights, problem.source.of_sites(np.arange(width)))
+    costs, known = np.empty((width, size)), 0
     best, least = None, math.inf
     for sites in itertools.combinations(range(width), p):
+        while p and known <= sites[-1]:  # a row at a time, so that the deadline is seen
+            costs[known] = weighted(problem.weights, problem.source.of_sites(np.array([known]))[0])
+            known += 1
         charge(p * size)
         value = float(measure(np.minimum(costs[list(sites)].min(axis=0, initial=math.inf), problem.settled)))
         if value < least:

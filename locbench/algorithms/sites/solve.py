@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from locbench.algorithms.costs.costs import Costs
 from locbench.algorithms.network.inputs import as_network, node_values
+from locbench.algorithms.runtime.causes import Undecided
 from locbench.algorithms.runtime.progress import silenced
 from locbench.algorithms.runtime.stopping import GRACE_SECONDS
 from locbench.algorithms.sites import naive
@@ -91,7 +92,7 @@ def p_median(
             plan = naive.best_set(request.problem, p, np.sum, options.deadline, max_work)
         else:
             plan = Median(request.problem, options.deadline, options.seed, request.existing).solve(p)
-    sites = with_spares(request.problem, plan.sites, request.existing, p)
+    sites = with_spares(request.problem, plan.sites, request.existing, p, options.deadline)
     return request.result(plan._replace(sites=sites), "p_median", amounts=amounts)
 
 
@@ -106,7 +107,8 @@ def center_of(costs: Costs, p: int, existing: Any, capacity: Any, demand: Any, o
         else:
             plan = SmallestRadius(problem, options.deadline, options.seed).solve(p)
     return request.result(
-        plan._replace(sites=with_spares(problem, plan.sites, request.existing, p)), "p_center"
+        plan._replace(sites=with_spares(problem, plan.sites, request.existing, p, options.deadline)),
+        "p_center",
     )
 
 
@@ -191,11 +193,15 @@ def _median_with_capacities(request: Request, p: int, options: Options) -> Sitin
     method, deadline, max_work, seed = options
     count = _usable(request, p, options)
     capacities = request.capacities(count)
-    search = _search(request, capacities, deadline + GRACE_SECONDS, max_work)
-    loads, new = request.loads(search.candidates, max_work, deadline), capacities[:count]
+    search, new = _search(request, capacities, deadline + GRACE_SECONDS, max_work), capacities[:count]
     if method == "naive":
+        loads = request.loads(search.candidates, max_work, deadline)
         return request.result(naive.cheapest_with_capacities(loads, new, deadline, max_work), "p_median")
     with silenced():  # capacities only raise the cost
         free = Median(request.problem, deadline, seed, request.existing).solve(p, FREE_NODES)
     start = search.any_plan(count, free.sites)._replace(lower_bound=free.lower_bound)
-    return request.result(CapacitatedMedian(loads, new, start, deadline).solve(), "p_median")
+    try:
+        loads = request.loads(search.candidates, max_work, deadline)
+    except Undecided as stop:
+        return request.result(start._replace(cause=stop.cause), "p_median")
+    return request.result(CapacitatedMedian(loads, new, start, deadline, max_work).solve(), "p_median")
