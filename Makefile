@@ -5,9 +5,10 @@ TEST := pytest -q -n auto --maxprocesses 4 --dist loadfile
 # The newest Python that Numba supports, and the program that installs it from conda-forge.
 NEWEST_PYTHON ?= 3.15
 CONDA ?= micromamba
+FUZZ_SECONDS ?= 600
 ON_FLOORS := files cli/test_generate.py complexity platforms primitives network chebyshev_median
 
-.PHONY: report claims test newest floors lint mutants mutants-quick peers pictures
+.PHONY: report claims test newest floors lint mutants mutants-quick fuzz fuzz-quick peers pictures
 
 report: $(READY)
 	$(BIN)/locbench verify $(ARGS)
@@ -46,6 +47,14 @@ mutants: $(READY)
 
 mutants-quick: $(READY)
 	$(BIN)/python -m benchmarks.mutants --quick
+
+# Compares every method on random instances from new seeds, and shrinks what fails.
+fuzz: $(READY)
+	$(BIN)/python -m benchmarks.fuzz --seconds $(FUZZ_SECONDS) $(ARGS)
+
+# The same instances in every run: about a minute's worth, once the kernels are compiled.
+fuzz-quick: $(READY)
+	$(BIN)/python -m benchmarks.fuzz --seed 0 --seeds 100
 
 # Rewrites the tables in docs/speed.md and docs/own-code.md.
 peers: $(READY)

@@ -64,6 +64,21 @@ def large(solver: Any, p: int) -> str:
     return f"{report}; peak {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.2f} GB"
 
 
+def few_sites() -> str:
+    costs = lb.Costs.from_matrix(np.random.default_rng(0).integers(1, 100, (20, 20_000)) * 1.0)
+    return timed(lambda: lb.p_median(costs, 4, time_limit=5))
+
+
+def capacitated() -> str:
+    rng = np.random.default_rng(0)
+    costs, demand = lb.Costs.from_points(rng.random((300, 2)), rng.random((30, 2))), rng.integers(1, 20, 300)
+    return timed(lambda: lb.p_median(costs, 6, capacity=demand.sum() / 5.8, demand=demand, time_limit=15))
+
+
+def covering(path: Path, radius: float) -> str:
+    return timed(lambda: lb.cover(lb.Costs.from_points(lb.read_points(path).points), radius, time_limit=15))
+
+
 def streets(make: Callable[[], Any], **options: Any) -> str:
     network = make()
     return timed(lambda: lb.p_center(network, 50, time_limit=15, **options))
@@ -75,10 +90,13 @@ def cases(folder: Path) -> Iterator[tuple[str, Callable[[], str]]]:
     yield "Philadelphia", partial(streets, lambda: lb.read_network(folder / "Philadelphia_net.tntp"))
     generated = partial(roads, 10**5, np.random.default_rng(0))
     yield "roads", partial(streets, generated)
-    for path in sorted(folder.glob("pmed*.txt"), key=lambda path: int(path.stem[4:])):
+    for path in sorted(folder.glob("pmed[0-9]*.txt"), key=lambda path: int(path.stem[4:])):
         yield f"center of {path.name}", partial(or_library, lb.p_center, path, absolute=False)
         yield f"median of {path.name}", partial(or_library, lb.p_median, path)
         yield f"spopt on {path.name}", partial(spopt_median, path)
+    yield "cover of u1060", partial(covering, folder / "u1060.tsp", 1000)
+    yield "few sites", few_sites
+    yield "capacitated median", capacitated
     yield "large center", partial(large, lb.p_center, 20)
     yield "large median", partial(large, lb.p_median, 20)
 
@@ -89,6 +107,7 @@ def main(folder: str, *patterns: str) -> None:
     for small in (roads(300, rng), one_way_streets(300, rng), lb.Costs.from_points(rng.random((300, 2)))):
         lb.p_center(small, 4, time_limit=math.inf), lb.p_median(small, 4)  # compiles
     lb.p_center(lb.Costs.from_points(rng.random((300, 2))), 60)  # and the sweep for the nearest of many sites
+    lb.p_median(lb.Costs.from_matrix(rng.random((9, 30))), 3, capacity=11)
     for name, run in cases(Path(folder)):
         if not patterns or any(pattern in name for pattern in patterns):
             print(f"{name}: {run()}", flush=True)

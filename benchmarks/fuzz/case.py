@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.random import Generator
 
 Fields = dict[str, Any]  # plain numbers, strings and arrays, so that a case can be printed and shrunk
@@ -15,7 +16,8 @@ class Problem(NamedTuple):
     Attributes:
         draw: Makes the fields of an instance.
         call: Takes the fields as keywords, and gives the solver's call without a method.
-        axes: For each field that is an array, a letter for each axis. Axes with one letter shrink together.
+        axes: For each field that is an array, a letter for each axis. Axes with one letter shrink together,
+            and "-" never does.
         folders: Those of `algorithms` whose thresholds matter.
         methods: To compare with "auto". One that refuses an instance is passed over.
         fault: Says what is wrong with an answer that `lb.check` accepts, if anything is.
@@ -31,6 +33,27 @@ class Problem(NamedTuple):
     fault: Callable[[Call, Any], str | None] = lambda call, solution: None
     blur: Callable[[Call], float] = lambda call: 0.0
     always_proved: Callable[[Fields], bool] = lambda fields: False
+
+    def sizes(self, fields: Fields) -> dict[str, int]:
+        """The length of each axis that may shrink."""
+        arrays = (name for name in self.axes if isinstance(fields.get(name), np.ndarray))
+        pairs = (pair for name in arrays for pair in zip(self.axes[name], fields[name].shape, strict=True))
+        return {letter: size for letter, size in pairs if letter != "-"}
+
+    def without(self, fields: Fields, letter: str, rows: Any) -> Fields:
+        """The instance less these rows of one axis."""
+        fields = dict(fields)
+        for name, letters in self.axes.items():
+            for axis, each in enumerate(letters if isinstance(fields.get(name), np.ndarray) else ""):
+                fields[name] = np.delete(fields[name], rows, axis) if each == letter else fields[name]
+        return fields
+
+    def weighted_part(self, fields: Fields) -> Fields:
+        """Without the rows of no weight, whose values excuse nothing."""
+        weights = fields.get("weights")
+        if weights is None or weights.ndim > 1 or "capacity" in fields:
+            return fields
+        return self.without(fields, self.axes["weights"], weights == 0)
 
 
 class Case(NamedTuple):

@@ -61,7 +61,7 @@ def judge(case: Case, tally: Counter[str] | None = None) -> None:
     for run, solution in solutions.items():
         _require_sound(case, problem, call, run, solution)
         if tally is not None and run != HURRIED:
-            tally[solution.status] += 1
+            tally[solution.status + " by a fallback" * bool(solution.fallback)] += 1
     for run in solutions:
         _require_unbeaten(problem, call, run, solutions)
 
@@ -158,7 +158,11 @@ def _require_sound(case: Case, problem: Problem, call: Call, run: str, solution:
         raise Finding(run, "has refuted its own bound", solution.message)
     if run in FIRST_ORDER or (solution.status == "limit" and run in (HURRIED, *problem.methods)):
         return
-    if solution.status == "limit" or problem.always_proved(case.fields) or is_mild(case.fields):
+    if (
+        solution.status == "limit"
+        or problem.always_proved(case.fields)
+        or is_mild(problem.weighted_part(case.fields))
+    ):
         raise Finding(run, "is not proved", solution.message)
 
 

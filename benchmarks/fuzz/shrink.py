@@ -10,8 +10,6 @@ from benchmarks.fuzz.case import Case
 from benchmarks.fuzz.judge import Finding, judge
 from benchmarks.fuzz.problems import PROBLEMS
 
-FIXED_AXIS = "-"
-
 
 def shrunk(case: Case, finding: Finding, seconds: float) -> tuple[Case, Finding]:
     """Take any simpler case that fails in the same way, until none does or the time is up."""
@@ -44,22 +42,11 @@ def _with_fewer_thresholds(case: Case) -> Iterator[Case]:
 
 def _with_fewer_rows(case: Case) -> Iterator[Case]:
     """Without a half of some axis, then without a quarter, and so on down to single rows."""
-    axes = PROBLEMS[case.problem].axes
-    arrays = {name: axes[name] for name in axes if isinstance(case.fields.get(name), np.ndarray)}
-    sizes = {
-        letter: size
-        for name, letters in arrays.items()
-        for letter, size in zip(letters, case.fields[name].shape, strict=True)
-        if letter != FIXED_AXIS
-    }
-    for letter, size in sizes.items():
+    problem = PROBLEMS[case.problem]
+    for letter, size in problem.sizes(case.fields).items():
         for width in (size >> halvings for halvings in range(1, size.bit_length())):
             for first in range(0, size, width):
-                fields = dict(case.fields)
-                for name, letters in arrays.items():
-                    for axis in (k for k, each in enumerate(letters) if each == letter):
-                        fields[name] = np.delete(fields[name], slice(first, first + width), axis)
-                yield case._replace(fields=fields)
+                yield case._replace(fields=problem.without(case.fields, letter, slice(first, first + width)))
 
 
 def _with_plainer_numbers(case: Case) -> Iterator[Case]:

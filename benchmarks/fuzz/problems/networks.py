@@ -79,8 +79,18 @@ def draw_service(rng: Generator, sites: int, customers: int, most: int, capaciti
     shares[shares == 0] = shares.max()
     room = shares / shares.sum() * demand.sum() * one_of(rng, (1, 1, 1.0001, 1.1, 1.5, 3))
     room = np.ceil(room) if (demand % 1 == 0).all() and chance(rng, 0.7) else room
+    if chance(rng, 0.15) and (part := demand[troubles.some(rng, customers)].sum()) >= room.min():
+        room = np.where(room == room.min(), part * (1 - 1e-8), room)  # HiGHS cannot see that it is too little
     capacity = float(room[0]) if np.ptp(room) == 0 else room
     return {"p": p, "is_open": is_open, "demand": demand, "capacity": capacity}
+
+
+def slack_of_capacities(call: Call) -> float:
+    """A load may pass its capacity by 10⁻¹², which spares a tight plan a sliver of a huge cost."""
+    if "capacity" not in call.keywords:
+        return 0.0
+    looser = call(method="naive", capacity=call.keywords["capacity"] * (1 + 2e-12))
+    return call(method="naive").objective - looser.objective
 
 
 def center(rng: Generator) -> Fields:
@@ -100,6 +110,12 @@ def cover(rng: Generator) -> Fields:
     return fields | {"radius": float(radius * one_of(rng, (0.5, 1, 1, 2, 3, 3.7)))}
 
 
+def p_median(rng: Generator) -> Fields:
+    fields = center(rng)
+    del fields["absolute"]
+    return fields
+
+
 def median(rng: Generator) -> Fields:
     fields = draw_network(rng, nodes := troubles.size(rng, 10, 60))
     if fields["node_weight"] is not None:
@@ -113,6 +129,9 @@ PROBLEMS = {
     ),
     "cover on a network": Problem(
         cover, partial(on_network, lb.cover), CENTERS, ("p_center", "sites", "set_cover")
+    ),
+    "p_median on a network": Problem(
+        p_median, partial(on_network, lb.p_median), CENTERS, ("sites",), ("naive",), blur=slack_of_capacities
     ),
     "ordered_median": Problem(
         median, partial(on_network, lb.ordered_median), NETWORK | {"lambdas": "n"}, ("ordered_median",)

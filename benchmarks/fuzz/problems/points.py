@@ -15,6 +15,7 @@ from locbench.common.arrays import Floats
 from locbench.generators.norms import any_tree, full_topology
 
 POINTS = {"points": "nd", "weights": "n"}
+HEXAGON = [[2, 0], [1, 2], [-1, 2], [-2, 0], [-1, -2], [1, -2]]
 
 
 def points(rng: Generator, dimensions: tuple[int, ...], small: int, large: int) -> Fields:
@@ -30,12 +31,14 @@ def keywords(solver: Any) -> Any:
 def on_the_sphere(rng: Generator) -> Fields:
     p = one_of(rng, (1, 1, 2, 3))
     fields = points(rng, (3,), 8, 3000 if p == 1 else 20)
+    if chance(rng, 0.3):  # all over it
+        fields["points"] = rng.normal(size=fields["points"].shape)
     fields["points"][~fields["points"].any(axis=1)] = 1
     return fields | {"p": p} | ({"weights": None} if chance(rng, 0.5) else {})
 
 
 def fit(rng: Generator) -> Fields:
-    rows = troubles.size(rng, 14, 1500)
+    rows = count(rng, 400, 1500) if chance(rng, 0.1) else troubles.size(rng, 14, 400)
     table, weights = troubles.weighted_points(rng, rows, count(rng, 2, 4 if rows < 30 else 9))
     if chance(rng, 0.2):  # the levels of a category
         levels = count(rng, 2, 5)
@@ -84,13 +87,18 @@ def steiner_call(terminals: Floats, topology: str) -> Call:
 def rectilinear(rng: Generator) -> Fields:
     dimension, discrete = one_of(rng, (1, 2, 2, 2, 3)), chance(rng, 0.3)
     rows = troubles.size(rng, 7, 60 if discrete else 12) if dimension < 3 else count(rng, 1, 4)
+    if convex := dimension == 2 and chance(rng, 0.1):  # these stay quick at any size
+        rows = count(rng, 30, 400)
     places, weights = troubles.weighted_points(rng, rows, dimension)
+    lambdas = troubles.lambdas(rng, rows)
     return {
         "points": places,
-        "lambdas": troubles.lambdas(rng, rows),
-        "weights": None if chance(rng, 0.3) else troubles.with_repulsion(rng, weights),
+        "lambdas": np.sort(lambdas) if convex else lambdas,
+        "weights": None if chance(rng, 0.3) else weights if convex else troubles.with_repulsion(rng, weights),
         "discrete": discrete,
-        "norm": one_of(rng, ("l1", "chebyshev")),
+        "norm": HEXAGON
+        if dimension == 2 and rows < 7 and chance(rng, 0.2)
+        else one_of(rng, ("l1", "chebyshev")),
     }
 
 

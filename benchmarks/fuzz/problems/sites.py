@@ -10,7 +10,13 @@ from numpy.random import Generator
 import locbench as lb
 from benchmarks.fuzz import troubles
 from benchmarks.fuzz.case import Call, Fields, Problem
-from benchmarks.fuzz.problems.networks import draw_network, draw_service, network_of, with_existing
+from benchmarks.fuzz.problems.networks import (
+    draw_network,
+    draw_service,
+    network_of,
+    slack_of_capacities,
+    with_existing,
+)
 from benchmarks.fuzz.troubles import chance, count, one_of
 from locbench.algorithms.costs.streets import NetworkSource
 from locbench.common.arrays import Bools
@@ -100,14 +106,6 @@ def too_few_sites(call: Call, solution: Any) -> str | None:
     )
 
 
-def slack_of_capacities(call: Call) -> float:
-    """A load may pass its capacity by 10⁻¹², which spares a tight plan a sliver of a huge cost."""
-    if "capacity" not in call.keywords:
-        return 0.0
-    looser = call(method="naive", capacity=call.keywords["capacity"] * (1 + 2e-12))
-    return call(method="naive").objective - looser.objective
-
-
 def one_site(rng: Generator) -> Fields:
     table = troubles.cost_table(rng, count(rng, 1, 8), customers := count(rng, 1, 10))
     weights = troubles.with_repulsion(rng, troubles.amounts(rng, customers))
@@ -121,7 +119,7 @@ def has_no_capacities(fields: Fields) -> bool:
 _CHOICE = Problem(choice, on_costs, AXES, FOLDERS, ("naive",), too_few_sites, always_proved=has_no_capacities)
 PROBLEMS = {
     "p_center on costs": _CHOICE._replace(call=partial(on_costs, lb.p_center)),
-    "p_median": _CHOICE._replace(call=partial(on_costs, lb.p_median), blur=slack_of_capacities),
+    "p_median on costs": _CHOICE._replace(call=partial(on_costs, lb.p_median), blur=slack_of_capacities),
     "cover on costs": Problem(
         cover, partial(on_costs, lb.cover), AXES, FOLDERS, ("naive",), always_proved=has_no_capacities
     ),

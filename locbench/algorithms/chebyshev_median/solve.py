@@ -15,7 +15,7 @@ from locbench.algorithms.chebyshev_median.orlin import median_by_flow
 from locbench.algorithms.chebyshev_median.rotation import planar_median
 from locbench.algorithms.chebyshev_median.sampling import hub_bound, hub_matching, solve_hubs
 from locbench.algorithms.primitives.finishing import finish
-from locbench.algorithms.primitives.frame import binary_unit, central_row
+from locbench.algorithms.primitives.frame import binary_unit, central_row, weighted_rows
 from locbench.algorithms.primitives.randomness import Stream, new_stream
 from locbench.algorithms.primitives.solution import Deferred, Solution
 from locbench.algorithms.primitives.tolerances import EPSILON
@@ -84,12 +84,9 @@ def chebyshev_median(
     points = checks.as_points(points)
     weights = checks.as_weights(weights, len(points))
     stream = new_stream(seed)
-    rows = None
+    rows, points, weights = weighted_rows(points, weights)
     origin = points[central_row(points, weights)].copy()
-    cost, total, resting, lightest = _survey(points, weights, origin)
-    if lightest == 0:
-        rows = np.flatnonzero(weights)
-        points, weights = points[rows], weights[rows]
+    cost, total, resting = _survey(points, weights, origin)
     if not cost < LARGEST_OBJECTIVE or not 2 * total < math.inf:
         raise InputError("points and weights: the weighted distances overflow float64; scale them down")
     problem = Problem(points, weights, origin, cost, total)
@@ -167,19 +164,17 @@ def _rounding(size: int) -> float:
 
 
 @kernel
-def _survey(points: Floats, weights: Floats, x: Floats) -> tuple[float, float, float, float]:
-    """The objective at x, the total weight, the weight at x itself, and the least weight."""
+def _survey(points: Floats, weights: Floats, x: Floats) -> tuple[float, float, float]:
+    """The objective at x, the total weight, and the weight at x itself."""
     cost = total = resting = 0.0
-    lightest = math.inf
     for first in range(0, len(points), BLOCK):
         block_cost = 0.0
         for i in range(first, min(first + BLOCK, len(points))):
             distance, weight = 0.0, weights[np.uint64(i)]
             for axis in range(len(x)):
                 distance = max(distance, abs(points[np.uint64(i), axis] - x[axis]))
-            block_cost += weight * distance if weight > 0 else 0.0
+            block_cost += weight * distance
             total += weight
             resting += 0.0 if distance > 0 else weight
-            lightest = weight if weight < lightest else lightest
         cost += block_cost
-    return cost, total, resting, lightest
+    return cost, total, resting

@@ -16,6 +16,7 @@ from locbench.algorithms.primitives.finishing import finish
 from locbench.algorithms.primitives.frame import (
     ORDINARY_SCALE,
     localize,
+    weighted_rows,
     weights_that_matter,
 )
 from locbench.algorithms.primitives.randomness import Stream, new_stream
@@ -98,11 +99,7 @@ def euclidean_center(
 
 
 def _in_many_dimensions(points: Floats, weights: Floats) -> Solution[Floats] | None:
-    kept = np.arange(len(points))
-    if len(weights) and not weights.min() > 0:
-        checks.require_finite(points, "points")
-        kept = weights_that_matter(checks.as_weights(weights, len(points)), 0.0)[0]
-        points, weights = points[kept], weights[kept]
+    kept, points, weights = weighted_rows(points, weights)
     if not (found := wide_center(kernel_view(points), weights)):
         return None
     x, objective, rows, multipliers = found
@@ -111,7 +108,8 @@ def _in_many_dimensions(points: Floats, weights: Floats) -> Solution[Floats] | N
     ordinary = min(objective, heaviest) > 1 / ORDINARY_SCALE and max(objective, heaviest) < ORDINARY_SCALE
     if not (ordinary and objective <= bound * (1 + CLOSED_GAP)):
         return None
-    return Solution(x, objective, WORKING_SET, lower_bound=bound, proof=Support(kept[rows], multipliers))
+    witness = Support(rows if kept is None else kept[rows], multipliers)
+    return Solution(x, objective, WORKING_SET, lower_bound=bound, proof=witness)
 
 
 def _rescaled(points: Floats, weights: Floats, method: str, stream: Stream) -> tuple[Solution[Floats], bool]:

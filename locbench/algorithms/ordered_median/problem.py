@@ -7,9 +7,11 @@ import numpy as np
 
 from locbench.algorithms.network.graph import Network
 from locbench.algorithms.network.places import Place
+from locbench.algorithms.network.shortest_paths import distances_from
 from locbench.algorithms.ordered.lambdas import OrderedSum
 from locbench.algorithms.primitives.tolerances import PRUNING_GAP
 from locbench.common.arrays import Floats, Ints
+from locbench.common.charges import charge
 
 
 class Problem(NamedTuple):
@@ -21,6 +23,24 @@ class Problem(NamedTuple):
     @property
     def attractive(self) -> bool:
         return bool(self.weights.min() >= 0)
+
+    def drawn_in(self) -> "Problem":
+        """The same problem, with any edge that leads far from all the weight cut to a modest length.
+
+        If all the weight lies within r of one node, a place over r from all of it is no better than that
+        node. But its distances would set the rounding of every bound.
+        """
+        network, weights = self.network, self.weights
+        if weights.min() != 0:
+            return self
+        reach = 8 * float(distances_from(network, Place(int(weights.argmax())))[weights > 0].max(initial=0))
+        if not 0 < reach < network.lengths.max(initial=0):
+            return self
+        lengths = np.minimum(network.lengths, reach)
+        charge(len(lengths))
+        return self._replace(
+            network=Network(network.labels, network.tails, network.heads, lengths, network.directed)
+        )
 
     def edges_to_search(self) -> Ints:
         """The edges that may hold a better place than every node.

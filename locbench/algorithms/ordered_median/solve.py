@@ -142,7 +142,7 @@ def _run(
         return case.name, case.run(), None
     if tree and problem.attractive and problem.total.convex:
         return "centroid search", centroid_search.by_default(problem, tree), None
-    if is_small_world_median(problem):
+    if is_small_world_median(problem := problem.drawn_in()):
         name = "searches from the hubs first, cut off by a bound"
         return name, *median_by_cut_searches(problem, max_work, deadline)
     search = BoundedSearch(problem, max_work, deadline)

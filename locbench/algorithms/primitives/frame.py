@@ -11,7 +11,9 @@ import numpy as np
 
 from locbench.algorithms.primitives.selection import weighted_select
 from locbench.algorithms.runtime.jit import REORDER_SUMS, kernel
+from locbench.common import checks
 from locbench.common.arrays import NO_WEIGHTS, Floats, Ints
+from locbench.common.charges import charge
 from locbench.common.errors import InputError
 
 ORDINARY_SCALE = 1e30  # within this factor of 1, no power or product in a kernel leaves float64
@@ -59,6 +61,19 @@ def weights_that_matter(
     scaled = weights / unit
     rows = np.flatnonzero(scaled > negligible)
     return rows, scaled if len(rows) == len(scaled) else scaled[rows], unit
+
+
+def weighted_rows(points: Floats, weights: Floats) -> tuple[Ints | None, Floats, Floats]:
+    """The rows that have weight, or None if all do; and their points and weights. Only then is there a copy.
+
+    The weights may be empty, for all ones. If any is not positive, all the input is checked first.
+    """
+    if not len(weights) or weights.min() > 0:
+        return None, points, weights
+    checks.require_finite(points, "points")
+    rows = np.flatnonzero(checks.as_weights(weights, len(points)))
+    charge(2 * points.size)
+    return rows, points[rows], weights[rows]
 
 
 def localize(points: Floats, origin: Floats) -> tuple[Floats, Frame]:

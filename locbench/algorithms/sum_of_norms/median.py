@@ -12,6 +12,7 @@ from locbench.algorithms.primitives.frame import (
     ORDINARY_SCALE,
     binary_unit,
     localize,
+    weighted_rows,
     weights_that_matter,
 )
 from locbench.algorithms.primitives.solution import Deferred
@@ -26,7 +27,7 @@ from locbench.algorithms.sum_of_norms.median_wide import is_wide, wide_median
 from locbench.algorithms.sum_of_norms.methods import Options, Run
 from locbench.algorithms.sum_of_norms.result import History, NormsSolution
 from locbench.common import checks
-from locbench.common.arrays import NO_WEIGHTS, Floats
+from locbench.common.arrays import NO_WEIGHTS, Floats, Ints
 from locbench.common.charges import charge
 from locbench.common.errors import InputError
 
@@ -37,26 +38,35 @@ COPIED_ENTRIES = 10**5  # a witness keeps its own copy of an input no larger
 def solve_median(given_points: ArrayLike, given_weights: ArrayLike | None, options: Options) -> NormsSolution:
     points = checks.as_points(given_points, check_values=False)
     weights = NO_WEIGHTS if given_weights is None else checks.as_weights(given_weights, len(points))
+    size, (kept, points, weights) = len(points), weighted_rows(points, weights)
+    draft, cause, fallback = _solved(points, weights, options)
+    if kept is not None:
+        draft = replace(draft, proof=Deferred(partial(_for_all_rows, draft, kept, size)))
+    return finish(draft, "geometric_median", cause, tol=options.tol, fallback=fallback)
+
+
+def _solved(
+    points: Floats, weights: Floats, options: Options
+) -> tuple[NormsSolution, Cause | None, str | None]:
+    """A draft, the cause of any gap, and any method that had to finish it. Every weight is positive."""
     if options.method == "auto" and (draft := _in_place(points, weights, options)):
-        return finish(
-            draft, "geometric_median", _cause(draft, options), tol=options.tol, fallback=draft.fallback
-        )
+        return draft, _cause(draft, options), draft.fallback
     checks.require_finite(points, "points")
-    weights = weights if len(weights) else np.ones(len(points))
-    kept = np.flatnonzero(weights)
-    by_newton = options.method == "auto" and len(weights_that_matter(weights)[0]) == len(kept)
-    draft = _rescaled(points[kept], weights[kept], options) if by_newton else None
-    if draft is None:
-        ends = np.column_stack([np.full(len(kept), len(points)), kept])
-        draft, cause = solve_ties(points, ends, weights[kept], 1, options)
-        x, vectors, fallback = draft.x[0], draft.witness.vectors, "predictor–corrector" if by_newton else None
-    else:
-        x, vectors, fallback, cause = draft.x, draft.witness, draft.fallback, _cause(draft, options)
-    duals = np.zeros_like(points)
-    duals[kept] = vectors
-    return finish(
-        replace(draft, x=x, proof=duals), "geometric_median", cause, tol=options.tol, fallback=fallback
+    size, weights = len(points), weights if len(weights) else np.ones(len(points))
+    by_newton = options.method == "auto" and len(weights_that_matter(weights)[0]) == size
+    if by_newton and (draft := _rescaled(points, weights, options)):
+        return draft, _cause(draft, options), draft.fallback
+    tied, cause = solve_ties(
+        points, np.column_stack([np.full(size, size), np.arange(size)]), weights, 1, options
     )
+    fallback = "predictor–corrector" if by_newton else None
+    return replace(tied, x=tied.x[0], proof=tied.witness.vectors), cause, fallback
+
+
+def _for_all_rows(draft: NormsSolution, kept: Ints, size: int) -> Floats:
+    duals = np.zeros((size, len(draft.x)))
+    duals[kept] = draft.witness
+    return duals
 
 
 def _cause(draft: NormsSolution, options: Options) -> Cause | None:
