@@ -9,7 +9,7 @@ from scipy import optimize, sparse
 
 import locbench as lb
 from locbench.algorithms.runtime import highs
-from locbench.algorithms.runtime.causes import Undecided
+from locbench.algorithms.runtime.causes import OUT_OF_WORK, Undecided
 from locbench.algorithms.runtime.integer_programs import Program, Rows, minimise
 from locbench.algorithms.runtime.stopping import SLICE_STEPS, interruptibly, slices
 
@@ -18,6 +18,7 @@ PROGRAM = Program(np.ones(2), np.ones(2, bool), [Rows(sparse.csr_array([[2.0, 3]
 
 def answering(monkeypatch, *replies):
     """HiGHS gives these replies, and then true ones."""
+    monkeypatch.setattr(highs, "can_mute", lambda: True)  # even if some other test has left a thread
     real, left = optimize.milp, [optimize.OptimizeResult({"x": None, "message": "", **r}) for r in replies]
     monkeypatch.setattr(optimize, "milp", lambda **keywords: left.pop(0) if left else real(**keywords))
 
@@ -38,10 +39,20 @@ def test_infeasible_and_stopped(monkeypatch):
     assert minimise(PROGRAM, math.inf) is None
     stopped = optimize.OptimizeResult(status=1, x=np.array([4.0, 0]), mip_dual_bound=2.5)
     monkeypatch.setattr("locbench.algorithms.runtime.integer_programs.run_highs", lambda *_: stopped)
-    assert minimise(PROGRAM, math.inf)[1:] == (2.5, False)
+    _, bound, finished = minimise(PROGRAM, math.inf)
+    assert 2.5 - 1e-5 < bound < 2.5 - 1e-6 and not finished
     stopped.x = None
     with pytest.raises(Undecided, match="time limit"):
         minimise(PROGRAM, math.inf)
+
+
+def test_a_limit_on_the_nodes_is_a_limit_on_work():
+    sizes = np.random.default_rng(0).integers(1, 100, (3, 24))
+    half = sizes.sum(axis=1) // 2
+    rows = [Rows(sparse.csr_array(sizes * 1.0), half, half), Rows(sparse.eye_array(24, format="csr"), 0, 1)]
+    with pytest.raises(Undecided) as stop:
+        minimise(Program(np.ones(24), np.ones(24, bool), rows), math.inf, nodes=2)
+    assert stop.value.cause == OUT_OF_WORK
 
 
 def test_a_failed_linear_program_warns(monkeypatch):

@@ -64,7 +64,7 @@ class CapacitatedMedian:
             require_memory(BYTES_IN_HIGHS * pairs, self.max_work)
             program = interruptibly(100 * pairs, self._program, unit, ruled_out, deadline=self.deadline)
             if (answer := minimise(program, self.deadline)) is None:
-                self._raise(least_ruled_out, least_ruled_out)
+                self._raise(least_ruled_out)
                 return
             opened = answer.x[: len(self.sizes) * width].astype(np.int64)
             sites = np.zeros(len(self.new), np.int64)
@@ -72,15 +72,15 @@ class CapacitatedMedian:
                 sites[self.new == size] = np.repeat(np.arange(width), row)
             bound = self._try(sites)
             if RESCALE * self.high >= before:
-                self._raise(min(answer.bound * unit, least_ruled_out), bound)
+                self._raise(min(answer.bound * unit, least_ruled_out))
                 ruled_out.append(opened)
                 least_ruled_out = min(least_ruled_out, bound)
             if not answer.finished:
                 raise Undecided(OUT_OF_TIME)
 
-    def _raise(self, bound: float, proposed: float) -> None:
-        """Take a bound that rests on HiGHS, unless the best plan or the one `proposed` refutes it."""
-        if (not is_proved(bound, self.high) and bound > proposed) or bound == math.inf:
+    def _raise(self, bound: float) -> None:
+        """Take a bound that rests on HiGHS, unless the best plan refutes it."""
+        if bound > self.high * (1 + CLOSED_GAP):
             raise Undecided(highs_failure("its bound is above the cost of a plan"))
         self.low = max(self.low, bound)
 

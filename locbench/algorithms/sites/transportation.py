@@ -22,6 +22,7 @@ from locbench.common.charges import charge, sort_cost
 
 NOBODY = -1
 CRUMB_OF_CAPACITY = 64 * EPSILON
+PATHS_PER_PAIR = 100  # far above need; only rounding could send a crumb back and forth so often
 
 
 class Shipment(NamedTuple):
@@ -81,10 +82,14 @@ def _solved(
     charge(6 * costs.size + sort_cost(len(order)))
     mover, left, served = np.full((centers, centers), NOBODY), demand.copy(), 0
     depots = Depots(rates, np.zeros(costs.shape), room.copy(), np.zeros(centers), mover)
-    while (served := _serve(depots, order, left, served, SLICE_STEPS)) < len(order):
+    paths_left = PATHS_PER_PAIR * costs.size
+    while served < len(order):
+        require_time(deadline if served else math.inf)
+        served, paths = _serve(depots, order, left, served, SLICE_STEPS)
         if served == NOBODY:
             return None
-        require_time(deadline)
+        if served < len(order) and (paths_left := paths_left - paths) < 0:
+            raise Undecided(ROUNDING_LIMIT)
     flow = _without_crumbs(depots.flow, capacities, demand)
     total = total_of(costs, flow, demand)
     with np.errstate(all="ignore"):
@@ -106,8 +111,11 @@ def _without_crumbs(flow: Floats, capacities: Floats, demand: Floats) -> Floats:
 
 
 @kernel
-def _serve(depots: Depots, order: Ints, left: Floats, served: int, steps: int) -> int:
-    """Go on through the order for about so many steps. Returns how many clients are served, or NOBODY."""
+def _serve(depots: Depots, order: Ints, left: Floats, served: int, steps: int) -> tuple[int, int]:
+    """Go on through the order for about so many steps.
+
+    Returns how many clients are served, or NOBODY if the next cannot be; and how many paths it took.
+    """
     centers = len(depots.room)
     paths = Paths(
         np.empty(centers),
@@ -115,12 +123,12 @@ def _serve(depots: Depots, order: Ints, left: Floats, served: int, steps: int) -
         np.empty(centers, np.int64),
         np.empty(centers, np.int64),
     )
-    members = np.empty(len(order), np.int64)
+    members, taken = np.empty(len(order), np.int64), 0
     while served < len(order) and steps > 0:
         client = order[served]
         end, looked_at = _nearest_room(depots, client, paths)
         if end == NOBODY:
-            return NOBODY
+            return NOBODY, taken
         amount, center = min(left[client], depots.room[end]), end
         while paths.previous[center] != NOBODY:
             amount = min(amount, depots.flow[paths.previous[center], paths.arriving[center]])
@@ -134,7 +142,8 @@ def _serve(depots: Depots, order: Ints, left: Floats, served: int, steps: int) -
             end = paths.previous[end]
         served += left[client] <= 0
         steps -= 4 * centers * looked_at
-    return served
+        taken += 1
+    return served, taken
 
 
 @inner_step
@@ -166,7 +175,8 @@ def _nearest_room(depots: Depots, client: int, paths: Paths) -> tuple[int, int]:
         settled[here] = True
         for c in range(len(room)):
             moving = mover[here, c]
-            if moving != NOBODY and not settled[c]:
+            # A client who has just arrived could have gone straight on; its share here is no bottleneck.
+            if moving != NOBODY and moving != arriving[here] and not settled[c]:
                 extra = (rates[moving, c] - rates[moving, here]) + (prices[c] - prices[here])
                 if least + max(extra, 0.0) < distance[c]:
                     distance[c], previous[c], arriving[c] = least + max(extra, 0.0), here, moving

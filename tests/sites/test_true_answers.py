@@ -1,0 +1,166 @@
+"""Answers beside huge costs and tiny demands, the last check of a plan, and the role of the clock."""
+
+import ctypes
+import math
+import sys
+import threading
+from fractions import Fraction
+
+import networkx as nx
+import numpy as np
+import pytest
+from scipy import optimize
+from scipy.spatial.distance import cdist
+
+import locbench as lb
+from locbench.algorithms.costs import sources
+from locbench.algorithms.runtime import highs
+from locbench.algorithms.set_cover.depth_first import GAVE_UP
+from locbench.algorithms.sites import center_search, core_cover, median_branching, naive, solve
+from locbench.algorithms.sites.problem import Plan, Shares
+from locbench.algorithms.sites.transportation import cheapest_flow
+
+matrix = lb.Costs.from_matrix
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_cheapest_flow_agrees_with_exact_fractions(seed):
+    rng = np.random.default_rng(seed)
+    costs = np.where(
+        rng.random((4, 20)) < 0.2, 10.0 ** rng.choice([3, 9, 15, 30]), rng.integers(0, 4, (4, 20))
+    )
+    demand = rng.integers(1, 9, 20) * 2.0 ** rng.choice([0, -20 * (seed % 3)], 20)
+    capacities = np.full(4, demand.sum() / 4 * (1, 1.25)[seed % 2])
+    least = float(naive._exact_flow(costs, [*map(Fraction, capacities)], demand)[0])
+    flow, total, bound = cheapest_flow(costs, capacities, demand, math.inf)
+    assert bound <= least and total <= min(least, bound) * (1 + 1e-9)
+    assert flow.sum(axis=0) == pytest.approx(demand, rel=1e-12, abs=0)
+    assert (flow.sum(axis=1) <= capacities * (1 + 1e-12)).all()
+
+
+@pytest.mark.parametrize("forbidden", [1e6, 1e12, 1e15, 1e100, math.inf])
+def test_a_mark_for_forbidden_pairs_changes_nothing(forbidden):
+    rng = np.random.default_rng(0)
+    costs = np.where(rng.random((6, 12)) < 0.25, forbidden, rng.integers(1, 100, (6, 12)))
+    seats = np.repeat(costs[:3], 4, axis=0)
+    assigned = lb.p_median(matrix(costs), 0, capacity=4, existing=[0, 1, 2])
+    assert assigned.lower_bound == pytest.approx(seats[optimize.linear_sum_assignment(seats)].sum())
+    found, expected = (lb.p_median(matrix(costs), 3, capacity=4, method=m) for m in ("auto", "naive"))
+    assert found.lower_bound == pytest.approx(expected.objective) and found.objective < 1200
+
+
+def test_rounding_in_a_sum_of_demands_pays_no_huge_cost():
+    costs = matrix([[1, 2, 1e15], [1e15, 1e15, 4]])
+    found = lb.p_median(costs, 0, existing=[0, 1], capacity=[0.3, 1], demand=[0.1, 0.2, 0.5])
+    assert (found.objective, found.served) == (7, [{0: 0.1, 1: 0.2}, {2: 0.5}])
+
+
+def test_a_plan_that_the_program_underrates_is_ruled_out():
+    """Site 0 is short by less than HiGHS can see, and the rest goes to the existing site at a huge cost."""
+    costs = matrix([[1, 1], [5, 1e10], [1e10, 1e10], [1e10, 5]])
+    options = {"existing": [2], "capacity": [1, 1 - 1e-8, 9]}
+    found, expected = (lb.p_median(costs, 2, method=m, **options) for m in ("auto", "naive"))
+    assert found.objective == pytest.approx(expected.objective, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("searcher", "plan", "call", "words"),
+    [
+        ("FewestSites", Plan(np.array([0]), "", 1), lambda c: lb.cover(c, 1), "a radius of 9, not 1"),
+        (
+            "SmallestRadius",
+            Plan(np.array([2]), "", 1),
+            lambda c: lb.p_center(c, 1),
+            "customer 1 is not served",
+        ),
+        ("SmallestRadius", Plan(np.array([0]), "", 10), lambda c: lb.p_center(c, 1), "bound was above"),
+        ("Median", Plan(np.array([0]), "", 11), lambda c: lb.p_median(c, 1), "bound was above"),
+    ],
+)
+def test_what_a_search_believes_is_not_taken_on_trust(searcher, plan, call, words, monkeypatch):
+    monkeypatch.setattr(getattr(solve, searcher), "solve", lambda *_: plan)
+    with pytest.warns(lb.NotConverged, match=words):
+        assert call(matrix([[1, 9], [9, 1], [1, math.inf]])).status == "rounding"
+
+
+@pytest.mark.parametrize(
+    ("amounts", "words"), [([1, 1], "serves 2, but its capacity is 1"), ([1, 0], "in full")]
+)
+def test_a_plan_is_held_to_its_capacities_and_demand(amounts, words, monkeypatch):
+    plan = Plan(
+        np.array([0, 0]), "", 1, shares=Shares(np.zeros(2, int), np.arange(2), np.array(amounts, float))
+    )
+    monkeypatch.setattr(solve, "_center_with_capacities", lambda *_: plan)
+    with pytest.warns(lb.NotConverged, match=words):
+        assert lb.p_center(matrix([[1, 1]]), 2, capacity=1).status == "rounding"
+
+
+@pytest.mark.parametrize(("solver", "limit"), [(lb.p_center, 5), (lb.cover, 0.25)])
+def test_neither_the_clock_nor_a_thread_steers_a_search(solver, limit, monkeypatch):
+    costs = matrix(np.random.default_rng(0).random((36, 50)))
+    monkeypatch.setattr(threading.Thread, "start", None)
+    monkeypatch.setattr("locbench.algorithms.set_cover.solve.branch", lambda *_: GAVE_UP)
+    monkeypatch.setattr(core_cover, "FEW_CUSTOMERS_EACH", 0)
+    monkeypatch.setattr(center_search, "FIRST_BRANCHING", 200)
+    unhurried = solver(costs, limit, time_limit=None)
+    monkeypatch.setattr(center_search, "PLAN_SECONDS", -1)
+    interrupted = solver(costs, limit)
+    assert (interrupted.x, interrupted.lower_bound) == (unhurried.x, unhurried.objective)
+
+
+@pytest.mark.parametrize("costs", [[0, 1, 2], [0, 1e-200, 1e200]])
+def test_the_bound_passes_over_radii_that_no_pair_has(costs):
+    table = np.random.default_rng(1).choice(costs, (50, 80))
+    assert lb.p_center(matrix(table), 4, time_limit=60).lower_bound == costs[1]
+
+
+def test_few_sites_and_many_customers_need_little_branching(monkeypatch):
+    costs, nodes = matrix(np.random.default_rng(0).integers(1, 100, (16, 3000))), []
+    real = median_branching.MedianTree._bounded
+    monkeypatch.setattr(
+        median_branching.MedianTree, "_bounded", lambda *a, **k: nodes.append(1) or real(*a, **k)
+    )
+    assert lb.p_median(costs, 4).lower_bound == lb.p_median(costs, 4, method="naive").objective
+    assert len(nodes) < 10
+
+
+def test_a_median_opens_p_sites_and_reads_a_named_demand():
+    costs = 1e12 + np.array([[7, 8, 7, 4, 4], [8, 6, 2, 4, 2], [6, 8, 7, 6, 5], [7, 4, 4, 6, 4]])
+    assert len({0, *lb.p_median(matrix(costs), 2, existing=[0]).x}) == 3
+    nx.set_node_attributes(graph := nx.path_graph(3), {0: 5, 1: 2, 2: 3}, "people")
+    assert lb.p_median(graph, 1, demand="people").served == [{0: 5, 1: 2, 2: 3}]
+
+
+def test_an_easy_cover_measures_few_pairs(monkeypatch):
+    rng, pairs, real = np.random.default_rng(0), [], sources.PointSource._rows
+    monkeypatch.setattr(
+        sources.PointSource, "_rows", lambda *a: pairs.append((rows := real(*a)).size) or rows
+    )
+    assert lb.cover(lb.Costs.from_points(rng.random((5000, 6)), rng.random((1000, 6))), 9).objective == 1
+    assert sum(pairs) < 20_000
+
+
+@pytest.mark.parametrize(("metric", "name"), [("euclidean",) * 2, ("l1", "cityblock"), ("chebyshev",) * 2])
+def test_the_sweep_finds_the_first_of_the_nearest_sites(metric, name):
+    customers, sites = np.random.default_rng(0).integers(0, 12, (2, 200, 2))
+    source, table = (
+        lb.Costs.from_points(customers, sites, metric=metric).source,
+        cdist(sites, customers, name),
+    )
+    cost, owner = source.nearest(np.arange(200))
+    assert (cost == table.min(axis=0)).all() and (owner == table.argmin(axis=0)).all()
+    assert (source.closest_sites(np.arange(200)) == owner).all()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="prints through POSIX C")
+def test_what_highs_prints_is_muted_and_nothing_else(capfd, monkeypatch):
+    library, real = ctypes.CDLL(None), optimize.milp
+    monkeypatch.setattr(optimize, "milp", lambda **keywords: library.puts(b"HiGHS") and real(**keywords))
+    keywords = {"c": np.ones(1), "options": {}}
+    library.puts(b"before")
+    assert highs.run_highs("milp", keywords, 0).status == 0
+    waiting = threading.Thread(target=(done := threading.Event()).wait)
+    waiting.start()  # beside another thread, the program goes to a process of its own
+    assert highs.run_highs("milp", keywords, 0).status == 0
+    done.set(), waiting.join(), highs.close_servers(), library.puts(b"after"), library.fflush(None)
+    assert capfd.readouterr().out == "before\nafter\n"
