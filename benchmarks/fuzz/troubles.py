@@ -17,7 +17,7 @@ def chance(rng: Generator, probability: float) -> bool:
 
 
 def one_of(rng: Generator, choices: Sequence[Any]) -> Any:
-    return choices[rng.integers(len(choices))]
+    return choices[int(rng.integers(len(choices)))]
 
 
 def count(rng: Generator, least: int, most: int) -> int:
@@ -92,7 +92,7 @@ def weighted_points(rng: Generator, rows: int, dimension: int) -> tuple[Floats, 
     return points * unit(rng), weights
 
 
-def _cloud(rng: Generator, rows: int, dimension: int) -> Floats:
+def _cloud(rng: Generator, rows: int, dimension: int) -> Any:
     kind, normal = rng.integers(6), rng.normal(size=(rows, dimension))
     if kind == 0:
         return rng.integers(-2, 3, normal.shape) * 1.0

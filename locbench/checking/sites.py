@@ -14,7 +14,6 @@ from locbench.common.arrays import Bools, Floats, Ints
 
 EXCESS_OF_RADIUS = 1e-9  # a distance may differ from the stated one, or pass a radius, by this share
 WITNESS_MARGIN_OF_RADIUS = 1e-10  # a witness is tried at a radius that is smaller by this share
-MEDIAN_EXCESS_OF_CAPACITY = 2e-9  # looser, since a linear program gives a p-median's amounts
 MOST_SWAPS = 100  # of the sites, and of the centers, that are tried in each other's place
 MEASURED_PAIRS, LEAST_MEASURED = 10**6, 16  # see `_sampled`
 
@@ -55,7 +54,7 @@ def check_cover(solution: Any, graph: Any, radius: float, **options: Any) -> Evi
 def check_p_median(solution: Any, costs: Any, p: int, **options: Any) -> Evidence:
     territory = territory_of(costs, by_label=True, **options)
     _require_count(solution, territory, p, options.get("capacity"))
-    total = _service(solution, territory, load_excess=MEDIAN_EXCESS_OF_CAPACITY, **options).total
+    total = _service(solution, territory, **options).total
     return Evidence(total, _best_swap(solution, territory, np.sum, **options), proved=0.0)
 
 
@@ -71,7 +70,6 @@ def _service(
     absolute: bool = True,
     capacity: Any = None,
     largest_first: bool = False,
-    load_excess: float = EXCESS_OF_LIMIT,
     **_: Any,
 ) -> Service:
     """Measure the plan, and require that its assignment is true and keeps every constraint."""
@@ -89,7 +87,7 @@ def _service(
     else:
         require(solution.assignment is not None, "there is no assignment to hold to the capacities")
         limits = _limits(solution, territory, capacity, largest_first)
-        service = _shared(solution, territory, centers, limits * (1 + load_excess))
+        service = _shared(solution, territory, centers, limits * (1 + EXCESS_OF_LIMIT))
     if solution.assignment is not None:
         agrees = abs(solution.radius - service.radius) <= EXCESS_OF_RADIUS * service.radius
         require(agrees, f"the radius is given as {solution.radius}, but x has {service.radius}")

@@ -25,6 +25,7 @@ METHOD = "auto: capacitated mixed-integer program"
 DEAREST = 1e4  # times the best plan's total; the program charges no more for a pair
 RESCALE = 16  # a plan this many times cheaper than the best shows that the program's unit was too coarse
 FAINT_OF_ROW = 1e-7  # a smaller coefficient is rounded to the side that loosens its row
+REFUTING_GAP = 1e-6  # a plan may be below a true bound by the slack of its capacities, times `DEAREST`
 MOST_PROGRAMS = 64
 
 
@@ -80,7 +81,7 @@ class CapacitatedMedian:
 
     def _raise(self, bound: float) -> None:
         """Take a bound that rests on HiGHS, unless the best plan refutes it."""
-        if bound > self.high * (1 + CLOSED_GAP):
+        if bound > self.high * (1 + REFUTING_GAP):
             raise Undecided(highs_failure("its bound is above the cost of a plan"))
         self.low = max(self.low, bound)
 
