@@ -167,9 +167,11 @@ def _proved_radius(points: Floats, weights: Floats, rows: Ints, multipliers: Flo
         slack += multipliers[k] / (weights[rows[k]] ** 2 if len(weights) else 1.0)
         for axis in range(len(mean)):
             mean[axis] += multipliers[k] * (points[rows[k], axis] - points[first, axis])
+    for axis in range(len(mean)):
+        mean[axis] /= total
     for k in range(len(rows)):
         squared = 0.0
         for axis in range(len(mean)):
-            squared += (points[rows[k], axis] - points[first, axis] - mean[axis] / total) ** 2
+            squared += (points[rows[k], axis] - points[first, axis] - mean[axis]) ** 2
         spread += multipliers[k] * squared
     return math.sqrt(spread / slack) * (1 - (8 + 4 * len(rows) + len(mean)) * EPSILON)
