@@ -23,6 +23,7 @@ class Problem(NamedTuple):
         fault: Says what is wrong with an answer that `lb.check` accepts, if anything is.
         blur: How far the documented tolerances can move the optimum. It is asked only if answers differ.
         always_proved: Whether even extreme values are no excuse for the status "rounding".
+        cancelling: The size of any terms that cancel in the objective. Their rounding excuses a gap.
     """
 
     draw: Callable[[Generator], Fields]
@@ -33,6 +34,7 @@ class Problem(NamedTuple):
     fault: Callable[[Call, Any], str | None] = lambda call, solution: None
     blur: Callable[[Call], float] = lambda call: 0.0
     always_proved: Callable[[Fields], bool] = lambda fields: False
+    cancelling: Callable[[Fields], float] = lambda fields: 0.0
 
     def sizes(self, fields: Fields) -> dict[str, int]:
         """The length of each axis that may shrink."""

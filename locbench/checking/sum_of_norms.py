@@ -126,7 +126,7 @@ def _matrix(values: Any, name: str) -> Any:
 def _tied(points: Floats, x: Floats, ends: Ints, weights: Floats, vectors: Floats | None) -> Evidence:
     """An imbalance beyond rounding is charged, as far as its end could move.
 
-    That is within the box of the points that have ties, and no farther than its own ties to them can pay for.
+    That is within the box of the points that have ties, and no farther than its ties to them can pay for.
     """
     places = np.concatenate([points, x])
     spans = places[ends[:, 1]] - places[ends[:, 0]]
@@ -139,8 +139,19 @@ def _tied(points: Floats, x: Floats, ends: Ints, weights: Floats, vectors: Float
     np.subtract.at(pulls, ends[:, 1], vectors)
     forces = np.bincount(ends.ravel(), np.repeat(lengths(vectors), 2), len(places))
     excess = np.maximum(lengths(pulls) - BALANCED_OF_FORCES * forces, 0)[len(points) :]
-    held = np.bincount(ends.ravel(), np.repeat(weights * (ends.min(axis=1) < len(points)), 2), len(places))
-    box = lengths(np.ptp(np.vstack([x, places[ends[weights > 0].ravel()]]), axis=0)) if len(x) else 0.0
-    reach = np.fmin(2 * objective / held[len(points) :], box)
-    proved = max(float((vectors * spans).sum() - excess @ reach), 0.0)
+    proved = float((vectors * spans).sum())
+    if excess.any():
+        box = lengths(np.ptp(np.vstack([x, places[ends[weights > 0].ravel()]]), axis=0))
+        proved -= float(excess @ np.fmin(2 * objective * _looseness(len(points), len(x), ends, weights), box))
+    proved = max(proved, 0.0)
     return Evidence(objective, proved, proved=proved)
+
+
+def _looseness(size: int, count: int, ends: Ints, weights: Floats) -> Floats:
+    """How far each facility can move for a unit of cost: the least Σ 1/w along ties from the points."""
+    from scipy.sparse import csgraph, csr_array
+
+    merged = np.sort(np.maximum(ends[weights > 0] - size + 1, 0), axis=1)  # all the points are node 0
+    ties = csr_array((weights[weights > 0], tuple(merged.T.astype(np.int32))), shape=(count + 1, count + 1))
+    ties.data = 1 / ties.data
+    return csgraph.dijkstra(ties, directed=False, indices=0)[1:]
