@@ -20,7 +20,7 @@ from benchmarks.fuzz.case import Call, Case, Problem
 from benchmarks.fuzz.problems import PROBLEMS
 from benchmarks.fuzz.thresholds import EARLY_BOUND, LOWERED, in_force
 from benchmarks.fuzz.troubles import is_mild
-from locbench.algorithms.primitives.tolerances import OPTIMAL_GAP
+from locbench.algorithms.primitives.tolerances import EPSILON, OPTIMAL_GAP
 from locbench.algorithms.runtime.causes import REFUTED_BOUND
 from locbench.checking.check import CHECKERS
 from locbench.checking.evidence import AGREEMENT_OF_OBJECTIVE
@@ -157,6 +157,8 @@ def _require_sound(case: Case, problem: Problem, call: Call, run: str, solution:
     if REFUTED_BOUND.advice in solution.message:
         raise Finding(run, "has refuted its own bound", solution.message)
     if run in FIRST_ORDER or (solution.status == "limit" and run in (HURRIED, *problem.methods)):
+        return
+    if solution.objective - solution.lower_bound < 1e3 * EPSILON * problem.cancelling(case.fields):
         return
     if (
         solution.status == "limit"

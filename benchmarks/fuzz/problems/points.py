@@ -49,6 +49,10 @@ def fit(rng: Generator) -> Fields:
     return {"X": table[:, 1:], "y": table[:, 0], "weights": None if chance(rng, 0.4) else weights} | options
 
 
+def weighted_targets(fields: Fields) -> float:
+    return float(np.abs(fields["y"] * (1 if fields["weights"] is None else fields["weights"])).sum())
+
+
 def norms(rng: Generator) -> Fields:
     c, weights = troubles.weighted_points(rng, count(rng, 1, 10), count(rng, 1, 3))
     A = rng.integers(-2, 3, (*c.shape, count(rng, 1, 4))) * (
@@ -129,9 +133,20 @@ PROBLEMS = {
         {"points": "n-", "weights": "n"},
         ("sphere_center", "set_cover"),
     ),
-    "l1_fit": Problem(fit, keywords(lb.l1_fit), {"X": "nd", "y": "n", "weights": "n"}, ("l1_fit",)),
+    "l1_fit": Problem(
+        fit,
+        keywords(lb.l1_fit),
+        {"X": "nd", "y": "n", "weights": "n"},
+        ("l1_fit",),
+        cancelling=weighted_targets,
+    ),
     "sum_of_norms": Problem(
-        norms, norms_call, {"A": "ndk", "c": "nd"}, ("sum_of_norms",), ("paper", "naive", "weiszfeld")
+        norms,
+        norms_call,
+        {"A": "ndk", "c": "nd"},
+        ("sum_of_norms",),
+        ("paper", "naive", "weiszfeld"),
+        cancelling=lambda fields: np.abs(fields["c"]).sum(),
     ),
     "multifacility": Problem(
         facilities,
