@@ -68,6 +68,21 @@ def test_repeated_far_rows_hide_no_imbalance_of_a_fit(method):
     assert lb.l1_fit(X, y, method=method).lower_bound < 1e-3
 
 
+@pytest.mark.filterwarnings("ignore::locbench.NotConverged")
+@pytest.mark.parametrize("method", ["paper", "naive"])
+def test_a_heavy_far_row_hides_no_imbalance_of_a_fit(method):
+    X, y, weights = [-2e15, 2, 9e14, 0.5, 1], [4e14, 0.8, -7e13, 0.6, 0.3], [0.9, 0.9, 3e19, 0.1, 0.1]
+    assert lb.l1_fit(X, y, weights, method=method).lower_bound < 8.35e13
+
+
+@pytest.mark.parametrize("method", ["auto", "paper"])
+def test_a_tiny_demand_fits_in_the_slack_of_a_center_on_a_tree(method):
+    edge, demand = lb.Network.from_edges([0], [1], [0.1]), [0.74, 8.4e19]
+    for order in (demand, demand[::-1]):
+        found = lb.p_center(edge, 1, capacity=8.4e19, demand=order, node_weight=[2, 2], method=method)
+        assert found.objective == pytest.approx(0.1)
+
+
 def test_a_fit_through_every_row_and_a_force_of_zero_have_sound_witnesses():
     assert confirm(partial(lb.l1_fit, [-1000, 0.2], [700, 1], quantile=0.1)).lower_bound == 0
     found = confirm(partial(lb.sum_of_norms, [[[1], [1], [0]]], [[1, 1, 1]], method="paper"))

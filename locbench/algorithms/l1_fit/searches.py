@@ -53,15 +53,18 @@ def searched_fit(search: Search, table: Table) -> Fit:
 def _balances(table: Table, duals: Floats) -> bool:
     """Each column must balance beside the weight that it has, since it may lie in light rows alone.
 
-    An orthonormal basis must too, since in the columns far rows would hide any error in the others.
+    Far or heavy rows could hide an error there. So u/w must also be orthogonal to the weighted columns,
+    which bounds the error as a share of the objective.
     """
-    center, largest = np.zeros(table.X.shape[1]), np.abs(duals).max()
+    center, weights = np.zeros(table.X.shape[1]), table.all_weights()
     design, basis = table.design(center), orthonormal_columns(table.X, center, table.lead)[0]
-    terms = np.minimum(table.all_weights(), largest) @ np.abs(design)
-    charge(4 * design.size)
+    if len(table.weights):
+        basis = orthonormal_columns(np.ascontiguousarray((basis * weights).T), np.zeros(len(basis)), 0)[0]
+    terms = np.minimum(weights, np.abs(duals).max()) @ np.abs(design)
+    charge(6 * design.size)
     return bool(
         (np.abs(duals @ design) <= IMBALANCE_OF_TERMS * terms).all()
-        and np.abs(basis @ duals).sum() <= IMBALANCE_OF_TERMS * largest * len(duals) ** 0.5
+        and np.abs(basis @ (duals / weights)).sum() <= IMBALANCE_OF_TERMS * len(duals) ** 0.5
     )
 
 

@@ -223,7 +223,8 @@ def _most_urgent(
             clients.reach[queue[k]] - _below(clients.depth, queue[k], center),
             clients.waiting[queue[k]],
         )
-    threshold = weighted_select(keys[: len(queue)], amounts[: len(queue)], capacity)
+    room = capacity * (1 + SLACK_OF_CAPACITY / 2)  # so that a demand within the slack is not left behind
+    threshold = weighted_select(keys[: len(queue)], amounts[: len(queue)], room)
     ahead = kept = 0
     for v in queue:
         key = clients.reach[v] - _below(clients.depth, v, center)

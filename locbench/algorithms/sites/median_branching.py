@@ -226,7 +226,11 @@ class MedianTree:
         capped = np.flatnonzero(root.bound + (caps - root.prices) < self.enough)
         free = np.flatnonzero(root.is_free)
         opens, pairs = len(free), np.arange(len(kept))
-        costs = np.concatenate([np.zeros(opens), cost[kept], caps[capped]])
+        # What a customer pays in any case is left out, or it would drown the differences.
+        floors = np.where(np.diff(start) > 0, np.append(cost, 0.0)[start[:-1]], caps)
+        if (base := float(floors.sum())) >= self.enough:
+            return True
+        costs = np.concatenate([np.zeros(opens), (cost - floors[customer])[kept], (caps - floors)[capped]])
 
         def matrix(rows: Ints, columns: Ints, height: int) -> sparse.csr_array:
             return sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape=(height, len(costs)))
@@ -237,18 +241,18 @@ class MedianTree:
         )
         total = matrix(np.zeros(opens, np.int64), np.arange(opens), 1)
         rows = [Rows(served, 1, 1), Rows(needs, -math.inf, 0), Rows(total, 0, count, exact=True)]
-        unit = unit_for(self.high, len(caps) + count)
+        unit = unit_for(self.high - base, len(caps) + count)
         answer = minimise(
-            Program(np.minimum(costs, 2 * self.high) / unit, np.arange(len(costs)) < opens, rows),
+            Program(np.minimum(costs, 2 * (self.high - base)) / unit, np.arange(len(costs)) < opens, rows),
             self.deadline,
         )
         if answer is not None:
             chosen = free[np.argsort(-answer.x[:opens], kind="stable")[:count]]
             self.offer(np.append(np.flatnonzero(root.is_open), chosen))
             if not answer.finished:
-                self._raise(answer.bound * unit)
+                self._raise(base + answer.bound * unit)
                 raise Undecided(OUT_OF_TIME)
-        return answer is None or answer.bound * unit >= self.enough
+        return answer is None or base + answer.bound * unit >= self.enough
 
 
 def _pieces(costs: Floats, caps: Floats) -> list[Floats]:
