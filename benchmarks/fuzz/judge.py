@@ -25,7 +25,7 @@ from locbench.algorithms.runtime.causes import REFUTED_BOUND
 from locbench.checking.check import CHECKERS
 from locbench.checking.evidence import AGREEMENT_OF_OBJECTIVE
 
-TIME_LIMIT = 5.0  # no case needs a tenth of it
+TIME_LIMIT = 30.0  # a case that is forced through HiGHS can take a third of this on a busy machine
 REFERENCE_WORK = 1e8  # a slower method than this refuses, and is passed over
 FIRST_ORDER = {"weiszfeld", "hap"}  # these stop at a limit as a matter of course
 HURRIED = "auto, out of time"
