@@ -33,18 +33,18 @@ class Support(NamedTuple):
     lift: float
 
 
+@np.errstate(all="ignore")  # a NaN fails every test below
 def wide_center(points: Floats, weights: Floats) -> tuple[Floats, float, Ints, Floats] | None:
     """The center, objective, support and multipliers. None for bad values, or if rounding prevails.
 
     Every weight must be positive.
     """
     size, dimension = points.shape
-    with np.errstate(all="ignore"):
-        squares = weights**2 if len(weights) else np.ones(size)
-        probe = slice(None, None, size // 64 | 1)  # by weight, since the light points may lie far away
-        origin = np.einsum("i,ij->j", squares[probe] / squares[probe].sum(), points[probe])
-        reach = _reach(points, squares, origin)
-        lift = float(reach.max() / squares.max())
+    squares = weights**2 if len(weights) else np.ones(size)
+    probe = slice(None, None, size // 64 | 1)  # by weight, since the light points may lie far away
+    origin = np.einsum("i,ij->j", squares[probe] / squares[probe].sum(), points[probe])
+    reach = _reach(points, squares, origin)
+    lift = float(reach.max() / squares.max())
     if not 0 < lift < math.inf:
         return None
     room, rows = min(size, dimension + 1) + 1, np.array([reach.argmax()])

@@ -117,8 +117,9 @@ def l1_fit(
     if kept is not None:
         rows, duals = kept[rows], np.zeros(len(whole.y))
         duals[kept] = fit.duals
-    rows.sort()
-    charge(sort_cost(len(rows)))
+    if method == "auto" or fit.fallback:  # a search lists its rows in order, and there may be many
+        rows.sort()
+        charge(sort_cost(len(rows)))
     draft = FitSolution(
         fit.x,
         objective,
