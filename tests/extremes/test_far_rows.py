@@ -83,6 +83,11 @@ def test_a_tiny_demand_fits_in_the_slack_of_a_center_on_a_tree(method):
         assert found.objective == pytest.approx(0.1)
 
 
+def test_a_tiny_demand_takes_the_room_that_a_group_of_centers_has_left():
+    edge, demand = lb.Network.from_edges([0], [1]), [2 - 2.0**-39, 2.0**-39]
+    assert confirm(partial(lb.cover, edge, 9, capacity=1, demand=demand)).objective == 2
+
+
 def test_a_fit_through_every_row_and_a_force_of_zero_have_sound_witnesses():
     assert confirm(partial(lb.l1_fit, [-1000, 0.2], [700, 1], quantile=0.1)).lower_bound == 0
     found = confirm(partial(lb.sum_of_norms, [[[1], [1], [0]]], [[1, 1, 1]], method="paper"))

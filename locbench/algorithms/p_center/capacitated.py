@@ -255,7 +255,7 @@ def _serve(
         while clients.waiting[v] > 0:
             waiting = clients.waiting[v]
             dust = SLACK_OF_CAPACITY * max(capacity, clients.demand[v] * equal)
-            if not opened or (room <= SLACK_OF_CAPACITY * capacity and waiting > room + dust):
+            if not opened or (room <= SLACK_OF_CAPACITY * capacity and waiting > many * room + dust):
                 if opened and not serve_all:
                     return
                 opened, capacity = True, capacities[min(used[2], len(capacities) - 1)]
@@ -272,4 +272,4 @@ def _serve(
             shares.center[used[1]], shares.client[used[1]], shares.amount[used[1]] = used[0] - 1, v, amount
             used[1] += 1
             clients.waiting[v] = 0.0 if finished else waiting - many * room
-            room = room - amount if many == 1 else -math.inf
+            room -= amount
