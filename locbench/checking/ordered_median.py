@@ -42,7 +42,7 @@ def check_ordered_median(
     objective, rounding = cost(solution.x)
     require(absolute or solution.x.v is None, "x is not at a node")
     tried = [] if solution.lower_bound is None else some_rows(weights)
-    ceiling = min((cost(NetworkPoint(roads.network.labels[row]))[0] for row in tried), default=math.inf)
+    ceiling = min((sum(cost(NetworkPoint(roads.network.labels[row]))) for row in tried), default=math.inf)
     return Evidence(objective, ceiling, rounding)
 
 

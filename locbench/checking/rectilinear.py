@@ -42,7 +42,8 @@ def check_rectilinear_ordered_median(
         return ordered_sum(np.where(weights == 0, 0, weights * _norms(x - points, norm)), lambdas)
 
     objective, rounding = cost(x)
-    return Evidence(objective, min(cost(points[row])[0] for row in some_rows(weights)), rounding)
+    # Another place refutes a bound only by more than its own rounding.
+    return Evidence(objective, min(sum(cost(points[row])) for row in some_rows(weights)), rounding)
 
 
 def require_convex_optimum(x: Floats, points: Floats, lambdas: Floats, weights: Floats, norm: Any) -> None:
