@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from locbench.algorithms.chebyshev_median.far_points import drawn_in
-from locbench.algorithms.chebyshev_median.matching import Matching, length_of, made_feasible, star
+from locbench.algorithms.chebyshev_median.matching import Matching, length_of, made_feasible, of_pulls, star
 from locbench.algorithms.chebyshev_median.naive import median_by_linear_program
 from locbench.algorithms.chebyshev_median.orlin import median_by_flow
 from locbench.algorithms.chebyshev_median.rotation import planar_median
 from locbench.algorithms.chebyshev_median.sampling import hub_bound, hub_matching, solve_hubs
 from locbench.algorithms.primitives.finishing import finish
-from locbench.algorithms.primitives.frame import binary_unit, central_row
+from locbench.algorithms.primitives.frame import binary_unit, central_row, weighted_rows
 from locbench.algorithms.primitives.randomness import Stream, new_stream
 from locbench.algorithms.primitives.solution import Deferred, Solution
 from locbench.algorithms.primitives.tolerances import EPSILON
@@ -73,8 +73,8 @@ def chebyshev_median(
         max_work: The number of steps beyond which the flow and "naive" are refused.
 
     Returns:
-        A `Solution` whose `witness` is a `Matching` as long as the objective. "naive" has none. The
-        witness is built from the input on first use, so leave the input unchanged until then.
+        A `Solution` whose `witness` is a `Matching` as long as the objective. The witness is built from
+        the input on first use, so leave the input unchanged until then.
 
     >>> chebyshev_median([[0, 0, 0], [4, 0, 1], [1, 3, 0]]).objective
     5.0
@@ -84,21 +84,16 @@ def chebyshev_median(
     points = checks.as_points(points)
     weights = checks.as_weights(weights, len(points))
     stream = new_stream(seed)
-    rows = None
+    rows, points, weights = weighted_rows(points, weights)
     origin = points[central_row(points, weights)].copy()
-    cost, total, resting, lightest = _survey(points, weights, origin)
-    if lightest == 0:
-        rows = np.flatnonzero(weights)
-        points, weights = points[rows], weights[rows]
+    cost, total, resting = _survey(points, weights, origin)
     if not cost < LARGEST_OBJECTIVE or not 2 * total < math.inf:
         raise InputError("points and weights: the weighted distances overflow float64; scale them down")
     problem = Problem(points, weights, origin, cost, total)
     _require_affordable(problem, method, max_work)
     if resting >= DOMINANT * total:
         name, bound = f"{method}: the place with most of the weight", cost * (1 - _rounding(len(points)))
-        found = Found(
-            origin, name, bound, None if method == "naive" else partial(star, points, weights, origin)
-        )
+        found = Found(origin, name, bound, partial(star, points, weights, origin))
     else:
         found = _run(problem, method, stream)
     x, objective = found.x, _survey(points, weights, found.x)[0]
@@ -137,19 +132,20 @@ def _run(problem: Problem, method: str, stream: Stream) -> Found:
     if method == "naive":
         try:
             # HiGHS's tolerance on the costs is absolute, so they are made large.
-            offset = median_by_linear_program(local, weights / binary_unit(weights.max()) * 1024)
+            unit = binary_unit(weights.max()) / 1024
+            offset, pulls = median_by_linear_program(local, weights / unit)
         except Undecided as stop:
             return Found(
                 origin, "naive: an input point, as the linear program failed", 0.0, failure=stop.cause
             )
         x = frame.to_world(offset)
         x = np.round(2 * x) / 2 if (points % 1 == 0).all() else x  # its vertices are, but for rounding
-        # The optimum is measured from the origin, before x is rounded to the caller's coordinates.
-        return Found(x, "naive: linear program", _survey(points - origin, weights, offset * frame.unit)[0])
-    offset, flow = median_by_flow(local, weights)
+        flow, name = of_pulls(pulls * unit), "naive: linear program"
+    else:
+        offset, flow = median_by_flow(local, weights)
+        x, name = frame.to_world(offset), "paper: transportation problem, Orlin's scaling"
     bound = length_of(flow := made_feasible(flow, points, weights), points) * (1 - _rounding(size))
-    name = "paper: transportation problem, Orlin's scaling"
-    return Found(frame.to_world(offset), name, bound, partial(Matching, *flow))
+    return Found(x, name, bound, partial(Matching, *flow))
 
 
 def _any_matching(problem: Problem) -> Matching:
@@ -168,19 +164,17 @@ def _rounding(size: int) -> float:
 
 
 @kernel
-def _survey(points: Floats, weights: Floats, x: Floats) -> tuple[float, float, float, float]:
-    """The objective at x, the total weight, the weight at x itself, and the least weight."""
+def _survey(points: Floats, weights: Floats, x: Floats) -> tuple[float, float, float]:
+    """The objective at x, the total weight, and the weight at x itself."""
     cost = total = resting = 0.0
-    lightest = math.inf
     for first in range(0, len(points), BLOCK):
         block_cost = 0.0
         for i in range(first, min(first + BLOCK, len(points))):
             distance, weight = 0.0, weights[np.uint64(i)]
             for axis in range(len(x)):
                 distance = max(distance, abs(points[np.uint64(i), axis] - x[axis]))
-            block_cost += weight * distance if weight > 0 else 0.0
+            block_cost += weight * distance
             total += weight
             resting += 0.0 if distance > 0 else weight
-            lightest = weight if weight < lightest else lightest
         cost += block_cost
-    return cost, total, resting, lightest
+    return cost, total, resting

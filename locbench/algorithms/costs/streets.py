@@ -54,7 +54,10 @@ class NetworkSource(Source):
     def closest_sites(self, customers: Ints) -> Ints:
         nodes, (start, sites) = self.customer_nodes[customers], self.sites_at
         closest = sites[np.minimum(start[nodes], self.sites - 1)].astype(np.int64)
-        if (apart := self.site_nodes[closest] != nodes).any():
+        apart = self.site_nodes[closest] != nodes
+        if np.count_nonzero(apart) > 2 and not self.both_ways:  # one search from all the sites serves all
+            closest[apart] = np.maximum(self.nearest(np.arange(self.sites))[1][customers[apart]], 0)
+        elif apart.any():
             closest[apart] = super().closest_sites(customers[apart])
         return closest
 
@@ -69,7 +72,7 @@ class NetworkSource(Source):
 
     def within(self, customers: Ints, reach: Floats, deadline: float = math.inf) -> Pairs:
         nodes, ways = self.customer_nodes[customers], (self.from_customer, self.from_site)
-        parts = slices(len(nodes), 10 * len(self.network), deadline)
+        parts = slices(len(nodes), 10 * len(self.network) + self.steps_per_row, deadline)
         return joined([self._balls(nodes[a:b], reach[a:b], ways, self.sites_at, NO_BOUND) for a, b in parts])
 
     def _nearest_round_trip(self, nodes: Ints) -> tuple[Floats, Ints]:

@@ -16,6 +16,8 @@ from locbench.algorithms.sites.max_flow import NOBODY, flow_within, rivals_of
 from locbench.algorithms.sites.tolerances import SLACK_OF_CAPACITY
 from locbench.common.arrays import Bools, Floats, Ints
 
+BYTES_IN_HIGHS = 1000  # for each pair within reach
+
 
 def open_centers(
     reaches: Bools,
@@ -40,7 +42,7 @@ def open_centers(
     )
     while answer := minimise(model.program(), deadline, gap=0.0 if at_least else 1.0):
         if at_least:
-            at_least(math.ceil(answer.bound - 1e-6))
+            at_least(math.ceil(answer.bound))
         opened = model.opened(answer.x)
         by_size = [np.repeat(np.arange(sites), row) for row in opened]
         rows = by_size[0]
