@@ -87,7 +87,10 @@ def streets(make: Callable[[], Any], **options: Any) -> str:
 def cases(folder: Path) -> Iterator[tuple[str, Callable[[], str]]]:
     for name, p, seconds in POINT_SETS:
         yield f"{name}, p = {p}", partial(tsplib, folder / f"{name}.tsp", p, seconds)
-    yield "Philadelphia", partial(streets, lambda: lb.read_network(folder / "Philadelphia_net.tntp"))
+    yield (
+        "Philadelphia",
+        partial(streets, lambda: lb.read_network(folder / "Philadelphia_net.tntp", through_zones=True)),
+    )
     generated = partial(roads, 10**5, np.random.default_rng(0))
     yield "roads", partial(streets, generated)
     for path in sorted(folder.glob("pmed[0-9]*.txt"), key=lambda path: int(path.stem[4:])):

@@ -488,4 +488,32 @@ FAULTS = [
         "{2: 1000,",
         "{2: 10**9,",
     ),
+    Fault(
+        "ordered/line_search.py",
+        "lines level with the pivot are counted once",
+        "ordered-median/tree-k-centrum",
+        "k - above - level",
+        "k - above - 1",
+    ),
+    Fault(
+        "sites/median_kernels.py",
+        "the last site is never tried in a set",
+        "p-median/auto",
+        "chosen[depth] > rows - count + depth",
+        "chosen[depth] >= rows - count + depth",
+    ),
+    Fault(
+        "sites/median_kernels.py",
+        "an open site does not cap what a customer pays",
+        "p-median/auto",
+        "kept.caps[c] = cost[k]",
+        "kept.caps[c] = caps[c]",
+    ),
+    Fault(
+        "sites/core_cover.py",
+        "the bound skips radii",
+        "p-center/auto-network",
+        "return max(float(min(least, settled.min(where=settled > radius, initial=self.limit))), radius)",
+        "return 2 * radius + 1",
+    ),
 ]

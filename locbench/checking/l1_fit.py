@@ -14,7 +14,7 @@ from locbench.checking.evidence import (
 from locbench.checking.residuals import RESIDUAL_ERROR, precise_residuals
 from locbench.common import checks
 from locbench.common.errors import InputError
-from locbench.inputs.regressors import as_amounts, densified, encoded
+from locbench.inputs.regressors import as_amounts, densified, encoded, in_row_order
 
 
 def check_l1_fit(
@@ -27,6 +27,7 @@ def check_l1_fit(
     quantile: float = 0.5,
     **_: Any,
 ) -> Evidence:
+    y, weights = in_row_order(X, y, weights)
     X, y = checks.as_floats(encoded(densified(X), bool(intercept))[0], "X"), as_amounts(y, "y").ravel()
     if X.ndim not in (1, 2):
         raise InputError(f"X must have a row for each observation, not the shape {X.shape}")

@@ -20,6 +20,7 @@ from locbench.checking.evidence import (
 from locbench.checking.networks import Roads
 from locbench.common import checks
 from locbench.common.errors import InputError
+from locbench.inputs.doubts import aligned, index_of
 
 
 def check_ordered_median(
@@ -68,6 +69,7 @@ def check_discrete_ordered_median(
         raise InputError(f"distances must be a matrix of sites by customers, not of shape {table.shape}")
     if not (table >= 0).all():
         raise InputError(f"distances: row {(table >= 0).all(axis=1).argmin()} has a negative value or NaN")
+    weights = aligned(weights, index_of(distances, "columns"), "weights", "distances")
     weights = as_signed_weights(weights, table.shape[1])
     as_lambdas(lambdas, table.shape[1])
     require(

@@ -19,6 +19,7 @@ from locbench.checking.residuals import RESIDUAL_ERROR, precise_residuals
 from locbench.common import checks
 from locbench.common.arrays import Floats, Ints
 from locbench.common.errors import InputError
+from locbench.inputs.doubts import aligned_columns, index_of
 
 BALANCED_OF_FORCES = 1e-10
 EXACT_FIT_OF_TARGETS = 1e-12  # however large x is, a greater objective is not just rounding
@@ -76,6 +77,7 @@ def check_multifacility(
 ) -> Evidence:
     from scipy import sparse
 
+    weights = aligned_columns(weights, index_of(points), "weights", "points")
     points, weights = weighted_points(points, None)[0], _matrix(weights, "weights")
     if weights.shape[1] != len(points):
         raise InputError(f"weights must have a column for each of the {len(points)} points")

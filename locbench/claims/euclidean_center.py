@@ -28,6 +28,7 @@ CLARKSON = "Clarkson, Las Vegas algorithms for linear and integer programming wh
 
 
 KINDS = with_forms(point_kinds())
+ON_A_LINE = KINDS | with_forms(point_kinds(), "collinear")  # sorted points on a line give sorted crossings
 LINE = 0.4
 TAIL_SEEDS = 16
 
@@ -75,7 +76,7 @@ CLAIMS = [
             workload
             for pivots in ("median", "random")
             for workload in workloads(
-                {f"{name}, {pivots} pivots": make for name, make in KINDS.items()},
+                {f"{name}, {pivots} pivots": make for name, make in ON_A_LINE.items()},
                 partial(on_line, pivots == "median"),
             )
         ],

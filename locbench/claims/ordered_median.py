@@ -98,6 +98,17 @@ def long_bridge(n: int, rng: Generator) -> Network:
     return Network.from_edges(np.arange(n - 1), np.arange(1, n), lengths)
 
 
+def bridged_trees(n: int, rng: Generator) -> Network:
+    """Two random trees joined by a long edge. With whole lengths, many nodes are equally far from it."""
+    half = n // 2
+    parents = np.concatenate(
+        [rng.integers(np.arange(1, half)), [0], rng.integers(half, np.arange(half + 1, n))]
+    )
+    lengths = rng.uniform(1, 10, n - 1)
+    lengths[half - 1] = 30
+    return Network.from_edges(parents, np.arange(1, n), lengths)
+
+
 def instances(
     make: Callable[[int, Generator], Network], lambdas: MakeVector, weights: MakeVector, absolute: bool = True
 ) -> MakeInput:
@@ -199,8 +210,9 @@ BRIDGE, CROSSING, CHORDED = (
     "star with chords and all pairs crossing",
 )
 SPOKES = "star with parallel spokes and all pairs crossing"
+TWO_TREES = "two trees joined by a long edge"
 DENSE = "m = n²/4"
-ALL_TREES = TREES | {BRIDGE: long_bridge}
+ALL_TREES = TREES | {BRIDGE: long_bridge, TWO_TREES: bridged_trees}
 ANY_NETWORK = with_forms(
     {CHORDED: partial(crossing_star, rim=True), **kinds(NOT_TREES, free, signed_weights)}
 )
@@ -373,7 +385,7 @@ CLAIMS = [
         sizes=doubling(64, 2**12),
         full_sizes=doubling(64, 2**15),
         seeds=12,
-        **on_convex_trees("paper", with_forms(CONVEX_TREES, BRIDGE, "path, at nodes")),
+        **on_convex_trees("paper", with_forms(CONVEX_TREES, TWO_TREES, BRIDGE)),
     ),
     Claim(
         id="ordered-median/tree-k-centrum",
@@ -384,7 +396,7 @@ CLAIMS = [
         full_sizes=doubling(128, 2**17),
         seeds=12,
         **on_convex_trees(
-            "paper", with_forms(kinds(ALL_TREES, farthest_tenth, uniform_weights), "path", BRIDGE)
+            "paper", with_forms(kinds(ALL_TREES, farthest_tenth, uniform_weights), TWO_TREES, BRIDGE)
         ),
     ),
     Claim(
@@ -422,7 +434,7 @@ CLAIMS = [
         sizes=doubling(128, 2**14),
         full_sizes=doubling(128, 2**19),
         seeds=4,
-        **on_convex_trees("auto", with_forms(CONVEX_TREES, BRIDGE, "caterpillar")),
+        **on_convex_trees("auto", with_forms(CONVEX_TREES, TWO_TREES, BRIDGE)),
     ),
     Claim(
         id="ordered-median/auto-network",

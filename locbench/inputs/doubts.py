@@ -17,12 +17,13 @@ def warn_caller(message: str | Warning, category: type[Warning] = UserWarning) -
 
 
 def aligned(values: Any, labels: Any, name: str, owner: str) -> Any:
-    """A Series in the order of `labels`, which are the owner's. Anything else comes back as it is.
+    """The rows of a Series or DataFrame in the order of `labels`, which are the owner's.
 
-    A Series that lacks some of the labels, or that only counts its rows, keeps its order with a warning.
+    Anything else comes back as it is. One that lacks some of the labels, or that only counts its rows, keeps
+    its order with a warning.
     """
     index = index_of(values)
-    if index is None or labels is None or values.ndim != 1 or len(index) != len(labels):
+    if index is None or labels is None or len(index) != len(labels):
         return values
     if index.equals(labels) if hasattr(labels, "equals") else index.tolist() == list(labels):
         return values
@@ -38,6 +39,11 @@ def aligned(values: Any, labels: Any, name: str, owner: str) -> Any:
     return values
 
 
+def aligned_columns(values: Any, labels: Any, name: str, owner: str) -> Any:
+    """As `aligned`, for the columns of a DataFrame."""
+    return values if index_of(values, "columns") is None else aligned(values.T, labels, name, owner).T
+
+
 def refuse_labels(values: Any, name: str, reason: str) -> None:
     """Raise for a Series or a mapping with labels of its own, where only positions have a meaning.
 
@@ -50,14 +56,6 @@ def refuse_labels(values: Any, name: str, reason: str) -> None:
     if index is None or index.tolist() != list(range(len(index))):
         raise InputError(problem)
     warn_caller(problem)
-
-
-def warn_if_misaligned(**indexes: Any) -> None:
-    """Takes the `index_of` each argument whose rows are matched by position."""
-    labelled = [(name, index) for name, index in indexes.items() if index is not None]
-    for name, index in labelled[1:]:
-        if len(index) == len(labelled[0][1]) and not index.equals(labelled[0][1]):
-            _warn_of_position(labelled[0][0], name)
 
 
 def _warn_of_position(owner: str, name: str) -> None:

@@ -16,6 +16,7 @@ from locbench.common.arrays import Floats
 from locbench.common.charges import charge
 from locbench.common.errors import InputError
 from locbench.inputs.dates import date_order, is_date, parse_date
+from locbench.inputs.doubts import aligned, index_of
 from locbench.inputs.frames import column_at, column_labels
 from locbench.inputs.numerals import decimal_evidence, is_number, mixed_units, parse_boolean, parse_number
 
@@ -94,6 +95,12 @@ def as_amounts(values: Any, name: str) -> Floats:
         if cells.shape[1:] not in ((), (1,)) or not all(map(is_number, cells.flat)):
             raise
     return Term(name, spelling=decimal_evidence(cells.flat)[0]).encode(cells.ravel())[:, 0]
+
+
+def in_row_order(X: Any, y: Any, weights: Any) -> tuple[Any, Any]:
+    """y and the weights in the order of the rows of X, or of y, where both have pandas labels."""
+    owner, labels = ("y", index_of(y)) if index_of(X) is None else ("X", index_of(X))
+    return aligned(y, labels, "y", owner), aligned(weights, labels, "weights", owner)
 
 
 def labels_of(X: Any) -> tuple[Any, ...] | None:

@@ -29,8 +29,7 @@ from locbench.common import checks
 from locbench.common.arrays import NO_WEIGHTS
 from locbench.common.charges import charge, sort_cost
 from locbench.common.errors import InputError
-from locbench.inputs.doubts import index_of, warn_if_misaligned
-from locbench.inputs.regressors import as_amounts, densified, encoded, labels_of
+from locbench.inputs.regressors import as_amounts, densified, encoded, in_row_order, labels_of
 
 METHODS = {
     "auto": "auto: simplex on a band of rows",
@@ -79,7 +78,7 @@ def l1_fit(
     """
     checks.require_choice(method, METHODS)
     stream = new_stream(seed)
-    warn_if_misaligned(X=index_of(X), y=index_of(y), weights=index_of(weights))
+    y, weights = in_row_order(X, y, weights)
     regressors, terms = encoded(densified(X, max_work), bool(intercept))
     whole = _as_table(regressors, y, weights, intercept, quantile)
     table, kept, weight_unit = whole, None, 1.0

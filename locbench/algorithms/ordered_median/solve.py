@@ -39,7 +39,7 @@ from locbench.algorithms.runtime.stopping import GRACE_SECONDS, deadline_after, 
 from locbench.common import checks
 from locbench.common.charges import charge
 from locbench.common.errors import InputError
-from locbench.inputs.doubts import index_of, warn_if_misaligned
+from locbench.inputs.doubts import aligned, index_of
 
 ENTRIES_AT_ONCE = 2**16
 
@@ -172,7 +172,7 @@ def discrete_ordered_median(
         raise InputError(
             f"distances must have a row for each site and a column for each customer, not shape {table.shape}"
         )
-    warn_if_misaligned(distances=index_of(distances, "columns"), weights=index_of(weights))
+    weights = aligned(weights, index_of(distances, "columns"), "weights", "distances")
     signed = as_signed_weights(weights, table.shape[1])
     total = OrderedSum(as_lambdas(lambdas, table.shape[1]))
     table, sites = finite_sites(table, signed, total.lambdas)

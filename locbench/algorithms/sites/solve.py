@@ -78,7 +78,7 @@ def p_median(
         raise InputError("costs must be Costs or a graph; use Costs.from_matrix or Costs.from_points")
     else:
         if isinstance(demand, str):
-            demand = node_values(costs, as_network(costs, length), demand, "demand")
+            demand = node_values(costs, as_network(costs, length, obeys_zones=True), demand, "demand")
         costs = Costs.from_network(costs, weights=node_weight, length=length)
     request = _request(costs, existing, capacity, demand, options)
     p, amounts = (

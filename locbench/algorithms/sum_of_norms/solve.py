@@ -10,7 +10,7 @@ from locbench.algorithms.sum_of_norms.median import solve_median
 from locbench.algorithms.sum_of_norms.methods import Options
 from locbench.algorithms.sum_of_norms.result import NormsSolution
 from locbench.common.checks import MAX_WORK
-from locbench.inputs.doubts import index_of, warn_if_misaligned
+from locbench.inputs.doubts import aligned_columns, index_of
 from locbench.inputs.points import planar_input
 
 
@@ -106,7 +106,7 @@ def multifacility(
     >>> round(multifacility([[0, 0], [3, 4]], [[2, 0], [0, 2]], [[0, 1], [0, 0]]).objective, 6)
     5.0
     """
-    warn_if_misaligned(points=index_of(points), weights=index_of(weights, "columns"))
+    weights = aligned_columns(weights, index_of(points), "weights", "points")
     points = planar_input(points)[0]
     return solve_facilities(
         points,
