@@ -263,5 +263,5 @@ def test_a_script_needs_no_guard_and_a_notebook_gets_a_picture(tmp_path):
     Path(tmp_path, "script.py").write_text(script)
     printed = subprocess.check_output([sys.executable, "script.py"], cwd=tmp_path, text=True)
     assert printed.startswith("f grows as n, by steps")
-    assert printed.endswith("script.py:3 True\n")
+    assert printed.endswith("script.py:3; work inside C is not counted True\n")
     assert (tmp_path / "growth.png").read_bytes().startswith(b"\x89PNG")

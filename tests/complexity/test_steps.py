@@ -9,7 +9,7 @@ import pytest
 
 import locbench as lb
 from locbench.cli.main import run
-from locbench.complexity.judge.measurements import judge_samples
+from locbench.complexity.judge.measurements import Measurements
 from locbench.complexity.judge.samples import Sample
 from locbench.complexity.meters.workers import COUNTING, Worker
 from locbench.complexity.source_lines import split_name
@@ -121,7 +121,7 @@ def test_a_hundredth_of_the_count_refutes_the_bound(tmp_path, monkeypatch, capsy
 def verdict_with(line, terms=lambda n: [n]):
     sizes = [2**k for k in range(6, 15)]
     samples = [Sample(n, 50 * n + line(n), {}, {"a:1 f": 50 * n, "b:2 g": line(n)}) for n in sizes]
-    judgement, _ = judge_samples(samples, [terms(n) for n in sizes], mixed=True)
+    judgement, _ = Measurements.of("steps", samples, [terms(n) for n in sizes], mixed=True).judge()
     return judgement.verdict, judgement.where
 
 

@@ -1,5 +1,6 @@
 """Far rows of no weight or very little, on the paths that only wide or large input takes."""
 
+import warnings
 from functools import partial
 
 import numpy as np
@@ -101,3 +102,11 @@ def test_a_singular_vertex_of_the_wide_fit_gives_no_warning():
     assert lb.l1_fit(X * 10.0 ** rng.integers(-6, 7, 64), y).objective == pytest.approx(
         lb.l1_fit(X, y).objective
     )
+
+
+@pytest.mark.parametrize("method", ["auto", "paper", "naive"])
+def test_a_fit_offers_no_dual_values_that_fail_to_balance(method):
+    X, y = [0.6, *[1e15] * 4], [0.1, *[1e15] * 4]
+    call = partial(lb.l1_fit, X, y, [44, 6.9e-14, 9.8e-14, 2.6e-14, 2e-14], quantile=0.1, method=method)
+    with warnings.catch_warnings(action="ignore", category=lb.NotConverged):
+        assert lb.check(call(), *call.args, **call.keywords).ok

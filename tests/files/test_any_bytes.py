@@ -67,6 +67,8 @@ documents = st.recursive(
     leaves, lambda inner: st.lists(inner, max_size=3) | st.dictionaries(keys, inner, max_size=3)
 )
 
+pytestmark = pytest.mark.filterwarnings("ignore::locbench.files.roles.deciding.DoubtWarning")
+
 
 def check(path, **options):
     for read in (lb.read_points, lb.read_network, read_costs):

@@ -97,8 +97,11 @@ SIZES = pd.Series({"a": 9, "b": 1, "c": 1})
     [
         (lambda: lb.geometric_median(SHOPS, SIZES.rename(str.upper)), "matched by position"),
         (lambda: lb.euclidean_center(SHOPS, pd.Series([9, 1, 1])), "matched by position"),
-        (lambda: lb.l1_fit(SHOPS, SIZES), "X and y have different"),
-        (lambda: lb.discrete_ordered_median(SHOPS.T, "median", SIZES), "matched by position"),
+        (lambda: lb.l1_fit(SHOPS, SIZES.rename(str.upper)), "X and y have different"),
+        (
+            lambda: lb.discrete_ordered_median(SHOPS.T, "median", SIZES.rename(str.upper)),
+            "matched by position",
+        ),
         (lambda: lb.Network.from_edges(SHOPS.x, SHOPS.y, SIZES.rename(str.upper)), "u and length"),
         (lambda: lb.euclidean_center(SHOPS.assign(population=5)), "'population' is taken for a coordinate"),
         (lambda: lb.sphere_center(SHOPS.assign(z=[120, 900, 5])), "taken for vectors"),
@@ -191,3 +194,18 @@ def test_the_capacities_of_centers_take_no_labels():
 def test_doubtful_costs_warn(call, message):
     with pytest.warns(UserWarning, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    ("solver", "arguments"),
+    [
+        (lb.l1_fit, lambda sizes: (SHOPS[["x"]], sizes, sizes)),
+        (lb.discrete_ordered_median, lambda sizes: (SHOPS.T.add([0, 1, 3]), "median", sizes)),
+        (lb.multifacility, lambda sizes: (SHOPS, sizes.to_frame().T)),
+    ],
+)
+def test_values_follow_their_labels_in_a_solver_and_in_its_check(solver, arguments):
+    solution = solver(*arguments(SIZES))
+    assert solution.objective == solver(*arguments(SIZES[SHOPS.index])).objective
+    assert solution.objective != solver(*arguments(SIZES.set_axis(SHOPS.index))).objective
+    assert lb.check(solution, *arguments(SIZES)).ok

@@ -164,3 +164,10 @@ def test_what_highs_prints_is_muted_and_nothing_else(capfd, monkeypatch):
     assert highs.run_highs("milp", keywords, 0).status == 0
     done.set(), waiting.join(), highs.close_servers(), library.puts(b"after"), library.fflush(None)
     assert capfd.readouterr().out == "before\nafter\n"
+
+
+def test_a_tiny_demand_shares_the_last_of_the_centers_that_a_huge_one_fills():
+    graph, capacity = lb.Network.from_edges([0], [1], [0.8]), 109625807.2289412
+    options = {"node_weight": [0, 1], "demand": [1e-6, 328877421.68682027], "capacity": capacity}
+    solution = lb.p_center(graph, 3, method="paper", **options)
+    assert solution.objective == 0 and lb.check(solution, graph, 3, **options).ok

@@ -16,6 +16,7 @@ from locbench.common.charges import charge
 
 HEAVY = 1e4  # times the weight of all rows off the fit
 LOWERED = 1e2  # the same ratio, once lowered
+IMBALANCE_OF_SCALE = 5e-10
 PROBES = 64
 ROUNDS = 16
 
@@ -70,6 +71,16 @@ def at_true_weights(table: Table, fit: Fit) -> Fit:
         objective = loss(residuals(table.X, table.y, x), table.weights, table.quantile, fit.duals)[0]
         fits.append(fit._replace(x=x, objective=objective))
     return min(fits, key=lambda each: each.objective)
+
+
+def is_unbalanced(table: Table, duals: Floats) -> bool:
+    """Whether the dual values fail on the caller's own columns, as they can where weights differ widely."""
+    if not len(table.weights) or table.weights.max() < HEAVY * table.weights.min():
+        return False
+    design, largest = table.design(np.zeros(table.X.shape[1])), np.abs(duals).max()
+    charge(3 * design.size)
+    scale = np.minimum(table.weights, largest) @ np.abs(design)
+    return bool((np.abs(duals @ design) > IMBALANCE_OF_SCALE * scale).any())
 
 
 def off_plane(table: Table, x: Floats) -> Bools:

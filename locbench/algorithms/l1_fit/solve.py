@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from locbench.algorithms.l1_fit.heavy_rows import (
     at_true_weights,
     is_exact_fit,
+    is_unbalanced,
     lightened_fit,
     with_far_rows_shrunk,
 )
@@ -106,7 +107,8 @@ def l1_fit(
     if not objective < math.inf:
         raise InputError("X, y and weights: the coefficients or the loss overflow float64; rescale them")
     bound = max(fit.bound * weight_unit, 0.0) if fit.optimal else 0.0
-    if len(rows) == len(table.y):  # no row is left off the fit to prove anything
+    # With every row on the fit, none is left to prove anything.
+    if len(rows) == len(table.y) or is_unbalanced(table, duals):
         bound = 0.0
     is_exact = fit.optimal and not is_proved(objective, bound) and is_exact_fit(table, fit)
     if is_exact or not bound:  # the dual values are then nothing but rounding

@@ -24,6 +24,8 @@ from locbench.algorithms.sites.tolerances import SLACK_OF_CAPACITY
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge
 
+FEW_COPIES = 1000  # centers for one client; with more, the rounding of the last share would pass the slack
+
 
 class Clients(NamedTuple):
     """By position. `waiting` is the demand not yet served.
@@ -261,6 +263,8 @@ def _serve(
                 opened, capacity = True, capacities[min(used[2], len(capacities) - 1)]
                 room, dust = capacity, SLACK_OF_CAPACITY * max(capacity, clients.demand[v] * equal)
                 many = max(int((waiting + dust) / capacity), 1) if equal else 1
+                if 1 < many <= FEW_COPIES and waiting <= many * capacity:
+                    many -= 1  # the last may have room for a tiny demand that is not in this queue
                 used[2] += many
                 if used[2] > limit:
                     return

@@ -14,7 +14,7 @@ from typing import Any
 
 from locbench.complexity.source_lines import HARNESS, line_name, portable_name
 
-LARGE_BLOCK = 512  # bytes; less is the interpreter's own coming and going, and counts as one
+LARGE_BLOCK = 1024  # bytes; less is the interpreter's own coming and going, and counts as one
 
 
 class _Tally:
