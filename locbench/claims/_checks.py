@@ -58,6 +58,11 @@ def objective(call: Call, method: str, instance: Any) -> float:
     return unaided(call(method, instance)()).objective
 
 
+def answer(call: Call, method: str, instance: Any) -> float:
+    """The objective, whichever method had to finish it. A race times what a user would get."""
+    return call(method, instance)().objective
+
+
 def confirmed(call: "partial[Any]") -> float:
     """The objective, once it stands by the definition, with any witness and bound."""
     return unaided(confirm(call)).objective

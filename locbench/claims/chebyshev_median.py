@@ -9,9 +9,9 @@ from numpy.random import Generator
 from locbench.algorithms.chebyshev_median.solve import chebyshev_median
 from locbench.claims._checks import (
     WITNESS,
+    answer,
     capped,
     confirmed,
-    objective,
     proved,
     with_check,
     with_witness,
@@ -113,7 +113,7 @@ RACES = [
         id="chebyshev-median",
         instances="weighted cube",
         make_input=CUBE,
-        methods={method: partial(objective, call, method) for method in ("naive", "paper", "auto")},
+        methods={method: partial(answer, call, method) for method in ("naive", "paper", "auto")},
         sizes=doubling(4, 2**19),
     )
 ]

@@ -12,7 +12,7 @@ from locbench.algorithms.euclidean_center.solve import euclidean_center
 from locbench.algorithms.primitives.randomness import new_stream
 from locbench.checking.optima import height_on_line
 from locbench.claims._checks import (
-    objective,
+    answer,
     with_witness,
     workloads,
 )
@@ -147,7 +147,7 @@ RACES = [
         id="euclidean-center",
         instances="weighted square",
         make_input=KINDS["weighted square"],
-        methods={method: partial(objective, call, method) for method in ("naive", "paper", "auto")},
+        methods={method: partial(answer, call, method) for method in ("naive", "paper", "auto")},
         sizes=doubling(4, 2**19),
     )
 ]

@@ -9,8 +9,8 @@ from numpy.random import Generator
 
 from locbench.algorithms.l1_fit.solve import l1_fit
 from locbench.claims._checks import (
+    answer,
     capped,
-    objective,
     with_witness,
 )
 from locbench.claims._kinds import with_forms
@@ -189,7 +189,7 @@ RACES = [
         id="l1-fit",
         instances="a line with outliers",
         make_input=partial(table, generate.outliers, 2),
-        methods={method: partial(objective, call, method) for method in ("naive", "paper", "auto")},
+        methods={method: partial(answer, call, method) for method in ("naive", "paper", "auto")},
         sizes=doubling(4, 2**20),
     )
 ]

@@ -18,9 +18,9 @@ from locbench.claims._checks import (
     Measured,
     after,
     agree_with_naive,
+    answer,
     confirmed,
     naive_with_paper,
-    objective,
     small_instances,
     unaided,
     with_check,
@@ -460,7 +460,7 @@ RACES = [
         id="ordered-median",
         instances="roads, weighted, convex λ",
         make_input=instances(generate.roads, convex, uniform_weights),
-        methods={method: partial(objective, call, method) for method in ("naive", "paper", "auto")},
+        methods={method: partial(answer, call, method) for method in ("naive", "paper", "auto")},
         sizes=doubling(4, 2**14),
     )
 ]

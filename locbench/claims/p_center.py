@@ -19,6 +19,7 @@ from locbench.claims._checks import (
     Call,
     Measured,
     after,
+    answer,
     capped,
     confirmed,
     naive_with_paper,
@@ -436,7 +437,7 @@ RACES = [
         id="p-center",
         instances="cactus of small cycles, p = 2, at nodes",
         make_input=PAIR_OF_NODES,
-        methods={method: partial(objective, call, method) for method in ("naive", "paper", "auto")},
+        methods={method: partial(answer, call, method) for method in ("naive", "paper", "auto")},
         sizes=doubling(4, 2**16),
     )
 ]

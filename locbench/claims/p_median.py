@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from locbench.algorithms.network.graph import Network
 from locbench.algorithms.sites.solve import p_median
-from locbench.claims._checks import confirmed, objective, with_check, with_naive
+from locbench.claims._checks import answer, confirmed, with_check, with_naive
 from locbench.claims._kinds import with_forms
 from locbench.claims._networks import DIRECTED, GENERAL, TREES
 from locbench.common.arrays import Floats
@@ -74,7 +74,7 @@ RACES = [
         id="p-median/two-sites",
         instances="roads",
         make_input=instances(generate.roads),
-        methods={method: partial(objective, call, method) for method in ("auto", "naive")},
+        methods={method: partial(answer, call, method) for method in ("auto", "naive")},
         sizes=spread(8, 256, 6),
     )
 ]

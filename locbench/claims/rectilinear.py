@@ -12,10 +12,10 @@ from locbench.checking.rectilinear import require_convex_optimum
 from locbench.claims._checks import (
     DEFINITION,
     Measured,
+    answer,
     capped,
     confirmed,
     naive_with_paper,
-    objective,
     unaided,
     with_check,
     with_naive,
@@ -317,9 +317,7 @@ CLAIMS = [
         sizes=spread(8, 22, 5),
         full_sizes=spread(8, 36, 7),
         seeds=1,
-        workloads=workloads(
-            with_forms({FAR_APART: GENERAL[FAR_APART]}), lambda given: call("auto", given)().objective
-        ),
+        workloads=workloads(with_forms({FAR_APART: GENERAL[FAR_APART]}), partial(answer, call, "auto")),
         check=lambda instance: confirmed(call("paper", instance)),
         checked_by=f"{DEFINITION}; `paper` on the same instances",
     ),
@@ -353,7 +351,7 @@ RACES = [
         id="rectilinear",
         instances="square, similar weights, any λ",
         make_input=GENERAL[SQUARE],
-        methods={method: partial(objective, call, method) for method in ("naive", "paper", "auto")},
+        methods={method: partial(answer, call, method) for method in ("naive", "paper", "auto")},
         sizes=(3, 4, 6, *doubling(8, 2048)),
     )
 ]

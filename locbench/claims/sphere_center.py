@@ -16,9 +16,9 @@ from locbench.checking.sphere_center import MOST_ROWS, can_do_better
 from locbench.claims._checks import (
     DEFINITION,
     Measured,
+    answer,
     confirmed,
     naive_with_paper,
-    objective,
     with_check,
     with_naive,
     workloads,
@@ -215,7 +215,7 @@ RACES = [
         instances=described,
         make_input=make_input,
         methods={
-            method: partial(objective, partial(call, p=p), method) for method in ("naive", "paper", "auto")
+            method: partial(answer, partial(call, p=p), method) for method in ("naive", "paper", "auto")
         },
         sizes=sizes,
     )

@@ -472,7 +472,7 @@ def race(solver: Callable[..., Any], instances: str, make_input: MakeInput, last
     name = solver.__name__.replace("_", "-")
 
     def solved(method: str, arguments: tuple[Any, ...]) -> float:
-        return unaided(solver(*arguments, method=method)).objective
+        return solver(*arguments, method=method).objective
 
     methods = {method: partial(solved, method) for method in ("naive", "paper", "auto")}
     return Race(id=name, instances=instances, make_input=make_input, methods=methods, sizes=doubling(4, last))

@@ -5,14 +5,18 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from locbench.locbench.complexity.runs.results import ClaimResult
 
 from locbench.claims import catalog
 from locbench.claims.catalog import ClaimCatalog
 from locbench.common import fingerprint
 from locbench.complexity.asv.versions import benchmark_version
+from locbench.complexity.judge.bounds import Bound
+from locbench.complexity.judge.samples import Sample
 from locbench.complexity.judge.verdicts import Judgement
 from locbench.complexity.runs.journal import Journal
 from locbench.complexity.runs.results import Series
+from locbench.complexity.runs.verification import judge_series
 from locbench.report.mathematics import as_mathematics
 from locbench.report.saved import merged
 
@@ -68,6 +72,37 @@ def test_a_family_gets_verdicts_plots_and_a_page(cli):
     assert len(pictures) == len(results()) + 1
     assert all(Path("report", picture).read_bytes().startswith(b"\x89PNG") for picture in pictures)
     assert "://" not in page
+
+
+def test_a_verdict_says_what_it_detects_and_where_it_was_tried(cli):
+    write_claims("", 'linear("late", starts_late="Small ones use a table.")')
+    outcome = cli("verify mine.py --jobs 1")
+    assert re.search(r"late +tight +n .* log n +1 +64–512, starts late", outcome.out)
+    assert "late starts late: Small ones use a table." in outcome.out
+    assert results()["late"]["detects"] == results()["late"]["workloads"][0]["detects"] == "log n"
+    page = Path("report/index.html").read_text(encoding="utf-8")
+    assert "would have been refuted" in page and "Small ones use a table." in page
+    assert cli("verify mine.py --jobs 1 --bound n^3").status == 0
+    assert results()["late"]["detects"] is None
+
+
+@pytest.mark.parametrize(
+    ("costs", "minor", "verdict"),
+    [
+        ((1, 2, 1, 1.3), True, "tight"),
+        ((1, 2, 1, 1.3), False, "inconclusive"),
+        ((1, 3, 2, 5), True, "inconclusive"),
+        ((1, 2, 4, 8), True, "refuted"),
+    ],
+)
+def test_a_minor_kind_is_left_open_only_if_it_is_just_noisy(costs, minor, verdict):
+    claim = ClaimCatalog().claim("cover/tree")
+
+    def series(ratios):
+        samples = [Sample(64 << k, ratio * (64 << k), {"n": 64 << k}) for k, ratio in enumerate(ratios)]
+        return judge_series(claim, "kind", samples, Bound("n"), "steps")
+
+    assert ClaimResult(claim, "n", [series([1] * 4), replace(series(costs), minor=minor)]).verdict == verdict
 
 
 def test_a_false_bound_is_refuted(cli):
@@ -195,7 +230,7 @@ def test_another_project_s_asv_results(cli, version):
     values = {
         "Sort.time_merge": [1e-8 * n for n in sizes] * 2,
         "Sort.time_bubble": [1e-8 * n for n in sizes] + [1e-8 * n * n for n in sizes],
-        "Sort.peakmem_table": [9e7 + 8 * n * n for n in sizes] * 2,
+        ("Sort.peakmem_table" if version == 1 else "Sort.PeakMemTable"): [9e7 + 8 * n * n for n in sizes] * 2,
     }
     rows = {
         name: [row, params] if version == 2 else {"result": row, "params": params}

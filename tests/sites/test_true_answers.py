@@ -171,3 +171,8 @@ def test_a_tiny_demand_shares_the_last_of_the_centers_that_a_huge_one_fills():
     options = {"node_weight": [0, 1], "demand": [1e-6, 328877421.68682027], "capacity": capacity}
     solution = lb.p_center(graph, 3, method="paper", **options)
     assert solution.objective == 0 and lb.check(solution, graph, 3, **options).ok
+
+
+def test_a_demand_just_over_the_capacity_gets_both_centers_at_its_best_site():
+    solution = lb.p_median(matrix([[3], [3e20], [2]]), 2, demand=[398026.3349], capacity=398026.3309)
+    assert (solution.x, solution.objective, solution.status) == ([2, 2], pytest.approx(2, 1e-12), "optimal")

@@ -13,7 +13,7 @@ import numpy as np
 from locbench.algorithms.primitives.finishing import is_proved
 from locbench.algorithms.primitives.tolerances import CLOSED_GAP
 from locbench.algorithms.runtime.causes import OUT_OF_TIME, ROUNDING_LIMIT, Undecided, highs_failure
-from locbench.algorithms.runtime.integer_programs import Program, Rows, minimise, unit_for
+from locbench.algorithms.runtime.integer_programs import MARGIN_OF_ROW, Program, Rows, minimise, unit_for
 from locbench.algorithms.runtime.progress import report
 from locbench.algorithms.runtime.stopping import GRACE_SECONDS, interruptibly, require_memory
 from locbench.algorithms.sites.capacity_program import BYTES_IN_HIGHS
@@ -121,6 +121,10 @@ class CapacitatedMedian:
         scales = np.minimum(np.append(np.full(width, sizes.max()), loads.fixed_capacity), demand.max())
         with np.errstate(over="ignore"):
             taken = np.minimum(demand[client] / scales[place], 1 / FAINT_OF_ROW)
+        # HiGHS takes a near tie for a tie, and may lose the better plan. Small whole numbers have none.
+        amounts = np.concatenate([demand, sizes, loads.fixed_capacity])
+        if amounts.max() * MARGIN_OF_ROW > 1 or (amounts % 1).any():
+            taken *= 1 - MARGIN_OF_ROW
         room = np.maximum(np.minimum(sizes, demand.sum()) / scales[0], FAINT_OF_ROW)
         load = sums(place, taken * (taken >= FAINT_OF_ROW), len(costs), opens)
         load -= sums(site_of, room[size_of], len(costs))
