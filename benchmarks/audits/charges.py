@@ -69,8 +69,8 @@ def main() -> None:
             rising += last > ALLOWED_RISE * first
             cost = f"{first:.3g} to {last:.3g}" + " **rising**" * (last > ALLOWED_RISE * first)
             sizes = f"{samples[0].size:,} to {samples[1].size:,}"
-            share = f"{sum(shares[claim_id]):.1%}"
-            print(line([f"`{claim_id}`", str(len(shares[claim_id])), share, sizes, cost]), flush=True)
+            together = f"{sum(shares[claim_id]):.1%}"
+            print(line([f"`{claim_id}`", str(len(shares[claim_id])), together, sizes, cost]), flush=True)
     sources = (path.read_text(encoding="utf-8") for path in PACKAGE.glob("algorithms/**/*.py"))
     total = sum(len(re.findall(r"^\s*charge\(", source, re.M)) for source in sources)
     print(f"The claims reach {len(best)} of the {total} charges. A step grows dearer in {rising} rows.")

@@ -5,7 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from locbench.locbench.complexity.runs.results import ClaimResult
 
 from locbench.claims import catalog
 from locbench.claims.catalog import ClaimCatalog
@@ -15,7 +14,7 @@ from locbench.complexity.judge.bounds import Bound
 from locbench.complexity.judge.samples import Sample
 from locbench.complexity.judge.verdicts import Judgement
 from locbench.complexity.runs.journal import Journal
-from locbench.complexity.runs.results import Series
+from locbench.complexity.runs.results import ClaimResult, Series
 from locbench.complexity.runs.verification import judge_series
 from locbench.report.mathematics import as_mathematics
 from locbench.report.saved import merged

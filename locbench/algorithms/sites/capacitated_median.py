@@ -121,9 +121,7 @@ class CapacitatedMedian:
         scales = np.minimum(np.append(np.full(width, sizes.max()), loads.fixed_capacity), demand.max())
         with np.errstate(over="ignore"):
             taken = np.minimum(demand[client] / scales[place], 1 / FAINT_OF_ROW)
-        # HiGHS takes a near tie for a tie, and may lose the better plan. Small whole numbers have none.
-        amounts = np.concatenate([demand, sizes, loads.fixed_capacity])
-        if amounts.max() * MARGIN_OF_ROW > 1 or (amounts % 1).any():
+        if _nearly_fills(demand, sizes):
             taken *= 1 - MARGIN_OF_ROW
         room = np.maximum(np.minimum(sizes, demand.sum()) / scales[0], FAINT_OF_ROW)
         load = sums(place, taken * (taken >= FAINT_OF_ROW), len(costs), opens)
@@ -150,3 +148,15 @@ class CapacitatedMedian:
         prices[opens : opens + pairs] = np.minimum(costs[place, client], DEAREST * self.high) / unit
         whole[opens : opens + pairs] = False
         return Program(prices, whole, rows)
+
+
+def _nearly_fills(demand: Floats, sizes: Floats) -> bool:
+    """Whether a client, or all together, need a hair more than a whole number of centers.
+
+    HiGHS's presolve would round that number down, and lose the plans with one more. Looser rows prevent it,
+    but they weaken the bound, and the search then takes three times as long.
+    """
+    with np.errstate(all="ignore"):
+        centers = np.append(demand, demand.sum())[:, None] / sizes
+        excess = centers % 1
+    return bool(((centers > 1) & (excess > 0) & (excess < MARGIN_OF_ROW * centers)).any())
