@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from locbench.complexity.judge.ratios import fit_slope
+from locbench.complexity.judge.samples import ALLOCATED
 from locbench.complexity.judge.verdicts import MIN_SIZES
 from locbench.complexity.own.growth import Evidence
 
 HIDDEN_POWER, HIDDEN_FACTOR = 0.4, 3  # by which a cost must outgrow the steps
+HIDDEN_BYTES = 32  # the same factor for bytes, since a step may well copy a few words
 LAST_SIZES = 4
 
 
@@ -31,7 +33,8 @@ def outgrowth(costs: Evidence, steps: Evidence) -> Outgrowth:
     ratios = np.log(least) - np.interp(x, known_x, known) - slope * np.maximum(x - known_x[-1], 0)
     power = fit_slope(x[-LAST_SIZES:], ratios[-LAST_SIZES:])[0]
     highest = fit_slope(x[-LAST_SIZES - 1 :], ratios[-LAST_SIZES - 1 :])[1][1]
+    factor = HIDDEN_BYTES if costs.meter == ALLOCATED else HIDDEN_FACTOR
     return Outgrowth(
-        is_shown=bool(power > HIDDEN_POWER and ratios[-1] - ratios.min() > math.log(HIDDEN_FACTOR)),
+        is_shown=bool(power > HIDDEN_POWER and ratios[-1] - ratios.min() > math.log(factor)),
         is_ruled_out=bool(max(power, highest) < HIDDEN_POWER and x[-1] >= known_x[-1]),
     )
