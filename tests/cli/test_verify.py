@@ -104,6 +104,13 @@ def test_a_minor_kind_is_left_open_only_if_it_is_just_noisy(costs, minor, verdic
     assert ClaimResult(claim, "n", [series([1] * 4), replace(series(costs), minor=minor)]).verdict == verdict
 
 
+def test_every_workload_of_a_user_s_claim_is_timed(cli):
+    kinds = "kinds = [lb.Workload(name, lambda n, rng: n, count) for name in 'abcde']"
+    write_claims(kinds, 'lb.Claim(id="many", bound="n", workloads=kinds, sizes=[64, 128, 256])')
+    assert cli("verify mine.py --jobs 1").status == 0
+    assert [len(kind["seconds"]) for kind in results()["many"]["workloads"]] == [3] * 5
+
+
 def test_a_false_bound_is_refuted(cli):
     outcome = cli("verify euclidean-center/naive --bound", "n^2 log n")
     assert outcome.status == 1

@@ -12,7 +12,7 @@ from typing import Any
 
 from locbench.common.errors import InputError
 from locbench.common.fingerprint import fingerprint
-from locbench.complexity.claim import LEADING, Claim, Race, Workload
+from locbench.complexity.claim import Claim, Race, Workload
 from locbench.complexity.judge.bounds import Bound
 from locbench.complexity.judge.measurements import Measurements
 from locbench.complexity.judge.samples import Sample
@@ -27,7 +27,6 @@ from locbench.complexity.runs.tasks import Catalog, Reply, Subject
 
 MAX_SEEDS, MAX_SEEDS_FULL = 80, 320
 NOISY_SEEDS = 4  # the most for a minor workload that shows no sign of growth
-MOST_TIMED = 3  # workloads of a claim
 CONFIRMATIONS = 3  # rounds of seeds in a row that must refute a bound
 SLOW_METER_SEEDS = {"instructions": 1, "seconds": 3}  # to start with; these meters also depend on the machine
 BEFOREHAND = "compiling for Valgrind"  # what to ask workers for, as if it were a meter
@@ -99,11 +98,10 @@ class Verifier:
         return [Subject(self.catalog, claim.id, k, self.meter) for k in chosen]
 
     def _timed(self, result: ClaimResult) -> dict[int, Subject]:
-        """By their places among the series. Times are taken one by one, so of many only a few get them."""
-        subjects = dict(enumerate(self._subjects(result.claim)))
-        if len(subjects) <= MOST_TIMED:
-            return subjects
-        return {k: subjects[k] for k in (*range(LEADING), result.series.index(result.deciding))}
+        """By their places among the series. Times are slow to take, so a minor one needs to be deciding."""
+        pairs = enumerate(zip(self._subjects(result.claim), result.series, strict=True))
+        deciding = result.deciding
+        return {k: subject for k, (subject, series) in pairs if not series.minor or series is deciding}
 
     def _series(self, subject: Subject, bound: Bound, workers: Callable[[str], Executor]) -> Series:
         """Add seeds until the verdict settles or they run out. A refutation must outlast two doublings."""
