@@ -107,11 +107,7 @@ def with_check(call: Call, method: str, kinds: Kinds, test: Callable[[Any], floa
     return Measured(workloads=measured, check=test, checked_by=name)
 
 
-def with_witness(
-    call: Call,
-    method: str,
-    kinds: Kinds,
-) -> Measured:
+def with_witness(call: Call, method: str, kinds: Kinds) -> Measured:
     return with_check(call, method, kinds, lambda instance: proved(call(method, instance)), WITNESS)
 
 

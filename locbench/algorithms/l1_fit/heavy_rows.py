@@ -26,7 +26,7 @@ def with_far_rows_shrunk(table: Table) -> tuple[Table, Floats | None]:
 
     Such a row is scaled down, its intercept's 1 too, and its weight is scaled up.
     """
-    if not len(table.weights) or table.weights.max() < HEAVY * table.weights.min():
+    if not _has_heavy_rows(table):
         return table, None
     light = np.flatnonzero(HEAVY * table.weights <= table.weights.max())
     sample = np.abs(table.X[:: len(table.y) // PROBES + 1])
@@ -75,7 +75,7 @@ def at_true_weights(table: Table, fit: Fit) -> Fit:
 
 def is_unbalanced(table: Table, duals: Floats) -> bool:
     """Whether the dual values fail on the caller's own columns, as they can where weights differ widely."""
-    if not len(table.weights) or table.weights.max() < HEAVY * table.weights.min():
+    if not _has_heavy_rows(table):
         return False
     design, largest = table.design(np.zeros(table.X.shape[1])), np.abs(duals).max()
     charge(3 * design.size)
@@ -95,6 +95,10 @@ def is_exact_fit(table: Table, fit: Fit) -> bool:
     return fit.objective <= rounding and not off_plane(table, fit.x).any()
 
 
+def _has_heavy_rows(table: Table) -> bool:
+    return bool(len(table.weights) and table.weights.max() >= HEAVY * table.weights.min())
+
+
 def _terms(table: Table, x: Floats) -> Floats:
     charge(3 * table.X.size)
     return np.abs(table.X) @ np.abs(x[table.lead :]) + abs(x[0]) * table.lead + np.abs(table.y)
@@ -102,7 +106,7 @@ def _terms(table: Table, x: Floats) -> Floats:
 
 def _may_be_swamped(table: Table, fit: Fit) -> bool:
     """A quick test: is the loss far below what the heaviest row would cost at another row's residual?"""
-    if not len(table.weights) or table.weights.max() < HEAVY * table.weights.min():
+    if not _has_heavy_rows(table):
         return False
     probe = table.take(np.arange(0, len(table.y), len(table.y) // PROBES + 1))
     widest = np.abs(residuals(probe.X, probe.y, fit.x)).max()
