@@ -93,7 +93,8 @@ pictures: $(READY)
 	$(BIN)/python examples/growth.py
 	PATH="$(CURDIR)/$(BIN):$$PATH" python benchmarks/tutorials.py --write
 
-$(READY): pyproject.toml
+# The installed package records its version, which is in __init__.py.
+$(READY): pyproject.toml locbench/__init__.py
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install -q -e ".[dev]"
 	touch $@

@@ -8,6 +8,7 @@ import numpy as np
 
 from locbench.common.arrays import Floats
 from locbench.common.errors import InputError
+from locbench.common.extras import how_to_install
 from locbench.inputs import column_names as usual
 
 WGS84 = "OGC:CRS84"
@@ -62,7 +63,9 @@ def converted(points: Floats, source: str | None, target: str | None, name: str)
     except ImportError:
         if in_degrees(source) and in_degrees(target):
             return points
-        raise InputError(f"{problem}. To convert them, pip install 'locbench[formats]'") from None
+        raise InputError(
+            f"{problem}. Converting them needs pyproj. {how_to_install('pyproj', 'formats')}"
+        ) from None
     except RuntimeError as error:
         raise InputError(f"{problem}. They cannot be converted: {error}") from None
     moved = np.column_stack([east, north, points[:, 2:]])

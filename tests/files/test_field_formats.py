@@ -73,7 +73,7 @@ def test_layers_and_the_missing_extra(tmp_path, monkeypatch):
     data = lb.read_points(path, layer="b")
     assert (data.points.tolist(), data.geographic) == ([[2, 50]], True)
     monkeypatch.setitem(sys.modules, "pyogrio", None)
-    with pytest.raises(lb.InputError, match=r"locbench\[formats\]"):
+    with pytest.raises(lb.InputError, match=r'pip install "pyogrio", or pip install "\.\[formats\]"'):
         lb.read_points(path)
 
 

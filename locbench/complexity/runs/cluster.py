@@ -13,6 +13,7 @@ from contextlib import suppress
 from typing import Any
 
 from locbench.common.errors import InputError
+from locbench.common.extras import how_to_install
 from locbench.complexity.meters.workers import Kind, Worker
 
 CONNECT_SECONDS = 10
@@ -25,7 +26,7 @@ class Cluster(Executor):
         try:
             from distributed import Client
         except ImportError:
-            raise InputError("--scheduler needs Dask: install locbench with its 'dask' extra") from None
+            raise InputError(f"--scheduler needs Dask. {how_to_install('distributed', 'dask')}") from None
         try:
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
             self._client.wait_for_workers(1, timeout=CONNECT_SECONDS)

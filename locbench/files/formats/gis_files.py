@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from locbench.common.extras import how_to_install
 from locbench.files.formats.geometry_columns import named_crs
 from locbench.files.formats.source import Source
 from locbench.files.formats.table import Field, Row, Table
@@ -172,5 +173,5 @@ def optional_module(source: Source, module: str) -> Any:
     except ImportError:
         package = module.partition(".")[0]
         raise source.error(
-            f"reading {KINDS.get(source.format, 'it')} needs {package}: pip install 'locbench[formats]'"
+            f"reading {KINDS.get(source.format, 'it')} needs {package}. {how_to_install(package, 'formats')}"
         ) from None
