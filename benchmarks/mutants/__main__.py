@@ -14,7 +14,7 @@ import time
 from pathlib import Path
 
 from benchmarks.mutants.faults import FAULTS, Fault
-from locbench.complexity.meters.workers import REPEATABLE
+from locbench.complexity.meters.workers import COUNTING
 
 ROOT = Path(__file__).parents[2]
 TIMEOUT = 900  # for each claim, as in `verify`
@@ -24,10 +24,11 @@ MISTAKES = ("SyntaxError", "IndentationError", "NameError", "ImportError", "Typi
 
 def findings(folder: Path, claim_ids: list[str]) -> list[str]:
     """What is wrong with each claim under the package in this folder, or "" if nothing is."""
+    search_path = os.pathsep.join([str(folder), str(ROOT)])
     done = subprocess.run(
         [sys.executable, "-B", "-m", "benchmarks.mutants.judge", *claim_ids],
         cwd=folder,
-        env={**os.environ, **REPEATABLE, "PYTHONPATH": os.pathsep.join([str(folder), str(ROOT)])},
+        env={**os.environ, **COUNTING.environment_here(), "PYTHONPATH": search_path},
         capture_output=True,
         text=True,
         timeout=TIMEOUT * len(claim_ids),
@@ -65,6 +66,8 @@ def main() -> int:
     missed = 0
     with tempfile.TemporaryDirectory(prefix="locbench-mutants-") as name:
         folder, claim_ids = Path(name), sorted({fault.claim for fault in chosen})
+        if options.quick:  # CI has verified every claim, so one is enough to show that the copy is sound
+            claim_ids = claim_ids[:1]
         shutil.copytree(ROOT / "locbench", folder / "locbench", ignore=shutil.ignore_patterns("__pycache__"))
         for claim_id, finding in zip(claim_ids, findings(folder, claim_ids), strict=True):
             if finding:

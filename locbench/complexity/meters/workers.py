@@ -17,6 +17,7 @@ import cloudpickle
 
 from locbench.common.compile_mode import always_compile
 from locbench.common.processes import Child, parent_pipes
+from locbench.complexity.meters.arithmetic import same_arithmetic
 
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
 REPEATABLE = {**ONE_THREAD, "PYTHONHASHSEED": "0"}
@@ -37,6 +38,10 @@ class Kind:
     counts_steps: bool = False
     environment: Mapping[str, str] = field(default_factory=dict)
     launcher: Sequence[str] = ()
+
+    def environment_here(self) -> dict[str, str]:
+        """Return the worker's environment on this machine, which on a cluster is not the caller's."""
+        return {**self.environment, **(same_arithmetic() if self.counts_steps else {})}
 
 
 PLAIN, COUNTING = Kind(), Kind(counts_steps=True, environment=REPEATABLE)
@@ -98,7 +103,8 @@ class Worker:
         if child is None or not child.is_running:
             self.close()
             mode = "steps" if kind.counts_steps else "plain"
-            child = self._child = Child(__name__, mode, environment=kind.environment, launcher=kind.launcher)
+            child = Child(__name__, mode, environment=kind.environment_here(), launcher=kind.launcher)
+            self._child = child
         return child
 
 
