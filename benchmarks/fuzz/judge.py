@@ -19,7 +19,7 @@ import numpy as np
 import locbench as lb
 from benchmarks.fuzz.case import Call, Case, Problem
 from benchmarks.fuzz.problems import PROBLEMS
-from benchmarks.fuzz.thresholds import EARLY_BOUND, LOWERED, in_force
+from benchmarks.fuzz.thresholds import EARLY_BOUND, in_force, taking
 from benchmarks.fuzz.troubles import is_mild
 from locbench.algorithms.primitives.tolerances import EPSILON, OPTIMAL_GAP
 from locbench.algorithms.runtime.causes import REFUTED_BOUND
@@ -80,15 +80,14 @@ def _answers(case: Case, problem: Problem, call: Call) -> dict[str, Any]:
     answers = {"auto": solve("auto")}
     if answers["auto"] is None:  # the input is bad
         return {}
-    lowered = [LOWERED[name] for name in case.lowered]
-    with in_force(*lowered):
+    with taking(*case.lowered):
         last = answers["auto, lowered"] = solve("auto, lowered")
-    with in_force(*lowered, EARLY_BOUND):
+    with taking(*case.lowered), in_force(EARLY_BOUND):
         again = solve("auto, again")
     if last is None or _essence(again) != _essence(last):
         raise Finding("auto, lowered", "is refused or does not repeat", f"{last} and then {again}")
     if "time_limit" in accepted:
-        with in_force(*lowered):
+        with taking(*case.lowered):
             answers[HURRIED] = solve(HURRIED, time_limit=1e-9)
     for method in problem.methods:
         few = {"max_iterations": 30} if method in FIRST_ORDER else {}

@@ -1,5 +1,7 @@
 """Sending small input down the paths that only large, wide or hard input takes.
 
+The tests use this table too, so that a threshold's name stands in one place outside its module.
+
 Numba compiles a kernel's constants into it, and keeps the result on disk. So only what plain Python reads
 may be changed here; a test holds the table to that.
 """
@@ -7,7 +9,7 @@ may be changed here; a test holds the table to that.
 import importlib
 import math
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from typing import Any
 from unittest.mock import patch
 
@@ -110,6 +112,11 @@ EARLY_BOUND = {"sites.center_search.PLAN_SECONDS": -math.inf}
 
 def paths_in(folders: Iterable[str]) -> list[str]:
     return [name for name in LOWERED if name.partition(":")[0] in (*folders, "runtime")]
+
+
+def taking(*paths: str) -> AbstractContextManager[None]:
+    """Return a context within which input takes these paths of `LOWERED`."""
+    return in_force(*(LOWERED[path] for path in paths))
 
 
 @contextmanager

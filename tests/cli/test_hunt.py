@@ -35,13 +35,13 @@ def picky(values):
 
 def stepped(values):
     has_ties = len(set(values)) < len(values) / 2
-    for _ in range(has_ties * min(len(values) // 32, 12)):
+    for _ in range(has_ties * min(len(values) // 16, 12)):
         sound(values)
     return sound(values)
 
 def claim(name, run, make=floats):
     kinds = [lb.Workload("fixed", lambda n, rng: list(range(n)), run), lb.Workload("drawn", make, run)]
-    return lb.Claim(id=name, bound="n", sizes=[32, 64, 128, 256, 512], seeds=2, check=sum, workloads=kinds)
+    return lb.Claim(id=name, bound="n", sizes=[16, 32, 64, 128, 256], seeds=2, check=sum, workloads=kinds)
 
 CLAIMS = [claim(f.__name__, f) for f in (sound, slow, wrong, picky, stepped)]
 CLAIMS.append(claim("fixed", sound, lambda n, rng: [1] * n))
@@ -92,12 +92,14 @@ def test_an_empty_hunt_leaves_the_verdict_and_proves_nothing(hunt):
     )
 
 
+@pytest.mark.slow
 def test_a_cost_that_levels_off_beyond_the_claims_sizes_refutes_nothing(hunt, monkeypatch):
     monkeypatch.setattr("locbench.complexity.runs.hunting.SLOW_TRIAL", 10)  # so that no size is too slow
     stepped = hunt("stepped --hunt 8")[1]["stepped"]
     assert stepped["verdict"] == "tight" and stepped["hunt"]["factor"] > 5
 
 
+@pytest.mark.slow
 def test_a_hunt_goes_on_after_its_first_recipe_is_rejected(hunt):
     picky = hunt("picky --hunt 100")[1]["picky"]
     assert picky["verdict"] == "refuted" and picky["hunt"]["rejected"] and not picky["hunt"]["notes"]
@@ -117,6 +119,7 @@ def test_an_interrupted_hunt_keeps_its_lead_for_the_next(hunt, monkeypatch):
     assert hunt("slow --hunt 100")[1]["slow"]["verdict"] == "refuted"
 
 
+@pytest.mark.slow
 def test_a_hunt_runs_on_a_cluster(hunt):
     from distributed import LocalCluster
 

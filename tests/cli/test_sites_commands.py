@@ -2,7 +2,9 @@
 
 import json
 from pathlib import Path
+from xml.etree import ElementTree
 
+import networkx as nx
 import pandas as pd
 import pytest
 
@@ -62,6 +64,27 @@ def test_assignments_as_lines(source):
     assert run(f"solve p-center {source} -p 1 --assignments served.geojson".split()) == 0
     features = json.loads(Path("served.geojson").read_text())["features"]
     assert sorted(feature["geometry"]["coordinates"][0][0] for feature in features) == [0, 1, 10]
+
+
+def test_a_line_of_an_assignment_is_cut_at_the_antimeridian():
+    Path("isles.csv").write_text("name,lat,lon\nw,0,178\nm,0,179\ne,0,-179\n")
+    assert run(["solve", "p-median", "isles.csv", "--points", "-p", "1", "--assignments", "a.geojson"]) == 0
+    crossing = json.loads(Path("a.geojson").read_text())["features"][-1]["geometry"]
+    assert [[lon for lon, _ in part] for part in crossing["coordinates"]] == [[-179, -180], [180, 179]]
+
+
+def test_sites_keep_the_coordinate_system_of_a_graphml():
+    graph = nx.Graph([(0, 1, {"length": 500.0})], crs="EPSG:25832")
+    nx.set_node_attributes(graph, {0: {"x": 5e5, "y": 55e5}, 1: {"x": 5.005e5, "y": 55e5}})
+    nx.write_graphml(graph, "roads.graphml")
+    assert run(["solve", "p-median", "roads.graphml", "-p", "1", "-o", "sites.geojson"]) == 0
+    assert json.loads(Path("sites.geojson").read_text())["crs"]["properties"]["name"].endswith("25832")
+
+
+def test_a_map_is_well_formed_whatever_its_labels_hold():
+    Path("odd.csv").write_text("name,x,y\nbell\x07,0,0\n<&>,1,0\n")
+    assert run(["solve", "p-median", "odd.csv", "--points", "-p", "2", "--plot", "map.svg"]) == 0
+    assert ElementTree.parse("map.svg").getroot().tag.endswith("svg")
 
 
 @pytest.mark.parametrize(

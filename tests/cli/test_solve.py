@@ -191,6 +191,12 @@ def test_a_center_on_a_cut_off_piece_is_noted(cli):
     assert "--largest-component" in outcome.err
 
 
+def test_a_center_in_a_one_way_dead_end_is_noted(cli):
+    Path("in").write_text(PATH + "c,a,1\nc,end,1\n")
+    notes = " ".join(cli("solve p-center in -p 2 --vertex --directed --json").json["notes"])
+    assert "--largest-component" in notes and "round trip" in notes
+
+
 def test_a_polygon_keeps_its_coordinate_system(cli):
     Path("in").write_text('WKT\n"SRID=27700;POLYGON ((0 0, 6 0, 3 1, 0 0))"\n')
     assert cli("solve euclidean-center in -o out.geojson --json").json["objective"] == pytest.approx(3)

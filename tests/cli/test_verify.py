@@ -49,23 +49,33 @@ def write_claims(body, *claims):
 
 
 def test_a_family_gets_verdicts_plots_and_a_page(cli):
-    outcome = cli("verify sphere-2-center --jobs 1")
+    family = """
+        def points(n, rng):
+            return rng.random((n, 2))
+
+        def by(method):
+            return lambda xy: lb.euclidean_center(xy, method=method).objective
+
+        def claim(method, bound, **more):
+            kinds = [lb.Workload("square", points, by(method))]
+            return lb.Claim(id=f"toy/{method}", bound=bound, workloads=kinds, sizes=sizes, **more)
+
+        sizes, methods = [32, 48, 64, 96, 128], {method: by(method) for method in ("naive", "auto")}
+        race = lb.Race(id="toy/race", instances="", make_input=points, methods=methods, sizes=sizes)
+    """
+    write_claims(
+        family, "claim('naive', 'n^3')", "claim('auto', 'n^2', naive='toy/naive')", "race", "linear('other')"
+    )
+    outcome = cli("verify mine.py toy --jobs 1")
     assert outcome.status == 0
     assert {claim["verdict"] for claim in results().values()} <= {"tight", "holds"}
-    assert all(
-        claim["where"].startswith("locbench/algorithms/") for claim in results().values() if claim["lines"]
-    )
-    assert results()["sphere-2-center/naive"]["where"]
-    assert re.search(r"sphere-2-center/naive +tight +n\^7", outcome.out)
+    assert results()["toy/naive"]["where"].startswith("locbench/algorithms/")
+    assert re.search(r"toy/naive +tight +n\^3", outcome.out)
     document = json.loads(Path("report/results.json").read_text())
-    assert (document["format"], len(document["claims"]), len(document["races"])) == (
-        1,
-        len(ClaimCatalog().matching("sphere-2-center")),
-        1,
-    )
-    paper = results()["sphere-2-center/paper"]
-    assert len(paper["sizes"]) == len(paper["operations"]) == len(paper["seconds"])
-    assert paper["naive"]["id"] == "sphere-2-center/naive"
+    assert (document["format"], len(document["claims"]), len(document["races"])) == (1, 2, 1)
+    default = results()["toy/auto"]
+    assert len(default["sizes"]) == len(default["operations"]) == len(default["seconds"])
+    assert default["naive"]["id"] == "toy/naive"
     page = Path("report/index.html").read_text(encoding="utf-8")
     pictures = re.findall(r'src="(.*?)"', page)
     assert len(pictures) == len(results()) + 1
@@ -112,9 +122,9 @@ def test_every_workload_of_a_user_s_claim_is_timed(cli):
 
 
 def test_a_false_bound_is_refuted(cli):
-    outcome = cli("verify euclidean-center/naive --bound", "n^2 log n")
-    assert outcome.status == 1
-    assert results()["euclidean-center/naive"]["verdict"] == "refuted"
+    write_claims("", "linear('true')")
+    assert cli("verify mine.py --bound", "√n log n").status == 1
+    assert (results()["true"]["bound"], results()["true"]["verdict"]) == ("√n log n", "refuted")
 
 
 @pytest.mark.parametrize(
@@ -216,6 +226,7 @@ def test_any_meter_applies_and_ticks_hide_no_loop(cli):
     assert results()["table"]["meter"] == "memory"
 
 
+@pytest.mark.slow
 def test_a_live_cluster_measures_edited_code(cli):
     from distributed import LocalCluster
 

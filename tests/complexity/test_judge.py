@@ -141,6 +141,7 @@ def test_sorting_every_row_cannot_pass_for_quadratic():
     ("cost", "bound", "verdict"),
     [
         (lambda n: n * (np.log2(n) + 15), "n", "refuted"),
+        (lambda n: n**2.0 * (np.log2(n) + 40), "n^2", "refuted"),
         (lambda n: n * (np.log2(n) ** 2 + 100), "n", "refuted"),
         (lambda n: n * (np.log2(n) - 5), "n log n", "tight"),
         (lambda n: n - 6 * np.sqrt(n), "n", "tight"),
@@ -148,6 +149,14 @@ def test_sorting_every_row_cannot_pass_for_quadratic():
 )
 def test_lower_order_terms_do_not_flip_a_verdict(sizes, cost, bound, verdict):
     assert lb.judge(sizes, cost(sizes), bound).verdict == verdict
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_noise_on_a_ratio_that_rises_to_its_limit_refutes_nothing(seed):
+    sizes = np.repeat(SIZES, 20)
+    noise = np.random.default_rng(seed).lognormal(0, 0.05, len(sizes))
+    assert lb.judge(sizes, sizes * (np.log2(sizes) - 4.5) * noise, "n log n").verdict != "refuted"
+    assert lb.judge(sizes, (sizes - 5 * np.sqrt(sizes)) * noise, "n").verdict != "refuted"
 
 
 @pytest.mark.parametrize("sizes", [[64, 128, 256], [64, 128, 256, 512], range(4, 21, 2)])

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import locbench as lb
+from benchmarks.audits import zoo
 from locbench.complexity.judge.bounds import Bound
 from locbench.complexity.judge.samples import Sample
 from locbench.complexity.meters import instructions
@@ -134,6 +135,11 @@ def test_each_class_is_named(order):
     assert Growth("f", [Evidence("steps", samples)]).order == order
 
 
+def test_a_recursion_that_stops_at_large_leaves_is_still_n_log_n():
+    samples = [Sample(2**k, 2**k * (k - 5), {"n": 2**k}) for k in range(6, 17)]
+    assert Growth("f", [Evidence("steps", samples)]).order == "n log n"
+
+
 @pytest.mark.parametrize("order", ["2^n", "n 2^n", "3^n", "n!", "1.62^n"])
 def test_each_explosive_class_is_named(order):
     samples = [Sample(n, 9 * Bound(order)(n=n) + 2, {"n": n}) for n in range(8, 18)]
@@ -226,6 +232,13 @@ def test_a_sort_inside_c_is_counted_by_instructions():
         lambda values: [-v for v in sorted(values)[::16]], floats, "auto", [2**k for k in range(8, 15)]
     )
     assert (growth.meter, growth.judge("n").verdict) == ("instructions", "refuted")
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not instructions.has_valgrind(), reason="needs Valgrind")
+@pytest.mark.parametrize(("function", "order"), [(sum, "n"), (zoo.distinct, "n^2")])
+def test_instructions_name_work_inside_c_that_allocates_nothing(function, order):
+    assert measured(function, floats, "instructions", [2**k for k in range(7, 12)]).order == order
 
 
 def test_without_valgrind_the_message_says_how_to_get_it(monkeypatch):

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import locbench as lb
+from benchmarks.audits.hidden import HIDDEN
 from locbench.complexity.search.evolution import Search
 from locbench.complexity.search.recipes import as_text
 from locbench.complexity.search.scoring import Scale, Sizes
@@ -46,6 +47,17 @@ def test_a_hidden_worst_case_is_refuted_on_sizes_that_the_search_did_not_see(tmp
     assert len(growth.lines) == 2 and len(picture.lines[0].get_xdata()) == 128
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "name", ["a hash table on the low bits", "a treap", "closest pair by a sweep", "longest palindrome"]
+)
+def test_a_worst_case_is_found_among_keys_pairs_points_and_text(name):
+    function, make_input, bound = HIDDEN[name]
+    found = lb.worst_case(function, make_input, bound=bound)
+    assert found.typical.judge(bound).verdict != "refuted"
+    assert found.growth.judge(bound).verdict == "refuted"
+
+
 def test_a_failed_guard_ends_with_a_test_that_fails_alike():
     with pytest.raises(AssertionError, match="steered by") as caught:
         lb.assert_complexity(
@@ -66,6 +78,7 @@ def test_an_empty_search_proves_nothing_and_counts_what_was_rejected():
     assert "were rejected" in str(result) and "proves no bound" in str(result)
 
 
+@pytest.mark.slow
 def test_a_hang_and_a_crash_are_findings_and_the_search_goes_on():
     def brittle(values):
         if len(values) > 8 and not any(values):

@@ -24,7 +24,7 @@ def test_tied_facilities_act_as_one(tie, method):
 
 
 @pytest.mark.filterwarnings("ignore::locbench.NotConverged")  # x is near 1e13, so rounding may leave a gap
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (1, 2, 3))])
 def test_nearly_dependent_sparse_columns(seed):
     rng = np.random.default_rng(seed)
     A = sparse.random_array((2000, 120), density=0.03, rng=rng).toarray()
@@ -50,6 +50,18 @@ def test_a_heavy_row_of_a_fit(method):
     assert confirm(call).objective == pytest.approx(4)
 
 
+@pytest.mark.parametrize("method", ["auto", "paper"])
+def test_the_row_of_a_trimmed_outlier_does_not_matter(method):
+    for seed in range(12):
+        points = np.random.default_rng(seed).random((7, 2))
+        points[-1] *= 1e10
+        last, first = (
+            lb.rectilinear_ordered_median(order, "trimmed:2:2", method=method)
+            for order in (points, points[::-1])
+        )
+        assert (first.objective, first.status) == (pytest.approx(last.objective, rel=1e-9), "optimal")
+
+
 @pytest.mark.parametrize("capacity", [4e6, [4e6, 4e6, 4e6, 1]])
 def test_demand_one_over_a_fit(capacity):
     options = {"capacity": capacity, "demand": [1e6 + 1] + [1e6] * 7, "absolute": False}
@@ -72,5 +84,5 @@ def test_near_fits_agree_with_enumeration(seed):
 def test_the_arrangement_takes_over_from_slow_boxes(monkeypatch):
     monkeypatch.setattr("locbench.algorithms.rectilinear.boxes.STEPS_IN_A_BOX", 10**9)
     solve = partial(lb.rectilinear_ordered_median, POINTS[:, :2], "trimmed:3:2")
-    assert "arrangement" in solve().method
+    assert "arrangement" in solve().fallback
     assert solve().objective == pytest.approx(solve(method="naive").objective)

@@ -3,9 +3,10 @@ import math
 import pytest
 
 from locbench.files.formats import arrow_text, delimited
+from tests.files.csv_paths import CSV_PATHS
 
 
-@pytest.fixture(params=["row by row", "pandas", "arrow"])
+@pytest.fixture(params=CSV_PATHS)
 def save(request, tmp_path, monkeypatch):
     """Writes a file. A test that uses it runs through each of the CSV paths."""
     monkeypatch.setattr(delimited, "SMALL_BYTES", math.inf if request.param == "row by row" else 0)

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 import locbench as lb
 from locbench.files.costs import read_costs
 from locbench.files.formats.source import FORMATS
+from tests.files.csv_paths import one_path_unless_slow
 
 
 def written(write):
@@ -67,7 +68,10 @@ documents = st.recursive(
     leaves, lambda inner: st.lists(inner, max_size=3) | st.dictionaries(keys, inner, max_size=3)
 )
 
-pytestmark = pytest.mark.filterwarnings("ignore::locbench.files.roles.deciding.DoubtWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::locbench.files.roles.deciding.DoubtWarning"),
+    one_path_unless_slow,
+]
 
 
 def check(path, **options):

@@ -10,6 +10,9 @@ from hypothesis import strategies as st
 import locbench as lb
 from locbench.files.sites import SideFiles, from_cost_table
 from tests.files import disguises
+from tests.files.csv_paths import one_path_unless_slow
+
+pytestmark = one_path_unless_slow
 
 MAKERS = {
     "long": (disguises.long_table, lb.read_costs),

@@ -170,6 +170,14 @@ def test_points_snap_in_the_system_of_a_graphml(save):
     assert data.customer_points[0] == pytest.approx(places.iloc[1].tolist(), abs=10)
 
 
+def test_points_snap_on_the_globe_to_a_graphml_in_degrees(save):
+    """At 70° north, 0.02° of longitude is shorter than 0.01° of latitude."""
+    graph = nx.Graph([(0, 1, {"length": 900.0})], crs="epsg:4326")
+    nx.set_node_attributes(graph, {0: {"x": 20.0, "y": 70.01}, 1: {"x": 20.02, "y": 70.0}})
+    for each in (graph, lb.read_network(save("\n".join(nx.generate_graphml(graph))))):
+        assert lb.Costs.from_network(each, np.array([[20.0, 70.0]])).matrix().tolist() == [[900], [0]]
+
+
 def test_graphml_booleans(save):
     text = '<graphml><graph edgedefault="{}"><edge source="a" target="b" directed="{}"/></graph></graphml>'
     assert lb.read_network(save(text.format("undirected", 1))).network.directed

@@ -154,3 +154,9 @@ def test_tsplib_layouts(save, layout, numbers):
 def test_tsplib_metrics(save, metric, distance):
     data = read_costs(save(f"EDGE_WEIGHT_TYPE: {metric}\nNODE_COORD_SECTION\n1 0 0\n2 10 2\n"))
     assert np.array_equal(data.costs, [[0, distance], [distance, 0]])
+
+
+def test_tsplib_s_listed_costs_come_before_its_places_for_display(save):
+    text = "DIMENSION: 2\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: UPPER_ROW\n"
+    text += "EDGE_WEIGHT_SECTION\n8\nDISPLAY_DATA_SECTION\n1 0 0\n2 30 40\n"
+    assert read_costs(save(text)).costs.tolist() == [[0, 8], [8, 0]]

@@ -72,6 +72,11 @@ def test_a_node_table(save):
     assert data.largest_component().node_weight.tolist() == [4, 3, 2, 1]
 
 
+def test_a_node_table_that_leaves_nodes_out_gets_a_note(save):
+    data = lb.read_network(save(PLAIN), nodes=save("node\na\n7\n", "some"))
+    assert len(data.network) == 4 and "some lists 2 of the 4 nodes" in " ".join(data.notes)
+
+
 def test_graphml_as_osmnx_saves_it(save):
     graph = nx.MultiDiGraph()
     graph.add_nodes_from([(1, {"x": "8.5", "y": "47.1"}), (2, {"x": "8.6", "y": "47.2"})])

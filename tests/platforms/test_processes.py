@@ -194,6 +194,7 @@ def test_solving_and_measuring_need_no_fork_or_affinity():
     subprocess.run(python(code), check=True)
 
 
+@pytest.mark.slow
 def test_counts_do_not_depend_on_the_number_of_cores(monkeypatch):
     monkeypatch.setattr(cores, "_own_quota", lambda: 99)
     counts = []

@@ -37,7 +37,7 @@ def watch(monkeypatch, owner, name):
 @every_kind
 def test_a_round_settles_half_and_few_terms_are_left_for_the_last_solve(kind, monkeypatch):
     rounds, lasts = watch(monkeypatch, FlatSearch, "signs_of_half"), watch(monkeypatch, Excesses, "narrow")
-    assert "finished" not in solved(kind, "k-centrum:12").method
+    assert solved(kind, "k-centrum:12").fallback is None
     assert max(len(signs) for _, _, signs in rounds) == SIZE
     assert max((signs == UNKNOWN).mean() for _, _, signs in rounds) <= 0.5
     assert max(len(function.terms.points) for function, _, _ in lasts) <= FEW_TERMS
@@ -56,7 +56,7 @@ def test_the_sort_finds_the_order_that_holds_in_its_region(d, size, monkeypatch)
 
     monkeypatch.setattr(OrderedDistances, "_quicksort", confirmed)
     for kind in POINT_SETS:
-        assert "finished" not in solved(kind, np.arange(size) ** 2, d, size).method
+        assert solved(kind, np.arange(size) ** 2, d, size).fallback is None
     assert list(range(size)) in sorts
 
 
@@ -65,4 +65,4 @@ def test_the_sort_finds_the_order_that_holds_in_its_region(d, size, monkeypatch)
 )
 def test_an_answer_that_tangent_planes_found_alone_says_so(function, lambdas, monkeypatch):
     monkeypatch.setattr(function, "narrow", lambda self, search: None)
-    assert "finished by cutting planes" in solved("uniform", lambdas).method
+    assert solved("uniform", lambdas).fallback == "cutting planes"

@@ -7,7 +7,7 @@ import pytest
 from scipy.spatial.distance import cdist
 
 import locbench as lb
-from benchmarks.fuzz.thresholds import LOWERED, in_force
+from benchmarks.fuzz.thresholds import taking
 from locbench.algorithms.sites import median_clusters, median_districts
 from locbench.algorithms.sites.cluster_bound import ClusterBound, Offer, blocks_of
 from locbench.algorithms.sites.clusters import clusters_of
@@ -63,6 +63,6 @@ def test_districts_leave_the_optimum_as_it_is(seed, monkeypatch):
     optimum, solved = lb.p_median(costs, 20 + seed).objective, []
     again = median_districts.DistrictTree._solve_again
     monkeypatch.setattr(median_districts.DistrictTree, "_solve_again", lambda *a: solved.append(again(*a)))
-    with in_force(LOWERED["sites: small districts"], LOWERED["sites: weak bound"]):
+    with taking("sites: small districts", "sites: weak bound"):
         assert lb.p_median(costs, 20 + seed).objective == pytest.approx(optimum, rel=1e-9)
     assert solved

@@ -13,15 +13,10 @@ from hypothesis import strategies as st
 from scipy import optimize
 
 import locbench as lb
+from benchmarks.fuzz.thresholds import taking
 from locbench.algorithms.costs import listed_pairs
 from locbench.algorithms.primitives.compressed_rows import Pairs
-from locbench.algorithms.sites import (
-    capacitated_tree,
-    coverage,
-    median_branching,
-    median_swaps,
-    site_capacities,
-)
+from locbench.algorithms.sites import coverage, median_branching, site_capacities
 from locbench.algorithms.sites.knapsacks import knapsacks_for, pack
 from locbench.algorithms.sites.problem import Limits
 from locbench.checking.check import confirm
@@ -59,21 +54,20 @@ def proved(call):
     return solution.objective
 
 
-def take(way, monkeypatch):
-    """Without the local searches, a false bound loses the optimum."""
-    monkeypatch.setattr(median_swaps, "best_swap", lambda *_: (-1, -1))
-    monkeypatch.setattr(capacitated_tree, "MOST_FAILED_MOVES", 0)
-    monkeypatch.setattr(median_branching, "MOST_TRIALS", 0)
-    if way == "HiGHS":
-        monkeypatch.setattr(median_branching, "ROOT_PACE", (1, 0.9, 0.7))
-        monkeypatch.setattr(median_branching, "NODES_BEFORE_HIGHS", 0)
+# Without the local searches, a false bound loses the optimum.
+BY_BRANCHING = ["sites: no swaps", "sites: no moves under capacities", "sites: no trying all"]
+WAYS = {"branching": BY_BRANCHING, "HiGHS": [*BY_BRANCHING, "sites: weak bound", "sites: median by program"]}
 
 
-@pytest.mark.parametrize("way", ["branching", "HiGHS"])
+@pytest.fixture(params=WAYS)
+def way(request):
+    with taking(*WAYS[request.param]):
+        yield
+
+
 @pytest.mark.parametrize("limits", ["none", "split", "whole"])
 @pytest.mark.parametrize("seed", range(2))
-def test_every_model_agrees_with_the_textbook(seed, limits, way, monkeypatch):
-    take(way, monkeypatch)
+def test_every_model_agrees_with_the_textbook(seed, limits, way):
     rng = np.random.default_rng(seed)
     far, weights, demand = rng.integers(1, 100, (8, 14)) * 1.0, rng.integers(1, 9, 14), rng.integers(1, 9, 14)
     fees, room = rng.integers(20, 200, 8), None if limits == "none" else rng.integers(15, 30, 8)
@@ -98,8 +92,8 @@ def test_every_model_agrees_with_the_textbook(seed, limits, way, monkeypatch):
 
 
 @pytest.mark.parametrize("split", [True, False])
-def test_highs_alone_settles_what_the_bound_leaves(split, monkeypatch):
-    take("HiGHS", monkeypatch)
+@pytest.mark.parametrize("way", ["HiGHS"], indirect=True)
+def test_highs_alone_settles_what_the_bound_leaves(split, way, monkeypatch):
     monkeypatch.setattr(
         median_branching.MedianTree, "_children", lambda *_: pytest.fail("it went on branching")
     )

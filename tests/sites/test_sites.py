@@ -14,12 +14,12 @@ from scipy import optimize, sparse
 from scipy.spatial.distance import cdist
 
 import locbench as lb
+from benchmarks.fuzz.thresholds import taking
 from locbench.algorithms.primitives.compressed_rows import lists_of
 from locbench.algorithms.runtime.progress import listener
 from locbench.algorithms.set_cover.packing_bound import packing_bound
 from locbench.algorithms.set_cover.reduction import reduced
 from locbench.algorithms.set_cover.solve import by_program, cover_with, exactly
-from locbench.algorithms.sites import median, median_branching, median_swaps
 
 pytestmark = pytest.mark.filterwarnings("error::locbench.NotConverged")
 
@@ -93,21 +93,14 @@ def test_the_capacitated_median_agrees_with_the_textbook(seed):
     assert found == pytest.approx(textbook_median(matrix, 3, capacity, demand), rel=1e-6)
 
 
-@pytest.mark.parametrize(
-    ("seed", "way"), list(itertools.product(range(3), ["branching", "HiGHS", "short lists"]))
-)
-def test_every_way_to_a_median_agrees_with_the_textbook(seed, way, monkeypatch):
+@pytest.mark.parametrize("paths", [[], ["sites: median by program"], ["sites: short lists"]], ids=str)
+@pytest.mark.parametrize("seed", range(3))
+def test_every_way_to_a_median_agrees_with_the_textbook(seed, paths):
     rng = np.random.default_rng(seed)
     matrix = rng.random((22, 40))  # no metric, so the bound leaves a gap
-    if way == "HiGHS":
-        monkeypatch.setattr(median_branching, "NODES_BEFORE_HIGHS", 0)
-        monkeypatch.setattr(median_branching, "FEW_SITES", 0)
-    if way == "short lists":
-        monkeypatch.setattr(median, "ALL_PAIRS", 1)
-    monkeypatch.setattr(
-        median_swaps, "best_swap", lambda *_: (-1, -1)
-    )  # so that a false bound loses the optimum
-    assert outcome(lb.p_median, lb.Costs.from_matrix(matrix), 4) == pytest.approx(textbook_median(matrix, 4))
+    with taking("sites: no swaps", *paths):  # without swaps, a false bound loses the optimum
+        found = outcome(lb.p_median, lb.Costs.from_matrix(matrix), 4)
+    assert found == pytest.approx(textbook_median(matrix, 4))
 
 
 @pytest.mark.parametrize(("metric", "name"), [("euclidean",) * 2, ("l1", "cityblock"), ("chebyshev",) * 2])

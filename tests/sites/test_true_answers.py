@@ -13,11 +13,10 @@ from scipy import optimize
 from scipy.spatial.distance import cdist
 
 import locbench as lb
-from benchmarks.fuzz.thresholds import LOWERED, in_force
+from benchmarks.fuzz.thresholds import EARLY_BOUND, in_force, taking
 from locbench.algorithms.costs import sources
 from locbench.algorithms.runtime import highs
-from locbench.algorithms.set_cover.depth_first import GAVE_UP
-from locbench.algorithms.sites import center_search, core_cover, median_branching, naive, solve
+from locbench.algorithms.sites import median_branching, naive, solve
 from locbench.algorithms.sites.problem import Plan, Shares
 from locbench.algorithms.sites.transportation import cheapest_flow
 
@@ -100,12 +99,10 @@ def test_a_plan_is_held_to_its_capacities_and_demand(amounts, words, monkeypatch
 def test_neither_the_clock_nor_a_thread_steers_a_search(solver, limit, monkeypatch):
     costs = matrix(np.random.default_rng(0).random((36, 50)))
     monkeypatch.setattr(threading.Thread, "start", None)
-    monkeypatch.setattr("locbench.algorithms.set_cover.solve.branch", lambda *_: GAVE_UP)
-    monkeypatch.setattr(core_cover, "FEW_CUSTOMERS_EACH", 0)
-    monkeypatch.setattr(center_search, "FIRST_BRANCHING", 200)
-    unhurried = solver(costs, limit, time_limit=None)
-    monkeypatch.setattr(center_search, "PLAN_SECONDS", -1)
-    interrupted = solver(costs, limit)
+    with taking("set_cover: no branching", "sites: growing core", "sites: short turns"):
+        unhurried = solver(costs, limit, time_limit=None)
+        with in_force(EARLY_BOUND):
+            interrupted = solver(costs, limit)
     assert (interrupted.x, interrupted.lower_bound) == (unhurried.x, unhurried.objective)
 
 
@@ -174,6 +171,11 @@ def test_a_tiny_demand_shares_the_last_of_the_centers_that_a_huge_one_fills():
     assert solution.objective == 0 and lb.check(solution, graph, 3, **options).ok
 
 
+def test_a_huge_demand_does_not_overfill_a_small_center():
+    solution = lb.p_center(matrix([[1, 1]]), 1, existing=[0], capacity=[4e14, 2], demand=[0.7, 4e14])
+    assert sum(solution.served[1].values()) <= 2 * (1 + 1e-9)
+
+
 def test_a_demand_just_over_the_capacity_gets_both_centers_at_its_best_site():
     solution = lb.p_median(matrix([[3], [3e20], [2]]), 2, demand=[398026.3349], capacity=398026.3309)
     assert (solution.x, solution.objective, solution.status) == ([2, 2], pytest.approx(2, 1e-12), "optimal")
@@ -183,6 +185,5 @@ def test_a_demand_just_over_the_capacity_gets_both_centers_at_its_best_site():
 def test_highs_gets_no_coefficient_that_its_presolve_would_lose(tiny):
     costs = matrix([[2, 0.008, 5e6], [4e-7, 8000, 7e-6], [0, 0.04, 0]], [3, 3, 0])
     options = {"demand": [tiny, 6, 300], "site_capacity": [200, 500, 200], "opening_cost": 1, "split": False}
-    paths = "weak bound", "median by program", "no moves under capacities"
-    with in_force(*(LOWERED[f"sites: {path}"] for path in paths)):
+    with taking("sites: weak bound", "sites: median by program", "sites: no moves under capacities"):
         assert lb.p_median(costs, None, **options).objective == pytest.approx(2.0240012, rel=1e-9)

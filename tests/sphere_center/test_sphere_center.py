@@ -132,7 +132,7 @@ def test_nearly_flat_hulls(thickness):
 
 
 def test_paper_says_when_it_enumerates():
-    assert "enumeration" in lb.sphere_center(OCTAHEDRON, method="paper").method
+    assert lb.sphere_center(OCTAHEDRON, method="paper").fallback == "enumeration"
     assert "90°" in lb.sphere_center(OCTAHEDRON[:5], method="paper").method
 
 

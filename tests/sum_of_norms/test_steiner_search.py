@@ -86,8 +86,8 @@ def test_tiny_clusters_far_apart():
 
 
 def test_the_default_is_exact_where_that_is_cheap():
-    assert "best topology" in lb.steiner_network(np.random.default_rng(0).random((100, 2))).method
-    assert "heuristic" in lb.steiner_network(lattice(8, 8), max_work=1e8).method
+    assert lb.steiner_network(np.random.default_rng(0).random((100, 2))).status == "optimal"
+    assert lb.steiner_network(lattice(8, 8), max_work=1e8).status == "heuristic"
 
 
 @pytest.mark.parametrize("d", [2, 3])

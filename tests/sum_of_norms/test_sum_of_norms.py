@@ -201,7 +201,7 @@ def test_a_median_that_stalls_newton_goes_to_the_interior_method(monkeypatch):
     monkeypatch.setattr("locbench.algorithms.sum_of_norms.median.MAX_PASSES", 1)
     points, weights = rng().random((20, 2)), np.arange(20.0)
     solution = lb.geometric_median(points, weights)
-    assert "predictor" in solution.method
+    assert solution.fallback == "predictor–corrector"
     check_median(points, weights, solution)
 
 
@@ -237,7 +237,7 @@ def test_the_search_finds_the_best_of_all_topologies(kind, d):
     terminals = POINT_SETS[kind](6, rng(d), d)
     best = min(lb.steiner_network(terminals, edges).objective for edges in all_full_topologies(6))
     solution = lb.steiner_network(terminals)
-    assert "best topology" in solution.method
+    assert solution.status == "optimal"
     assert solution.objective == pytest.approx(best, rel=2e-9)
     assert solution.lower_bound <= best
     check_network(terminals, solution)
@@ -249,7 +249,7 @@ def test_a_ladder_and_a_search_cut_short():
     assert lb.steiner_network(ladder).objective == pytest.approx(4 * (1 + np.sqrt(3) / 2) - 1, rel=1e-9)
     with pytest.warns(lb.NotConverged, match="max_work"):
         cut_short = lb.steiner_network(ladder, max_work=1e5)
-    assert "heuristic" in cut_short.method
+    assert cut_short.status == "limit" and cut_short.fallback
     assert cut_short.lower_bound < 6.4
 
 
