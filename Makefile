@@ -2,46 +2,53 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 TEST := pytest -q -n auto --maxprocesses 4 --dist loadfile
+QUICK_TEST := $(TEST) -m "not slow"
 # The newest Python that Numba supports, and the program that installs it from conda-forge.
 NEWEST_PYTHON ?= 3.15
 CONDA ?= micromamba
 FUZZ_SECONDS ?= 600
-ON_FLOORS := files cli/test_generate.py complexity platforms primitives network chebyshev_median
-# Each solver's default, one claim on memory, and a published claim of each family.
-QUICK_CLAIMS := '*/auto' l1-fit/auto-memory chebyshev-median/planar euclidean-center/paper l1-fit/paper-2d \
-	ordered-median/tree p-center/cactus-absolute rectilinear/k-centrum sphere-2-center steiner-network/paper
+REPORT ?= report
+# The meters and workers rely on the internals of Python and Numba.
+METERS := platforms complexity/test_steps.py complexity/test_memos.py complexity/test_measure.py
+KERNELS := primitives network contract extremes fuzz euclidean_center sphere_center l1_fit sum_of_norms \
+	chebyshev_median p_center sites ordered_median rectilinear shapes/test_wide_input.py
+ON_FLOORS := $(METERS) files cli/test_generate.py complexity/test_judge_traps.py primitives network chebyshev_median
 UNCOMPILED := contract/test_larger_paths.py primitives/test_selection.py network/test_zones.py
 
-.PHONY: report report-quick claims test newest floors uncompiled lint docs mutants mutants-quick fuzz fuzz-quick peers pictures
+.PHONY: report verdicts claims test test-all newest floors uncompiled lint docs mutants mutants-quick fuzz fuzz-quick peers pictures
 
 report: $(READY)
-	$(BIN)/locbench verify $(ARGS)
+	$(BIN)/locbench verify --out "$(REPORT)" $(ARGS)
 
-report-quick: $(READY)
-	$(BIN)/locbench verify $(QUICK_CLAIMS) $(ARGS)
+# Fails if any verdict differs from docs/claims.md.
+verdicts: report
+	$(BIN)/python -m benchmarks.verdicts "$(REPORT)/results.json"
 
-# Rewrites docs/claims.md, and the verdicts in docs/papers.md.
+# Rewrites docs/claims.md, the verdicts in docs/papers.md, and their tally in the README.
 claims: report
-	$(BIN)/python -m benchmarks.claims_page
+	$(BIN)/python -m benchmarks.claims_page "$(REPORT)/results.json"
 	$(BIN)/python -m benchmarks.papers_page
 
 test: $(READY)
+	$(BIN)/$(QUICK_TEST) $(ARGS)
+
+test-all: $(READY)
 	$(BIN)/$(TEST) $(ARGS)
 
-# Every test on the newest Python and libraries, with Numba's bounds checks.
+# The tests of meters and kernels, on the newest Python and libraries, with Numba's bounds checks.
+# ARGS=tests runs all that are not slow there, as it does for floors.
 newest: $(READY)
 	test -d .venv/python-$(NEWEST_PYTHON) || $(CONDA) create -q -y -p $(CURDIR)/.venv/python-$(NEWEST_PYTHON) \
 		--override-channels -c conda-forge python=$(NEWEST_PYTHON)
 	$(BIN)/uv venv -q --clear --python .venv/python-$(NEWEST_PYTHON)/bin/python .venv/newest
 	$(BIN)/uv pip install -q --compile-bytecode --python .venv/newest -e ".[test]"
-	NUMBA_BOUNDSCHECK=1 .venv/newest/bin/$(TEST) $(ARGS)
+	NUMBA_BOUNDSCHECK=1 .venv/newest/bin/$(QUICK_TEST) $(or $(ARGS),$(addprefix tests/,$(METERS) $(KERNELS)))
 
 # The tests of files, generators, meters and a family, on the lowest version of every direct dependency.
-# ARGS=tests runs all the tests there.
 floors: $(READY)
 	$(BIN)/uv venv -q --clear --python $(BIN)/python .venv/floors
 	$(BIN)/uv pip install -q --compile-bytecode --python .venv/floors --resolution lowest-direct -e ".[test]"
-	.venv/floors/bin/$(TEST) $(or $(ARGS),README.md $(addprefix tests/,$(ON_FLOORS)))
+	.venv/floors/bin/$(QUICK_TEST) $(or $(ARGS),README.md $(addprefix tests/,$(ON_FLOORS)))
 
 # The kernels as plain Python, with the lines that these tests never reach.
 uncompiled: export NUMBA_DISABLE_JIT = 1

@@ -2,16 +2,16 @@
 
 import re
 
+from benchmarks.claims_page import CLAIMS_PAGE, rows_in
 from benchmarks.page import PAGE, line
 
-CLAIMS_PAGE, PAPERS_PAGE = PAGE.with_name("claims.md"), PAGE.with_name("papers.md")
-CLAIM_ROW = re.compile(r"^\| `([^`]+)` \| ([^|]+) \| [^|]+ \| (\w+) \|", re.M)
+PAPERS_PAGE = PAGE.with_name("papers.md")
 PAPER_ROW = re.compile(r"^\| ([^|]+) \| ([^|]+) \| `([^`]+)` \|[^|]*\|[^|]*\| (.+) \|$", re.M)
 
 
 def with_verdicts(papers: str, claims: str) -> str:
     """The text of the papers' page, with each row's bound and verdict as the claims' page has them."""
-    measured = {claim: (bound, verdict) for claim, bound, verdict in CLAIM_ROW.findall(claims)}
+    measured = {claim: (row.bound, row.verdict) for claim, row in rows_in(claims).items()}
 
     def refreshed(row: re.Match[str]) -> str:
         result, function, claim, correction = row.groups()

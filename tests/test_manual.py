@@ -1,16 +1,50 @@
-"""The manual's generated tables are current, and its tutorials can fail."""
+"""The manual's generated tables are current, and the checks of its verdicts and tutorials can fail."""
 
+import json
 import re
 
 import pytest
 
 import locbench as lb
-from benchmarks import tutorials
-from benchmarks.papers_page import CLAIMS_PAGE, PAPER_ROW, PAPERS_PAGE, with_verdicts
+from benchmarks import tutorials, verdicts
+from benchmarks.claims_page import CLAIMS_PAGE, README, rows_in, tally
+from benchmarks.papers_page import PAPER_ROW, PAPERS_PAGE, with_verdicts
 from locbench.claims._families import grouping
 from locbench.claims.catalog import ClaimCatalog
 
 PAPERS, CLAIMS = (page.read_text(encoding="utf-8") for page in (PAPERS_PAGE, CLAIMS_PAGE))
+
+
+def test_the_manual_lists_every_claim():
+    listed = [(claim_id, row.bound) for claim_id, row in rows_in(CLAIMS).items()]
+    assert listed == [(claim.id, claim.bound) for claim in ClaimCatalog().claims]
+
+
+def test_the_readme_has_the_current_tally():
+    assert tally(CLAIMS) in README.read_text(encoding="utf-8"), "run make claims"
+    assert "1 `refuted`" in tally(CLAIMS.replace("| tight |", "| refuted |", 1))
+
+
+@pytest.mark.parametrize(
+    ("change", "status", "words"),
+    [
+        ({}, 0, "verdicts are those of"),
+        ({"verdict": "holds"}, 1, "cover/tree measures as holds for n (+0), but the page has tight"),
+        ({"verdict": "failed", "error": "it crashed"}, 1, "it crashed"),
+        ({"bound": "n log n"}, 1, "tight for n log n"),
+        ({"machine": {}}, 1, "cover/tree was not measured"),
+        ({"id": "cover/forest"}, 1, "cover/forest is not on the page"),
+    ],
+)
+def test_a_report_must_have_the_manual_s_verdicts(change, status, words, tmp_path, capsys):
+    claims = {
+        claim_id: {"id": claim_id, "bound": row.bound, "verdict": row.verdict, "growth": "+0", "error": None}
+        for claim_id, row in rows_in(CLAIMS).items()
+    }
+    claims["cover/tree"] |= change
+    (results := tmp_path / "results.json").write_text(json.dumps({"claims": list(claims.values())}))
+    assert verdicts.main(str(results)) == status
+    assert words in capsys.readouterr().out
 
 
 def test_the_table_of_papers_has_the_current_verdicts():

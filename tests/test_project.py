@@ -166,12 +166,3 @@ def test_the_manual_s_commands_run(command, tmp_path, monkeypatch):
 def test_the_manual_s_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([\w./-]+\.\w+)[#)]", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
-
-
-def test_the_manual_lists_every_claim():
-    from locbench.claims.catalog import ClaimCatalog
-
-    listed = re.findall(
-        r"^\| `([^`]+)` \| ([^|]+) \|", (ROOT / "docs/claims.md").read_text(encoding="utf-8"), re.M
-    )
-    assert listed == [(claim.id, claim.bound) for claim in ClaimCatalog().claims]
