@@ -98,7 +98,7 @@ def test_graphml_defaults(save):
 def test_of_repeated_or_library_edges_the_last_counts(save):
     path = save(" 3 3 2\n1 2 5\n2 3 1\n2 1 9\n")
     assert (edges_of(lb.read_network(path)), lb.read_network(path).p) == ([(2, 1, 9), (2, 3, 1)], 2)
-    assert len(lb.read_network(path, format="text").network.tails) == 4
+    assert len(lb.read_network(path, format="text", directed=False).network.tails) == 4
 
 
 def test_groups_of_edges(save):

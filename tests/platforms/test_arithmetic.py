@@ -25,7 +25,6 @@ def digits():
     rows = np.random.default_rng(0).normal(size=(40, 999))
     return {
         "Numba": products(rows).tobytes(),
-        "BLAS": (rows @ rows.T).tobytes(),
         "NumPy": np.argsort(rows[0].round()).tobytes(),
     }
 
@@ -40,7 +39,6 @@ def test_an_older_processor_changes_the_digits_unless_the_worker_counts(monkeypa
     plain, counting = digits_in(PLAIN), digits_in(COUNTING)
     monkeypatch.setenv("NUMBA_CPU_NAME", "generic")
     monkeypatch.setenv("NUMBA_CPU_FEATURES", "")
-    monkeypatch.setenv("OPENBLAS_CORETYPE", "Nehalem")
     monkeypatch.setenv("NPY_DISABLE_CPU_FEATURES", " ".join(FOUND))
     assert digits_in(COUNTING) == counting
     assert digits_in(PLAIN)["Numba"] != plain["Numba"]
@@ -60,6 +58,12 @@ def test_an_older_processor_changes_the_digits_unless_the_worker_counts(monkeypa
 )
 def test_no_processor_is_asked_for_instructions_that_it_lacks(simd, disabled, monkeypatch):
     monkeypatch.setattr(np, "show_config", lambda mode: {"SIMD Extensions": simd})
-    settings = same_arithmetic.__wrapped__()
+    settings = same_arithmetic({})
     assert settings.get("NPY_DISABLE_CPU_FEATURES") == disabled
     assert ("NUMBA_CPU_NAME" in settings) == ("OPENBLAS_CORETYPE" in settings) == bool(disabled)
+
+
+@pytest.mark.skipif(AVX2_NAMES.isdisjoint(FOUND), reason="needs AVX2")
+def test_a_choice_of_blas_kernels_is_kept():
+    assert same_arithmetic({})["OPENBLAS_CORETYPE"] == "Haswell"
+    assert same_arithmetic({"OPENBLAS_CORETYPE": "SkylakeX"})["OPENBLAS_CORETYPE"] == "SkylakeX"

@@ -3,6 +3,7 @@
 import multiprocessing
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -12,7 +13,9 @@ from scipy.spatial import ConvexHull
 
 import locbench as lb
 from locbench.algorithms.chebyshev_median import sampling
+from locbench.algorithms.euclidean_center import working_set
 from locbench.algorithms.runtime import threads
+from locbench.algorithms.sum_of_norms import median_wide
 from locbench.checking.check import confirm
 from locbench.claims.shapes import CLAIMS
 from locbench.generators import networks, points, regression, sphere
@@ -38,6 +41,25 @@ def test_a_ball_in_many_dimensions_is_proved(make, weighted):
 def test_the_ball_around_the_axes_has_its_known_radius():
     solution = proved(lb.euclidean_center, np.eye(200), by="working set")
     assert solution.objective == pytest.approx(np.sqrt(1 - 1 / 200), rel=1e-12)
+
+
+def test_copies_of_a_point_with_unequal_products_do_not_enter_the_support():
+    gram = np.full((5, 5), 7.0)
+    gram[4, 4] = np.nextafter(7.0, 8)
+    support = working_set.Support(
+        np.zeros(6, np.int64), np.ones(6), np.zeros((6, 6)), np.zeros(1, np.int64), 7.0
+    )
+    working_set._solve(gram, np.ones(5), support)
+    assert support.members[: support.size[0]].tolist() == [0]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_rounding_between_two_places_costs_the_median_no_pass(seed, monkeypatch):
+    monkeypatch.setattr(median_wide, "_survey", survey := Mock(wraps=median_wide._survey))
+    places = rng(seed).normal(size=(2, 200))
+    solution = lb.geometric_median(np.repeat(places, [180, 420], axis=0))
+    assert solution.x.tolist() == places[1].tolist()
+    assert survey.call_count == len(solution.history.cost)
 
 
 @pytest.mark.parametrize("bad", [np.nan, np.inf])

@@ -87,7 +87,7 @@ def test_tiny_clusters_far_apart():
 
 def test_the_default_is_exact_where_that_is_cheap():
     assert lb.steiner_network(np.random.default_rng(0).random((100, 2))).status == "optimal"
-    assert lb.steiner_network(lattice(8, 8), max_work=1e8).status == "heuristic"
+    assert lb.steiner_network(lattice(8, 8), max_work=1e8).status == "limit"
 
 
 @pytest.mark.parametrize("d", [2, 3])

@@ -23,6 +23,8 @@ FIRST_ROWS = 96
 MOST_PASSES = 60
 COVERED_SQUARE_FACTOR = 1 + 1e-11  # of squared distances
 DEPENDENT_OF_DIAGONAL = 1e-11  # a squared pivot below this share of its diagonal entry
+# A squared distance below this share of it is rounding: BLAS may give copies of a point unequal entries.
+ZERO_OF_DIAGONAL = 1e-13
 
 
 class Support(NamedTuple):
@@ -134,8 +136,9 @@ def _solve(gram: Floats, slack: Floats, support: Support) -> None:
         radius2 = max(spread - middle, 0.0) / total
         entering, worst = -1, radius2 * COVERED_SQUARE_FACTOR
         for j in range(len(gram)):
-            if gram[j, j] - 2 * along[j] + middle > worst * slack[j]:
-                entering, worst = j, (gram[j, j] - 2 * along[j] + middle) / slack[j]
+            distance2 = gram[j, j] - 2 * along[j] + middle
+            if distance2 > max(worst * slack[j], ZERO_OF_DIAGONAL * gram[j, j]):
+                entering, worst = j, distance2 / slack[j]
         if entering < 0:
             return
         is_new = True

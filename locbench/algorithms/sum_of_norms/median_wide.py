@@ -25,6 +25,8 @@ FEW_ROWS = 200
 KINK = 0.3  # a point with this share of the curvature is tried as the answer
 # Copies of a point split that share among them, so the nearest point is also tried this often.
 PASSES_BETWEEN_TRIALS = 8
+# A curvature below this share of the greatest possible is rounding, as it is between points on a line.
+FLAT_OF_CLOSENESS = 1e-10
 
 
 class Survey(NamedTuple):
@@ -75,7 +77,8 @@ def wide_median(points: Floats, weights: Floats, tol: float, max_passes: int) ->
                 memory.clear()  # Weiszfeld's own step always descends
                 trial = _survey(points, weights, here.place + _direction(here, memory))
             move, change = trial.place - here.place, here.pull - trial.pull
-            if (curvature := inner(move, change)) > 0 and not here.resting:
+            curvature = inner(move, change)
+            if curvature > FLAT_OF_CLOSENESS * here.closeness * inner(move, move) and not here.resting:
                 memory.append((move, change, curvature))
             here = trial
     return here.place, np.array(history)

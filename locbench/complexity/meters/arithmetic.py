@@ -4,7 +4,7 @@ The width of a processor's vectors sets the order in which a sum is added, and i
 values. That decides ties and the last iteration of a solver, and so it changes counts of steps.
 """
 
-from functools import cache
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -12,9 +12,11 @@ AVX2_NAMES = {"AVX2", "X86_V3"}  # NumPy renamed it in 2.4
 WIDER_THAN_AVX2 = ("AVX512", "X86_V4")
 
 
-@cache
-def same_arithmetic() -> dict[str, str]:
-    """Return the environment that holds Numba, NumPy and OpenBLAS to AVX2. It is empty without AVX2."""
+def same_arithmetic(inherited: Mapping[str, str]) -> dict[str, str]:
+    """Return the variables that hold Numba, NumPy and OpenBLAS to AVX2. There are none without AVX2.
+
+    Kernels of OpenBLAS that the `inherited` environment names are kept, since they may avoid a faulty one.
+    """
     simd = np.show_config(mode="dicts")["SIMD Extensions"]
     baseline, found, missing = (simd.get(key, []) for key in ("baseline", "found", "not found"))
     if AVX2_NAMES.isdisjoint(baseline + found):
@@ -23,7 +25,7 @@ def same_arithmetic() -> dict[str, str]:
     return {
         "NUMBA_CPU_NAME": "x86-64-v3",
         "NUMBA_CPU_FEATURES": "",
-        "OPENBLAS_CORETYPE": "Haswell",
+        "OPENBLAS_CORETYPE": inherited.get("OPENBLAS_CORETYPE", "Haswell"),
         "NPY_DISABLE_CPU_FEATURES": " ".join(wider),
         "NPY_ENABLE_CPU_FEATURES": "",  # NumPy refuses to start with both lists
     }

@@ -41,7 +41,7 @@ class Kind:
 
     def environment_here(self) -> dict[str, str]:
         """Return the worker's environment on this machine, which on a cluster is not the caller's."""
-        return {**self.environment, **(same_arithmetic() if self.counts_steps else {})}
+        return {**self.environment, **(same_arithmetic(os.environ) if self.counts_steps else {})}
 
 
 PLAIN, COUNTING = Kind(), Kind(counts_steps=True, environment=REPEATABLE)
