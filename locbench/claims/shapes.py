@@ -197,7 +197,8 @@ CLAIMS = [
         "n d log n",
         "Weiszfeld's step with L-BFGS, in many dimensions",
         "An estimate: a pass takes n d. The number of passes has no proved bound. On two clusters of equal "
-        "weight it rises with n, which refutes n d. On one cloud it is constant.",
+        "weight it rises with n, which refutes n d. On one cloud it is constant. On four places in a row it "
+        "is 9 or 11, and five sizes are too few to tell that from growth.",
         median,
         [points.shifted, points.decaying, *ANY_SHAPE],
         (512, 16384),

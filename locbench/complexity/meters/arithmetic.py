@@ -5,6 +5,7 @@ values. That decides ties and the last iteration of a solver, and so it changes 
 """
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,7 @@ def same_arithmetic(inherited: Mapping[str, str]) -> dict[str, str]:
 
     Kernels of OpenBLAS that the `inherited` environment names are kept, since they may avoid a faulty one.
     """
-    simd = np.show_config(mode="dicts")["SIMD Extensions"]
+    simd: Mapping[str, Any] = np.show_config(mode="dicts")["SIMD Extensions"]
     baseline, found, missing = (simd.get(key, []) for key in ("baseline", "found", "not found"))
     if AVX2_NAMES.isdisjoint(baseline + found):
         return {}
