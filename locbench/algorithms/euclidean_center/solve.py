@@ -89,6 +89,7 @@ def euclidean_center(
         if points.shape[1] >= LEAST_DIMENSION:
             if draft := _in_many_dimensions(points, given):
                 return finish(draft, "euclidean_center")
+            checks.require_finite(points, "points")  # sampling is slow to notice, in so many dimensions
             fallback = None if is_one_place(points) else "Clarkson sampling"
         x, objective, rows, multipliers = interruptibly(
             points.size * points.shape[1], sampled_center, points, given, stream
