@@ -15,6 +15,9 @@ KERNELS := primitives network contract extremes fuzz euclidean_center sphere_cen
 ON_FLOORS := $(METERS) files cli/test_generate.py complexity/test_judge_traps.py primitives network chebyshev_median
 UNCOMPILED := contract/test_larger_paths.py primitives/test_selection.py network/test_zones.py
 
+# Many container images set this. The tests start hundreds of interpreters, and each would parse the package again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: report verdicts claims test test-all newest floors uncompiled lint docs mutants mutants-quick fuzz fuzz-quick peers pictures
 
 report: $(READY)

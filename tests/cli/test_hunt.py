@@ -105,6 +105,7 @@ def test_a_hunt_goes_on_after_its_first_recipe_is_rejected(hunt):
     assert picky["verdict"] == "refuted" and picky["hunt"]["rejected"] and not picky["hunt"]["notes"]
 
 
+@pytest.mark.slow
 def test_an_interrupted_hunt_keeps_its_lead_for_the_next(hunt, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt

@@ -187,8 +187,8 @@ def test_failures_do_not_stop_the_rest(cli):
     [
         ("os._exit(9)", "status 9"),
         ("exit(0)", "sys.exit(0)"),
-        ("os.abort() if ops is None else lb.tick(ops, n)", "signal"),
-        ("__import__('time').sleep(999)", "no answer within 8 s"),
+        pytest.param("os.abort() if ops is None else lb.tick(ops, n)", "signal", marks=pytest.mark.slow),
+        pytest.param("__import__('time').sleep(999)", "no answer within 8 s", marks=pytest.mark.slow),
     ],
 )
 def test_a_claim_that_ends_or_hangs_its_process_fails_alone(cli, fault, message):

@@ -42,7 +42,15 @@ def test_the_fit_is_proved_and_equals_the_simplex_methods(change, quantile, inte
     assert fit.objective == pytest.approx(lb.l1_fit(X, y, weights, **options).objective, rel=1e-9, abs=1e-9)
 
 
-@pytest.mark.parametrize("form", ["csr_array", "csc_matrix", "coo_array", "category"])
+@pytest.mark.parametrize(
+    "form",
+    [
+        "csr_array",
+        "category",
+        pytest.param("csc_matrix", marks=pytest.mark.slow),
+        pytest.param("coo_array", marks=pytest.mark.slow),
+    ],
+)
 def test_memory_follows_the_nonzeros(form):
     X, y, group = dummies(40_000, 400)
     if form == "category":

@@ -53,7 +53,11 @@ def test_only_code_from_the_same_sources_and_flags_is_reused(run):
 
 
 @pytest.mark.parametrize(
-    "damage", [lambda saved: saved[:100], lambda saved: saved[:999] + bytes(99) + saved[1098:]]
+    "damage",
+    [
+        pytest.param(lambda saved: saved[:100], marks=pytest.mark.slow),
+        lambda saved: saved[:999] + bytes(99) + saved[1098:],
+    ],
 )
 def test_a_damaged_or_unwritable_cache_only_costs_time(run, tmp_path, damage):
     run(1)

@@ -131,6 +131,7 @@ def test_compiling_is_announced_and_takes_nothing_from_a_time_limit():
     assert clock.now() > start + 0.009
 
 
+@pytest.mark.slow
 def test_every_solver_gives_the_same_answer_from_an_empty_cache_and_compiles_nothing(tmp_path):
     output = subprocess.check_output([sys.executable, "-c", EVERY_CALL], cwd=Path(__file__).parents[2])
     assert not os.listdir(tmp_path)

@@ -39,8 +39,9 @@ def test_the_witness_proves_the_answer(solver, shape, weights):
 
 @pytest.mark.parametrize("d", [2, 3, 5])
 @pytest.mark.parametrize("noise", [1e-3, 1e-5, 1e-6, 1e-7, 1e-9])
-def test_the_median_of_a_road_needs_few_passes(noise, d):
-    for seed in range(6):
+@pytest.mark.parametrize("seeds", [range(1), pytest.param(range(1, 6), marks=pytest.mark.slow)], ids=str)
+def test_the_median_of_a_road_needs_few_passes(noise, d, seeds):
+    for seed in seeds:
         road = points.road(10**5 + seed, np.random.default_rng(seed), d, noise)
         solution = lb.geometric_median(road)
         assert lb.check(solution, road).proved and not solution.fallback

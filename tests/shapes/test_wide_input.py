@@ -205,6 +205,7 @@ PATHS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("claim", CLAIMS, ids=lambda claim: claim.id)
 def test_a_claim_about_a_path_draws_instances_that_take_it(claim):
     for workload in claim.workloads:

@@ -95,7 +95,9 @@ def test_a_plan_is_held_to_its_capacities_and_demand(amounts, words, monkeypatch
         assert lb.p_center(matrix([[1, 1]]), 2, capacity=1).status == "rounding"
 
 
-@pytest.mark.parametrize(("solver", "limit"), [(lb.p_center, 5), (lb.cover, 0.25)])
+@pytest.mark.parametrize(
+    ("solver", "limit"), [pytest.param(lb.p_center, 5, marks=pytest.mark.slow), (lb.cover, 0.25)]
+)
 def test_neither_the_clock_nor_a_thread_steers_a_search(solver, limit, monkeypatch):
     costs = matrix(np.random.default_rng(0).random((36, 50)))
     monkeypatch.setattr(threading.Thread, "start", None)
