@@ -106,5 +106,6 @@ pictures: $(READY)
 # The installed package records its version, which is in __init__.py.
 $(READY): pyproject.toml locbench/__init__.py
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install -q -e ".[dev]"
+	$(BIN)/pip install -q uv
+	$(BIN)/uv pip install -q --compile-bytecode --python .venv -e ".[dev]"
 	touch $@
