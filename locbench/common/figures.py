@@ -24,6 +24,8 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
 COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, "#8c6d31", "#332288", "#999933")
 STYLE: Any = {
     "text.parse_math": False,  # a $ in a user's label is a dollar
+    "figure.autolayout": False,  # these two keep a user's settings out of a fixed layout
+    "figure.constrained_layout.use": False,
     "font.size": 9,
     "axes.formatter.useoffset": False,
     "axes.titlesize": 10,

@@ -24,7 +24,7 @@ def plot_claim(claim: dict[str, Any], path: Path) -> None:
     """
     lines = claim.get("lines", [])
     with picture(path, 9.6, 8 if lines else 5.8) as figure:
-        figure.set_layout_engine("none")  # a fixed layout draws twice as fast, and a report has dozens
+        figure.set_layout_engine(None)  # with any engine, even "none", saving draws the figure twice
         top, bottom = (0.945, 0.35) if lines else (0.92, 0.08)
         margins = {"left": 0.08, "right": 0.98, "top": top, "bottom": bottom, "hspace": 0.1, "wspace": 0.2}
         (counts, seconds), (ratio, unit_time) = figure.subplots(
