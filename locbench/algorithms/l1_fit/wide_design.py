@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from locbench.algorithms.l1_fit.table import Table
+from locbench.algorithms.primitives.accurate import any_residuals
 from locbench.algorithms.primitives.cholesky import cholesky
 from locbench.algorithms.primitives.frame import exact_origin
 from locbench.algorithms.runtime.jit import kernel
@@ -17,6 +18,10 @@ SPARSE_SHARE = 0.06  # a design with a smaller share of nonzero entries is held 
 # A column is independent if earlier ones leave more than the first share of its squared norm, and dependent
 # if they leave less than the second.
 NEW_OF_SQUARE, EXPLAINED_OF_SQUARE = 1e-7, 1e-13
+# With pivoting, every independent column must keep this share. Rounding leaves a thousand times less.
+PIVOT_OF_SQUARE = 1e-10
+STRAY_OF_COMBINATION = 1e-11  # a smaller term of a combination of columns is the residue of rounding
+EXPLAINED_OF_TERMS = 4e-15  # what such a combination may miss in a row
 SMALL_SYSTEM = 400  # LAPACK's threads gain nothing up to here, and on a busy machine lose 100-fold
 # a row is left out of the normal equations below this share of the d-th largest weight
 NEGLIGIBLE_OF_BASIS_WEIGHT = 1e-4
@@ -27,7 +32,10 @@ class Design:
     """The design [1, X], dense or sparse, cut down to its independent `columns`."""
 
     def __init__(self, matrix: Any, columns: Ints, gram: Floats) -> None:
-        self.matrix, self.columns, self._gram = matrix, columns, gram
+        solve = _solver(gram)
+        assert solve is not None
+        self.matrix, self.columns = matrix, columns
+        self._solve_gram, self._norms = solve, np.sqrt(gram.diagonal())
         self.is_dense = isinstance(matrix, np.ndarray)
         self._transposed = matrix.T if self.is_dense else matrix.T.tocsr()
         self._single = matrix.astype(np.float32) if self.is_dense else None
@@ -50,9 +58,10 @@ class Design:
             return None
         shares = _new_shares(gram.copy())
         kept, explained = np.flatnonzero(shares > NEW_OF_SQUARE), np.flatnonzero(shares < EXPLAINED_OF_SQUARE)
-        if len(kept) + len(explained) < len(gram):
+        gram = gram[np.ix_(kept, kept)]
+        if len(kept) + len(explained) < len(shares) or not _has_full_rank(gram):
             return None
-        design = cls(matrix[:, kept] if len(explained) else matrix, kept, gram[np.ix_(kept, kept)])
+        design = cls(matrix[:, kept] if len(explained) else matrix, kept, gram)
         columns = (matrix[:, [j]] for j in explained.tolist())
         exact = (design._explains((c if design.is_dense else c.toarray()).ravel()) for c in columns)
         return design if all(exact) else None
@@ -77,10 +86,8 @@ class Design:
         return vectors[:, self.matrix.indices[entries]] @ self.matrix.data[entries]
 
     def least_squares(self, y: Floats) -> Floats:
-        solve = _solver(self._gram)
-        assert solve is not None
-        x = solve(self.sums(y))
-        return x + solve(self.sums(y - self.times(x)))
+        x = self._solve_gram(self.sums(y))
+        return x + self._solve_gram(self.sums(y - self.times(x)))
 
     def factored(self, weights: Floats, *, rough: bool) -> Callable[[Floats], Floats] | None:
         """Return a function that approximately solves Σ w_i x_i x_iᵀ z = b, or None if that is singular.
@@ -107,9 +114,14 @@ class Design:
         return _damped_solver(self._transposed @ (self.matrix * weights[:, None]))
 
     def _explains(self, column: Floats) -> bool:
-        """Whether the column is a combination of the design's columns, to within rounding."""
+        """Whether the column is a combination of the design's columns, to within each row's own rounding."""
         x = self.least_squares(column)
-        return bool(np.abs(column - self.times(x)).max() <= 4e-15 * (abs(self.matrix) @ np.abs(x)).max())
+        x += self._solve_gram(self.sums(any_residuals(self.matrix, column, x)))
+        terms = np.abs(x) * self._norms
+        x[terms < STRAY_OF_COMBINATION * terms.max()] = 0
+        missed = np.abs(any_residuals(self.matrix, column, x))
+        charge(3 * self.matrix.size)
+        return bool((missed <= EXPLAINED_OF_TERMS * (abs(self.matrix) @ np.abs(x))).all())
 
 
 def is_mostly_zero(X: Any) -> bool:
@@ -156,6 +168,19 @@ def _sparse_design(table: Table) -> Any:
     if is_mostly_zero(table.X):
         return sparse.csr_array(_compressed(table.X, table.lead), (size, table.lead + width))
     return None
+
+
+def _has_full_rank(gram: Floats) -> bool:
+    """Whether the columns are clearly independent, by Cholesky's factorisation with complete pivoting.
+
+    Elimination in the columns' own order does not show that: after a few small pivots, its rounding can pass
+    for a new column.
+    """
+    from scipy import linalg
+
+    norms = np.sqrt(gram.diagonal())
+    charge(len(gram) ** 3 // 6)
+    return bool(linalg.lapack.dpstrf(gram / norms / norms[:, None], tol=PIVOT_OF_SQUARE)[2] == len(gram))
 
 
 def _solver(matrix: Floats) -> Callable[[Floats], Floats] | None:

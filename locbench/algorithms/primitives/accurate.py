@@ -30,7 +30,7 @@ def residuals(X: Floats, y: Floats, x: Floats) -> Floats:
         for j in range(X.shape[1]):
             slope = x[lead + j]
             for i in range(len(totals)):
-                product, product_error = _two_product(block[j, i], slope)
+                product, product_error = two_product(block[j, i], slope)
                 totals[i], sum_error = two_sum(totals[i], -product)
                 errors[i] += sum_error - product_error
         for i in range(len(totals)):
@@ -56,7 +56,7 @@ def _sparse_residuals(
     for i in range(len(y)):
         total, error = two_sum(y[i], -level)
         for k in range(starts[i], starts[i + 1]):
-            product, product_error = _two_product(entries[k], x[columns[k]])
+            product, product_error = two_product(entries[k], x[columns[k]])
             total, sum_error = two_sum(total, -product)
             error += sum_error - product_error
         result[i] = total + error
@@ -80,7 +80,7 @@ def two_sum(a: float, b: float) -> tuple[float, float]:
 
 
 @step(forceinline=True)
-def _two_product(a: float, b: float) -> tuple[float, float]:
+def two_product(a: float, b: float) -> tuple[float, float]:
     """Return a · b as rounded, and the error of that rounding."""
     # Dekker's product. Halving the digits with a mask, unlike his multiplication, cannot overflow.
     upper = np.uint64(0xFFFFFFFFF8000000)
