@@ -19,7 +19,15 @@ from locbench.cli import answers
 from locbench.cli.advice import CommandLine, joined
 from locbench.cli.answers import Answer, Outcomes
 from locbench.cli.inputs import SECOND_FILES, file_options, side_parameters, side_settings
-from locbench.cli.terminal import BAD_INPUT, REFUTED_OR_INFEASIBLE, complain, err, printable, progress, warn
+from locbench.cli.terminal import (
+    BAD_INPUT_OR_ERROR,
+    REFUTED_OR_INFEASIBLE,
+    complain,
+    err,
+    printable,
+    progress,
+    warn,
+)
 from locbench.common.errors import Infeasible, InputError, NotConverged, Unbounded
 
 T = TypeVar("T")
@@ -291,4 +299,4 @@ def _deliver(
         complain(finding)
     if failures or findings:
         bad_input = any(isinstance(error, InputError) for error in failures.values())
-        raise typer.Exit(BAD_INPUT if bad_input else REFUTED_OR_INFEASIBLE)
+        raise typer.Exit(BAD_INPUT_OR_ERROR if bad_input else REFUTED_OR_INFEASIBLE)

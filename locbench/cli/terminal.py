@@ -10,7 +10,7 @@ from rich.text import Text
 
 from locbench.inputs.labels import printable
 
-DONE, REFUTED_OR_INFEASIBLE, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+DONE, REFUTED_OR_INFEASIBLE, BAD_INPUT_OR_ERROR, INTERRUPTED = 0, 1, 2, 130
 
 # Markup is off because labels and file names are the user's text, brackets included.
 out = Console(markup=False, highlight=False, emoji=False)

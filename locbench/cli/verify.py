@@ -99,6 +99,7 @@ def verify(
     from locbench.complexity.runs.schedule import Run, digest, with_naive
     from locbench.complexity.runs.verification import Verifier, require_usable_bound
     from locbench.report.pages import write_report
+    from locbench.report.saved import lock_of
 
     catalog, names = _catalog(patterns)
     timeout, meter = as_positive(timeout, "--timeout"), None if meter == "auto" else meter
@@ -116,9 +117,12 @@ def verify(
         chosen, races = catalog.select(names)
         for claim in chosen if bound is not None else ():
             require_usable_bound(claim, bound or "")
-        machine, journal = describe_machine(), Journal(_open_folder(folder))
-        if fresh:
-            journal.forget((*(f"{claim.id}|" for claim in chosen), *(f"{race.id}|" for race in races)))
+        machine = describe_machine()
+        journal_file = _open_folder(folder)
+        with lock_of(folder):  # a folder that cannot be written fails here, before anything is measured
+            journal = Journal(journal_file)
+            if fresh:
+                journal.forget((*(f"{claim.id}|" for claim in chosen), *(f"{race.id}|" for race in races)))
         verifier = Verifier(catalog, journal, full, digest(machine), meter)
         run = Run(verifier, chosen, races, bound, jobs, scheduler, timeout)
         results, raced = _measure(run)

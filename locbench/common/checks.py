@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from locbench.common.arrays import Floats
 from locbench.common.errors import InputError, TooLarge
+from locbench.common.memory import free_bytes
 
 MAX_WORK = 1e11  # the default limit on a call's elementary steps; this many take some minutes
 ALWAYS_FITS_BYTES = 2**27
@@ -108,12 +109,13 @@ def require_affordable(what: str, steps: float, max_work: float, memory_bytes: f
         raise TooLarge(
             f"{what} needs about {min(steps, 1e300):.1e} steps; the limit is {max_work:.1e}. {advice}"
         )
-    if memory_bytes > ALWAYS_FITS_BYTES:
-        import psutil
+    require_memory(what, memory_bytes, advice)
 
-        free = psutil.virtual_memory().available
-        if memory_bytes > free:
-            raise TooLarge(f"{what} needs {memory_bytes / 1e9:.1f} GB; {free / 1e9:.1f} GB is free. {advice}")
+
+def require_memory(what: str, size: float, advice: str) -> None:
+    """Raise `TooLarge`, with this advice, unless `size` bytes are free."""
+    if size > ALWAYS_FITS_BYTES and size > (free := free_bytes()):
+        raise TooLarge(f"{what} needs {size / 1e9:.1f} GB; {free / 1e9:.1f} GB is free. {advice}")
 
 
 def _bad_entry(array: Floats, bad: Any, name: str, rule: str) -> InputError:

@@ -17,7 +17,7 @@ class InputError(ValueError):
 class TooLarge(InputError):
     """Raised at once for a call that would take too many steps, or more memory than is free.
 
-    It is an `InputError`. Passing `max_work=math.inf` lifts both limits.
+    It is an `InputError`. Where a solver takes `max_work`, passing `math.inf` lifts both limits.
 
     Examples:
         >>> import locbench as lb

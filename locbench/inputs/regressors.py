@@ -156,7 +156,8 @@ def design(terms: Sequence[Term], columns: Sequence[Any], *, dense: bool = False
 
         pairs = zip(terms, columns, strict=True)
         return sparse.hstack([term.encode_sparsely(column).tocoo() for term, column in pairs], format="csr")
-    checks.require_affordable(f"X with {width} encoded columns", 0, checks.MAX_WORK, 16 * width * max(sizes))
+    advice = "Fit fewer rows, or merge the rare levels of its categories"
+    checks.require_memory(f"X with {width} encoded columns", 16 * width * max(sizes), advice)
     return np.hstack([term.encode(column) for term, column in zip(terms, columns, strict=True)])
 
 

@@ -12,7 +12,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from locbench.files.formats.writers import as_json, write_text
 from locbench.report.growth_plots import plot_claim, plot_hunt, plot_race
 from locbench.report.mathematics import as_mathematics
-from locbench.report.saved import merged, with_defaults
+from locbench.report.saved import lock_of, merged, with_defaults
 
 AXIS = (-2.0, 1.0)  # the log factors that the opening chart spans
 ENOUGH_FOR_CARDS_TO_CLOSE = 6
@@ -20,8 +20,15 @@ ENOUGH_FOR_CARDS_TO_CLOSE = 6
 
 def write_report(document: dict[str, Any], folder: Path, executor: Executor | None = None) -> None:
     """Add a run's claims and races to the folder's report."""
-    whole = merged(document, folder / "results.json")
-    write_text(folder / "results.json", as_json(whole) + "\n")
+    with lock_of(folder):
+        whole = merged(document, folder / "results.json")
+        write_text(folder / "results.json", as_json(whole) + "\n")
+        _draw_plots(whole, folder, executor)
+        write_text(folder / "index.html", _page(whole))
+
+
+def _draw_plots(whole: dict[str, Any], folder: Path, executor: Executor | None) -> None:
+    """Draw the plots of this run's entries, and any of earlier runs that are missing."""
     (folder / "plots").mkdir(exist_ok=True)
     jobs = [
         (plot, entry, path)
@@ -44,7 +51,6 @@ def write_report(document: dict[str, Any], folder: Path, executor: Executor | No
     else:
         for future in [executor.submit(*job) for job in jobs]:
             future.result()
-    write_text(folder / "index.html", _page(whole))
 
 
 def _page(document: dict[str, Any]) -> str:

@@ -4,6 +4,8 @@ import json
 from pathlib import Path
 from typing import Any
 
+from filelock import BaseFileLock, FileLock
+
 # What an entry of format 1 may lack.
 CLAIM_DEFAULTS: dict[str, Any] = {
     "where": None,
@@ -17,6 +19,11 @@ CLAIM_DEFAULTS: dict[str, Any] = {
     "family": None,
     "paper": None,
 }
+
+
+def lock_of(folder: Path) -> BaseFileLock:
+    """The lock that a run holds while it rewrites a file of the folder, since other runs may share that."""
+    return FileLock(folder / ".lock")
 
 
 def merged(document: dict[str, Any], path: Path) -> dict[str, Any]:

@@ -216,3 +216,9 @@ def test_verdicts_by_time(monkeypatch, seconds, verdicts):
 
 def test_time_is_never_tight():
     assert judge_times(SIZES.tolist(), (SIZES * 1e-9).tolist(), "n").verdict == "holds"
+
+
+@pytest.mark.parametrize("bound", ["(" * 200, "(" * 99 + "n" + ")" * 99, "√" * 199 + "n", "n^" * 99 + "n"])
+def test_a_deeply_nested_bound_is_bad_input(bound):
+    with pytest.raises(lb.InputError, match="nested"):
+        lb.judge([2, 4, 8, 16], [2, 4, 8, 16], bound)

@@ -1,6 +1,7 @@
 """An answer that is not proved optimal says why, warns once, and still passes its check."""
 
 import math
+import warnings
 from functools import partial
 
 import networkx as nx
@@ -52,6 +53,23 @@ def test_a_search_that_runs_out_of_time_says_so(name, monkeypatch):
     assert solution.gap == pytest.approx(1 - solution.lower_bound / solution.objective) and solution.gap > 0
     assert (solution.fallback is not None) == (name in CUT_SHORT or name == "steiner_network")
     assert checked(solution, call) == lb.Checked(True, False, ())
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        partial(lb.cover, COSTS, 0.3),
+        partial(lb.cover, COSTS, 0.3, capacity=100),
+        partial(lb.cover, COSTS, 0.3, share=0.9),
+        partial(lb.p_center, COSTS, 2, capacity=300),
+    ],
+)
+def test_a_naive_search_with_no_plan_at_its_deadline_hands_over(call, monkeypatch):
+    monkeypatch.setattr("locbench.algorithms.sites.naive_models.GRACE_SECONDS", 0)
+    with warnings.catch_warnings(action="ignore", category=lb.NotConverged):
+        solution = call(method="naive", existing=iter([7]), **AT_ONCE)
+    assert solution.fallback and solution.existing == [7]
+    assert checked(solution, call, existing=[7])
 
 
 def test_too_few_iterations_are_a_limit():

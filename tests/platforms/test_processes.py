@@ -14,7 +14,7 @@ import psutil
 import pytest
 
 from locbench.cli.main import run
-from locbench.common import cores
+from locbench.common import control_groups, cores
 from locbench.complexity.meters.workers import Worker
 
 needs_fork = pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="needs fork")
@@ -228,6 +228,6 @@ def test_a_cpu_quota_limits_the_cores(membership, files, expected, monkeypatch):
     for name, text in {**files, **({"membership": membership} if membership else {})}.items():
         Path(name).parent.mkdir(parents=True, exist_ok=True)
         Path(name).write_text(text + "\n")
-    monkeypatch.setattr(cores, "_own_quota", lambda: cores.cpu_quota(Path("membership"), Path()))
+    monkeypatch.setattr(cores, "_own_quota", lambda: control_groups.cpu_quota(Path("membership"), Path()))
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(16), raising=False)
     assert cores.available_cores() == expected

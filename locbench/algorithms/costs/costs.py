@@ -22,6 +22,7 @@ from locbench.inputs.frames import column_at, column_labels
 
 FLAT_METRICS = {"euclidean": sources.EUCLIDEAN, "l1": sources.L1, "chebyshev": sources.CHEBYSHEV}
 GLOBE_RADII = {"sphere": 1.0, "km": EARTH_RADIUS_KM}
+FEWER_PAIRS = "Use fewer sites, or merge customers that lie close together"
 
 
 class Costs:
@@ -74,9 +75,7 @@ class Costs:
             >>> lb.Costs.from_points([[0, 0], [3, 4]], candidates=[[0, 4]]).matrix().tolist()
             [[4.0, 3.0]]
         """
-        checks.require_affordable(
-            "the whole matrix", 0, checks.MAX_WORK, 16 * len(self.sites) * len(self.customers)
-        )
+        checks.require_memory("the whole matrix", 16 * len(self.sites) * len(self.customers), FEWER_PAIRS)
         return self.source.of_sites(np.arange(len(self.sites)))
 
     @classmethod
@@ -175,7 +174,7 @@ class Costs:
         if suits_lists(*shape, len(given)):
             clash, source = first_clash(rows, places, given), ListedSource(rows, places, given, shape)
         else:
-            checks.require_affordable("the table as a matrix", 0, checks.MAX_WORK, 9 * shape[0] * shape[1])
+            checks.require_memory("the table as a matrix", 9 * shape[0] * shape[1], FEWER_PAIRS)
             matrix = np.full(shape, math.inf)
             matrix[rows, places] = given
             clash = next(iter(np.flatnonzero(matrix[rows, places] != given).tolist()), None)

@@ -26,12 +26,14 @@ from locbench.algorithms.sites.arguments import (
     as_radius,
     capacities_of,
 )
+from locbench.algorithms.sites.handover import handing_over
 from locbench.algorithms.sites.result import Siting, closed_bound, finish_plan
 from locbench.algorithms.sites.solve import center_of, cover_of, on_costs
 from locbench.common import checks
 from locbench.common.errors import InputError, TooLarge
 
 
+@handing_over
 def p_center(
     graph: Any,
     p: int,
@@ -108,6 +110,7 @@ def p_center(
     return finish_plan(draft, "p_center", clients, problem.demand, plan.cause, fallback=plan.fallback)
 
 
+@handing_over
 def cover(
     graph: Any,
     radius: float,

@@ -22,6 +22,10 @@ from locbench.common.errors import Infeasible, InputError, TooLarge
 from locbench.inputs.doubts import warn_caller
 
 
+class NothingFound(TooLarge):
+    """Raised when a search has to stop before it has any plan."""
+
+
 class Request:
     """The checked arguments of one call. `clients` are the customers who need a site.
 
@@ -110,7 +114,7 @@ class Request:
                 f"{what} cannot reach everyone: one attempt leaves out {self.named(lost)}"
             ) from None
         except Undecided as stop:
-            raise TooLarge(f"no way to serve every customer was found: {stop}") from None
+            raise NothingFound(f"no way to serve every customer was found: {stop}") from None
 
     def result(
         self, plan: Plan, problem: str, amounts: Floats | None = None, *, within: float = math.inf

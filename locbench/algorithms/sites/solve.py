@@ -28,6 +28,7 @@ from locbench.algorithms.sites.capacitated_median import CapacitatedMedian
 from locbench.algorithms.sites.capacitated_search import CapacitatedSearch
 from locbench.algorithms.sites.center_search import FewestSites, SmallestRadius
 from locbench.algorithms.sites.core_cover import with_spares
+from locbench.algorithms.sites.handover import handing_over
 from locbench.algorithms.sites.median import Median
 from locbench.algorithms.sites.model import Model
 from locbench.algorithms.sites.problem import OutOfReach, Plan
@@ -41,6 +42,7 @@ from locbench.inputs.doubts import warn_caller
 FREE_NODES = 200  # of the search without capacities, which gives the one with them a start and a bound
 
 
+@handing_over
 def p_median(
     costs: Any,
     p: int | None = None,
@@ -119,6 +121,7 @@ def p_median(
     return request.result(plan._replace(sites=sites), "p_median", amounts=amounts)
 
 
+@handing_over
 def max_cover(
     costs: Any,
     p: int,

@@ -19,6 +19,7 @@ Formula = Callable[[Mapping[str, float]], list[float]]  # gives the terms of a s
 
 MAX_LENGTH = 200
 MAX_TERMS = 16
+MAX_DEPTH = 30  # of brackets, powers and functions; each level takes several of Python's stack frames
 _SPELLINGS = {"**": "^", "√": " sqrt ", "ε": " eps ", "\u0304": "", "·": "*", "×": "*", "−": "-"}
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
 _TOKEN = re.compile(r"[0-9]+\.?[0-9]*|log2(?=\()|log|ln|lg|sqrt|eps|\S")
@@ -81,6 +82,7 @@ class _Parser:
             raise InputError(f"a bound has at most {MAX_LENGTH} characters, not {len(text)}")
         self.text = text
         self.variables: set[str] = set()
+        self.depth = 0
         plain = re.sub(r"^\s*[OΘ]\s*(?=\()", "", text)
         plain = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda m: f"^{m[0].translate(_SUPERSCRIPTS)} ", plain)
         for spelling, standard in _SPELLINGS.items():
@@ -114,6 +116,15 @@ class _Parser:
         return formula
 
     def _power(self) -> Formula:
+        """Parse a power. Every kind of nesting passes through here, so this is where its depth is limited."""
+        if self.depth == MAX_DEPTH:
+            raise InputError(f"bound {self.text!r:.80} is nested more than {MAX_DEPTH} deep")
+        self.depth += 1
+        formula = self._function_or_power()
+        self.depth -= 1
+        return formula
+
+    def _function_or_power(self) -> Formula:
         name = self._take("sqrt", *_LOGARITHMS)
         if not name:
             base = self._atom()
