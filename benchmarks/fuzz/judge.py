@@ -22,7 +22,6 @@ from benchmarks.fuzz.problems import PROBLEMS
 from benchmarks.fuzz.thresholds import EARLY_BOUND, in_force, taking
 from benchmarks.fuzz.troubles import is_mild
 from locbench.algorithms.primitives.tolerances import EPSILON, OPTIMAL_GAP
-from locbench.algorithms.runtime.causes import REFUTED_BOUND
 from locbench.checking.check import CHECKERS
 from locbench.checking.evidence import AGREEMENT_OF_OBJECTIVE
 
@@ -118,7 +117,7 @@ def _outcome(run: str, call: Call) -> Any:
         if warning.category is not lb.NotConverged:
             where = f"{warning.filename}:{warning.lineno}"
             raise Finding(run, f"leaked a {warning.category.__name__}", f"{warning.message}, at {where}")
-    if len(caught) != (solution.status in ("limit", "rounding")):
+    if len(caught) != (solution.status in ("limit", "rounding", "fault")):
         raise Finding(run, "warned out of step with its status", solution)
     return solution
 
@@ -155,7 +154,9 @@ def _require_sound(case: Case, problem: Problem, call: Call, run: str, solution:
     if solution.status == "optimal":
         return
     # The solver's own last check must not hide from this one a search that went wrong.
-    if REFUTED_BOUND.advice in solution.message:
+    if solution.status == "fault":
+        raise Finding(run, "reports a fault", solution.message)
+    if solution.lower_bound is None:
         raise Finding(run, "has refuted its own bound", solution.message)
     if run in FIRST_ORDER or (solution.status == "limit" and run in (HURRIED, *problem.methods)):
         return

@@ -28,7 +28,7 @@ def check_chebyshev_median(solution: Any, points: Any, weights: Any = None, **_:
 
     ceiling = min(cost(points[row]) for row in some_rows(weights))
     if solution.witness is not None:
-        pairs, amounts = solution.witness
+        pairs, amounts = map(np.asarray, solution.witness)
         require(amounts >= 0, "the matching has a negative amount")
         loads = np.bincount(pairs.ravel(), np.repeat(amounts, 2), len(points))
         require(loads <= weights * (1 + EXCESS_OF_LIMIT), "the matching takes more than a point's weight")

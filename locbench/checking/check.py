@@ -23,7 +23,7 @@ from locbench.algorithms.steiner.solve import steiner_network
 from locbench.algorithms.sum_of_norms.solve import geometric_median, multifacility, sum_of_norms
 from locbench.checking.chebyshev_median import check_chebyshev_median
 from locbench.checking.euclidean_center import check_euclidean_center
-from locbench.checking.evidence import AGREEMENT_OF_OBJECTIVE, CheckFailed, Evidence
+from locbench.checking.evidence import AGREEMENT_OF_OBJECTIVE, ROUNDING_OF_PROOF, CheckFailed, Evidence
 from locbench.checking.l1_fit import check_l1_fit
 from locbench.checking.ordered_median import check_discrete_ordered_median, check_ordered_median
 from locbench.checking.rectilinear import check_rectilinear_ordered_median
@@ -64,8 +64,8 @@ class Checked:
 
     Attributes:
         ok: The answer is feasible, it has the stated objective, and nothing contradicts its lower bound.
-        proved: It is also optimal, by a proof that the check has verified. False says nothing against it: a
-            p-median, for one, has no short proof.
+        proved: It is also optimal, by a lower bound that the check has computed. False says nothing against
+            it: a p-median, for one, has no short proof.
         findings: What is wrong, a sentence for each fault. It is empty if `ok`.
 
     Examples:
@@ -115,7 +115,7 @@ def check(solution: Solution[Any], *arguments: Any, **options: Any) -> Checked:
         return Checked(False, False, (str(fault),))
     except InputError:
         raise
-    except (LookupError, ValueError, AttributeError, TypeError) as error:
+    except (LookupError, ValueError, AttributeError, TypeError, OverflowError) as error:
         return Checked(False, False, (f"the answer or its witness does not fit these arguments: {error}",))
     objective, findings = evidence.objective, []
     slack = AGREEMENT_OF_OBJECTIVE * abs(objective) + evidence.rounding
@@ -124,10 +124,14 @@ def check(solution: Solution[Any], *arguments: Any, **options: Any) -> Checked:
     most = min(evidence.ceiling, objective)
     if solution.lower_bound is not None and not solution.lower_bound <= most + slack:
         findings.append(f"the lower bound is given as {solution.lower_bound}, but at most {most} can stand")
-    allowed = max(options.get("tol", 0), OPTIMAL_GAP) * abs(objective) + slack + evidence.noise
-    return Checked(
-        not findings, not findings and bool(objective - evidence.proved <= allowed), tuple(findings)
-    )
+    return Checked(not findings, not findings and _is_proof(evidence, options.get("tol", 0)), tuple(findings))
+
+
+def _is_proof(evidence: Evidence, tol: float) -> bool:
+    """Whether the checker's own lower bound meets the objective, once its rounding is counted against it."""
+    gap = evidence.objective - evidence.proved + ROUNDING_OF_PROOF * abs(evidence.objective)
+    allowed = (max(tol, OPTIMAL_GAP) + AGREEMENT_OF_OBJECTIVE) * abs(evidence.objective)
+    return bool(gap <= allowed + evidence.noise)
 
 
 def confirm(call: "partial[Any]", solution: Any = None) -> Any:

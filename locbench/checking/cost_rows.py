@@ -48,4 +48,4 @@ class CostRows:
 
     @cached_property
     def _roads(self) -> Roads:
-        return Roads(self.source.network, None)
+        return Roads(self.source.network, None, obeys_zones=True)

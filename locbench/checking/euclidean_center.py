@@ -24,7 +24,10 @@ def check_euclidean_center(solution: Any, points: Any, weights: Any = None, **_:
     )
     if solution.witness is None:
         return Evidence(objective, proved=0.0)
-    rows, shares = solution.witness
+    rows, shares = map(np.asarray, solution.witness)
+    require(
+        rows.ndim == 1 and rows.shape == shares.shape, "the support does not have a multiplier for each row"
+    )
     require(
         (shares >= 0) & (weights[rows] > 0), "the support has a negative multiplier, or a row of no weight"
     )

@@ -12,6 +12,8 @@ from locbench.inputs.points import planar_input
 AGREEMENT_OF_OBJECTIVE = 2e-10  # the stated objective and the measured one may differ by this share
 EXCESS_OF_LIMIT = 1e-11  # a dual value or a load may pass its limit by this share
 
+ROUNDING_OF_PROOF = 3e-11  # covers that excess, and the error of the sums that give an objective and a bound
+
 
 class CheckFailed(Exception):
     """Raised when an answer, its witness or its bound is wrong."""
@@ -20,9 +22,14 @@ class CheckFailed(Exception):
 class Evidence(NamedTuple):
     """What a checker has measured.
 
-    `objective` is that of x. No stated lower bound may pass the `ceiling`: what the witness supports, or
-    the objective of some other answer. `rounding` is the checker's own absolute error in both. The checker
-    has verified that no answer is better than `proved`. A gap within `noise` is the rounding of x.
+    The input must limit `rounding` and `noise`, or a bad enough answer would excuse itself.
+
+    Attributes:
+        objective: That of x.
+        ceiling: No stated lower bound may pass this: what the witness supports, or a rival's objective.
+        rounding: By how much the stated objective and bound may be off. It has no part in a proof.
+        proved: A lower bound that the checker has computed, less any error beyond `ROUNDING_OF_PROOF`.
+        noise: A gap within this is no more than the rounding of the input.
     """
 
     objective: float

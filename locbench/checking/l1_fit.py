@@ -1,22 +1,24 @@
 """The checker of the L1 and quantile fit.
 
-The witness has a dual value u for each row. If those are within their ranges and balance every column, then Σ
-u·r over the residuals r is a lower bound.
+The witness has a dual value u for each row. If those are within their ranges and balance every column, then
+Σ u·r over the residuals r is a lower bound.
 """
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from locbench.algorithms.primitives.tolerances import EPSILON
+from locbench.checking.balance import correction, proved_bound
 from locbench.checking.evidence import (
     EXCESS_OF_LIMIT,
     Evidence,
     coordinates,
+    floats,
     require,
 )
-from locbench.checking.residuals import RESIDUAL_ERROR, precise_residuals
+from locbench.checking.exact_fits import OBJECTIVE_OF_TARGETS, is_exact
+from locbench.checking.matrices import scaled
+from locbench.checking.residuals import precise_residuals
 from locbench.common import checks
 from locbench.common.arrays import Floats
 from locbench.common.errors import InputError
@@ -39,28 +41,40 @@ def check_l1_fit(
     checks.require_finite(y, "y")
     y, weights = checks.as_vector(y, design.shape[0], "y"), checks.as_weights(weights, design.shape[0])
     x = coordinates(solution, design.shape[1:])
+    rows = np.flatnonzero(weights)
+    design, y = design[rows], y[rows]
     residuals = precise_residuals(design, x, y)
-    objective = float((2 * weights * residuals * (quantile - (residuals < 0))).sum())
-    terms = np.abs(y) + abs(design) @ np.abs(x)
-    rounding = float(RESIDUAL_ERROR * (weights * terms).sum())
-    is_exact = (np.abs(residuals) <= 16 * EPSILON * (terms + np.median(terms[weights > 0])))[
-        weights > 0
-    ].all()
-    noise = objective if is_exact else 0.0
-    if solution.witness is None:
-        return Evidence(objective, 0.0, rounding, 0.0, noise)
-    duals = solution.witness.duals
-    require(
-        np.abs(duals) <= 2 * weights * np.abs(quantile - (duals < 0)) * (1 + EXCESS_OF_LIMIT),
-        "a dual value is out of range",
+    objective = float((2 * weights[rows] * residuals * (quantile - (residuals < 0))).sum())
+    level = np.quantile(y, 0.5, method="higher") if intercept else 0.0
+    evidence = Evidence(
+        objective,
+        ceiling=0.0,
+        rounding=float(OBJECTIVE_OF_TARGETS * weights[rows] @ np.abs(y)),
+        proved=0.0,
+        noise=objective if is_exact(design, y, residuals, level) else 0.0,
     )
-    scale = np.minimum(weights, np.abs(duals).max()) @ abs(design)
-    # A light row's dual value is no finer than the rounding of a heavy one's.
-    typical = np.array([np.median(np.abs(column)) if len(column) else 0.0 for column in _nonzeros(design)])
-    grain = 16 * EPSILON * np.abs(duals).max() * typical
-    require(np.abs(duals @ design) <= 1e-9 * scale + grain, "the dual values do not balance")
-    proved = max(float((duals * residuals).sum()), 0.0)
-    return Evidence(objective, proved, rounding, proved, noise)
+    if solution.witness is None:
+        return evidence
+    duals = _duals(solution.witness, weights, quantile)[rows]
+    stated = max(float((duals * residuals).sum()), 0.0)
+    # Powers of two stand in for the weights, so that scaling the rows is exact.
+    units = np.ldexp(1.0, np.frexp(weights[rows])[1] - 1)
+    moved = correction(scaled(design, units / units.max(), 1), duals / units)
+    share = moved / (2 * min(quantile, 1 - quantile))
+    return evidence._replace(ceiling=stated, proved=proved_bound(stated, objective, share))
+
+
+def _duals(witness: Any, weights: Floats, quantile: float) -> Floats:
+    """The witness's dual values, which must be within their ranges."""
+    on_plane, duals = np.asarray(witness[0]), floats(witness[1])
+    require(duals.shape == weights.shape, "the witness does not have a dual value for each row")
+    require(
+        len(np.intersect1d(on_plane, np.flatnonzero(weights))) == len(on_plane),
+        "the witness lists a row twice, or one that has no weight or does not exist",
+    )
+    limits = 2 * weights * np.abs(quantile - (duals < 0))
+    require(np.abs(duals) <= limits * (1 + EXCESS_OF_LIMIT), "a dual value is out of range")
+    return duals
 
 
 def _design(X: Any, lead: int) -> Any:
@@ -75,11 +89,3 @@ def _design(X: Any, lead: int) -> Any:
     from scipy import sparse
 
     return sparse.hstack([sparse.csr_array(ones), X], format="csr")
-
-
-def _nonzeros(design: Any) -> Iterable[Floats]:
-    """Yield the nonzero entries of each column."""
-    if is_sparse(design):
-        columns = design.tocsc()
-        return np.split(columns.data, columns.indptr[1:-1])
-    return (column[column != 0] for column in design.T)

@@ -16,10 +16,14 @@ from locbench.common.errors import InputError
 
 
 class Roads:
-    """A graph's arcs, as its solver reads them. On a directed graph, a distance is the round trip."""
+    """A graph's arcs, as its solver reads them. On a directed graph, a distance is the round trip.
 
-    def __init__(self, graph: Any, length: str | None) -> None:
-        self.network = network = as_network(graph, length, obeys_zones=True)
+    Only a solver that chooses among sites keeps its paths out of zones, which `obeys_zones` says.
+    """
+
+    def __init__(self, graph: Any, length: str | None, *, obeys_zones: bool) -> None:
+        self.network = network = as_network(graph, length, obeys_zones=True)  # the solver has warned
+        self.zones = network.zones if obeys_zones else None
         tails, heads, spans = network.tails, network.heads, network.lengths
         if not network.directed:
             tails, heads, spans = np.append(tails, heads), np.append(heads, tails), np.tile(spans, 2)
@@ -72,8 +76,8 @@ class Roads:
         from scipy.sparse import csgraph, csr_array
 
         size, (nodes, leads) = len(self.network), zip(*starts, strict=True)
-        if self.network.zones is not None:  # a path leaves a zone only where it begins
-            passable = ~self.network.zones[tails] | np.isin(tails, nodes)
+        if self.zones is not None:  # a path leaves a zone only where it begins
+            passable = ~self.zones[tails] | np.isin(tails, nodes)
             tails, heads, spans = tails[passable], heads[passable], spans[passable]
         keys = np.append(tails * size + heads, size * size + np.array(nodes))
         spans = np.append(spans, leads)

@@ -33,7 +33,7 @@ def check_ordered_median(
     node_weight: Any = None,
     **_: Any,
 ) -> Evidence:
-    roads = Roads(graph, length)
+    roads = Roads(graph, length, obeys_zones=False)
     weights = node_values(graph, roads.network, node_weight, "node_weight", signed=True)
     as_lambdas(lambdas, len(weights))
 
@@ -49,7 +49,7 @@ def check_ordered_median(
 
 def require_least_on_edge(solution: Any, network: Any, lambdas: Any, weights: Any) -> None:
     """Require that an answer inside an edge gains nothing by moving a little either way."""
-    x, roads = solution.x, Roads(network, None)
+    x, roads = solution.x, Roads(network, None, obeys_zones=False)
     for share in () if x.v is None else (-1e-3, -1e-5, 1e-5, 1e-3):
         length = float(network.lengths[x.edge])
         moved = NetworkPoint(x.u, x.v, min(max(x.offset + share * length, 0.0), length), edge=x.edge)
@@ -75,6 +75,15 @@ def check_discrete_ordered_median(
     require(
         np.ndim(solution.x) == 0 and solution.x in range(len(table)), f"x is not one of the {len(table)} rows"
     )
-    sums = [ordered_sum(np.where(weights == 0, 0, row * weights), lambdas) for row in table]
-    (objective, rounding), (least, other_rounding) = sums[int(solution.x)], min(sums)
-    return Evidence(objective, least, rounding + other_rounding, least)
+    values, errors = np.transpose(
+        [ordered_sum(np.where(weights == 0, 0, row * weights), lambdas) for row in table]
+    )
+    site, surest = int(solution.x), (values + errors).argmin()
+    # Where terms cancel, a tie is as wide as the rounding at the best site, and not at the one under test.
+    return Evidence(
+        float(values[site]),
+        ceiling=float(values[surest] + errors[surest]),
+        rounding=float(errors[site]),
+        proved=float((values - errors).min() - errors[site]),
+        noise=4 * float(errors[surest]),
+    )

@@ -8,6 +8,7 @@ from locbench.algorithms.ordered.inputs import as_signed_weights
 from locbench.algorithms.ordered.lambdas import as_lambdas
 from locbench.algorithms.rectilinear.norms import as_norm
 from locbench.checking.evidence import (
+    AGREEMENT_OF_OBJECTIVE,
     Evidence,
     coordinates,
     floats,
@@ -19,6 +20,8 @@ from locbench.checking.optima import require_least
 from locbench.common import checks
 from locbench.common.arrays import Floats
 from locbench.inputs.points import planar_input
+
+CANCELLING_OF_RANGE = 1e-11  # the rounding of an objective that is a hundred extents from the points
 
 
 def check_rectilinear_ordered_median(
@@ -34,7 +37,7 @@ def check_rectilinear_ordered_median(
     points, weights = planar_input(points, weights, vertices=isinstance(lambdas, str) and lambdas == "center")
     points = checks.as_points(points)
     weights, x = as_signed_weights(weights, len(points)), coordinates(solution, points.shape[1:])
-    as_lambdas(lambdas, len(points))
+    factors = as_lambdas(lambdas, len(points))
     as_norm(norm, points.shape[1])
     require(not discrete or (points == x).all(axis=1).any(), "x is not one of the points")
 
@@ -42,6 +45,13 @@ def check_rectilinear_ordered_median(
         return ordered_sum(np.where(weights == 0, 0, weights * _norms(x - points, norm)), lambdas)
 
     objective, rounding = cost(x)
+    # Far from the points, terms of either sign cancel, and their rounding would pass any objective.
+    steepest = float(np.abs(weights).sum() * factors.max() * _norms(np.eye(len(x)), norm).sum())
+    among_points = CANCELLING_OF_RANGE * steepest * float(np.ptp(points, axis=0).max())
+    require(
+        rounding <= AGREEMENT_OF_OBJECTIVE * abs(objective) + among_points,
+        "x is so far from the points that its objective is lost in rounding",
+    )
     # Another place refutes a bound only by more than its own rounding.
     return Evidence(objective, min(sum(cost(points[row])) for row in some_rows(weights)), rounding)
 

@@ -1,30 +1,77 @@
-"""Residuals that stay accurate where large terms cancel, in plain doubles and with no kernel.
+"""Residuals and sums that stay accurate where large terms cancel, in plain doubles and with no kernel.
 
-A long double would not do: on Windows and on Apple's processors it is a double. The method is that of Ogita,
-Rump and Oishi, "Accurate sum and dot product".
+A long double would not do: on Windows and on Apple's processors it is a double. The methods are those of
+Ogita, Rump and Oishi, "Accurate sum and dot product" and "Accurate floating-point summation".
 """
 
+import itertools
+import math
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from locbench.common.arrays import Floats
+from locbench.algorithms.primitives.tolerances import EPSILON
+from locbench.common.arrays import Floats, Ints
 
-RESIDUAL_ERROR = 2.0**-80  # as a share of the terms that cancel, for rows of up to thousands of entries
+RESIDUAL_ERROR = 2.0**-44  # as a share of the residual itself, however large its terms are
 
 
 def precise_residuals(matrix: Any, x: Floats, targets: Floats) -> Floats:
-    """targets − matrix @ x, as if computed with twice the precision. The matrix is dense or CSR."""
-    totals, errors = targets.copy(), np.zeros(len(targets))
+    """targets − matrix @ x, each to within `RESIDUAL_ERROR`. The matrix is dense or CSR.
+
+    Twice the precision is enough for nearly every row. The others are summed exactly.
+    """
+    totals = targets.copy()
+    errors, doubts = np.zeros((2, len(targets)))
     for rows, entries, factors in _term_by_term(matrix, x):
         products, lost = _exact_product(entries, -factors)
         before = totals[rows]
         after = before + products
         added = after - before
-        errors[rows] += (before - (after - added)) + (products - added) + lost
+        lost += (before - (after - added)) + (products - added)
+        errors[rows] += lost
+        doubts[rows] += np.abs(lost) + np.abs(errors[rows])
         totals[rows] = after
-    return totals + errors
+    totals += errors
+    if len(rows := np.flatnonzero(2 * EPSILON * doubts > RESIDUAL_ERROR * np.abs(totals))):
+        totals[rows] = _exact_residuals(matrix[rows], x, targets[rows])
+    return totals
+
+
+def precise_sums(matrix: Any, factors: Floats) -> tuple[Floats, Floats]:
+    """factors @ matrix, for a dense or a sparse matrix, and a bound on the error of each entry."""
+    if isinstance(matrix, np.ndarray):
+        one_group = np.zeros(len(factors), np.int64)
+        sums, errors = np.hstack([_grouped_sums(column, factors, one_group, 1) for column in matrix.T])
+    else:
+        entries = matrix.tocoo()
+        sums, errors = _grouped_sums(entries.data, factors[entries.row], entries.col, matrix.shape[1])
+    return sums, errors
+
+
+def _grouped_sums(a: Floats, b: Floats, groups: Ints, count: int) -> Floats:
+    """Two rows: the sum of a · b in each group, and its error.
+
+    Each product is rounded to a grid so coarse that its group adds up exactly. What is left over is tiny.
+    """
+    products, lost = _exact_product(a, b)
+    ceilings = np.ldexp(2.0, np.frexp(np.bincount(groups, np.abs(products), count))[1])[groups]
+    coarse = (ceilings + products) - ceilings
+    rest = (products - coarse) + lost
+    sums = np.bincount(groups, coarse, count) + np.bincount(groups, rest, count)
+    return np.array([sums, EPSILON * (np.abs(sums) + len(a) * np.bincount(groups, np.abs(rest), count))])
+
+
+def _exact_residuals(matrix: Any, x: Floats, targets: Floats) -> list[float]:
+    from scipy import sparse
+
+    matrix = sparse.csr_array(matrix, dtype=float)
+    products, lost = (part.tolist() for part in _exact_product(matrix.data, -x[matrix.indices]))
+    spans = itertools.starmap(slice, itertools.pairwise(matrix.indptr.tolist()))
+    return [
+        math.fsum([target, *products[span], *lost[span]]) for target, span in zip(targets, spans, strict=True)
+    ]
 
 
 def _term_by_term(matrix: Any, x: Floats) -> Iterator[tuple[Any, Floats, Any]]:
@@ -46,7 +93,7 @@ def _exact_product(a: Floats, b: Floats) -> tuple[Floats, Floats]:
 
 
 def _halves(values: Floats) -> tuple[Floats, Floats]:
-    """Split each value into its leading 26 bits and the rest, so that products of the parts are exact."""
+    """Split each value into two of 26 bits each, so that products of the parts are exact."""
     fractions, exponents = np.frexp(values)
-    high = np.ldexp(np.trunc(fractions * 2**26), exponents - 26)
+    high = np.ldexp(np.rint(fractions * 2**26), exponents - 26)
     return high, values - high

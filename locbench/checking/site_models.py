@@ -13,30 +13,32 @@ import numpy as np
 from locbench.algorithms.costs.arguments import as_list
 from locbench.algorithms.network.graph import NetworkPoint
 from locbench.algorithms.sites.arguments import Switches, as_new_count, as_radius
+from locbench.algorithms.sites.result import Assignment
 from locbench.algorithms.sites.tolerances import loosened
 from locbench.checking import sites
-from locbench.checking.evidence import EXCESS_OF_LIMIT, Evidence, require
+from locbench.checking.evidence import EXCESS_OF_LIMIT, CheckFailed, Evidence, require
 from locbench.checking.territories import territory_of
 from locbench.common.arrays import Floats
+from locbench.common.errors import InputError
 
 
 def check_p_center(solution: Any, graph: Any, p: int, **options: Any) -> Evidence:
     if not _switches(options).in_use(options.get("capacity")):
-        return sites.check_p_center(solution, graph, p, **options)
+        return sites.check_p_center(_as_plan(solution), graph, p, **options)
     plan = _Plan(solution, graph, options, p)
     return Evidence(plan.in_full().radius, proved=0.0)
 
 
 def check_p_median(solution: Any, costs: Any, p: int | None = None, **options: Any) -> Evidence:
     if not _switches(options).in_use(options.get("capacity")):
-        return sites.check_p_median(solution, costs, p, **options)
-    plan = _Plan(solution, costs, options, p)
+        return sites.check_p_median(_as_plan(solution), costs, p, **options)
+    plan = _Plan(solution, costs, options, p, by_weight=True)
     return Evidence(plan.in_full().total + (plan.fee or 0.0), proved=0.0)
 
 
 def check_cover(solution: Any, graph: Any, radius: float, **options: Any) -> Evidence:
     if not _switches(options).in_use(options.get("capacity")):
-        return sites.check_cover(solution, graph, radius, **options)
+        return sites.check_cover(_as_plan(solution), graph, radius, **options)
     plan, radius = _Plan(solution, graph, options, None), as_radius(radius)
     if plan.share is None:
         _require_within(plan.in_full().radius, radius)
@@ -49,12 +51,12 @@ def check_cover(solution: Any, graph: Any, radius: float, **options: Any) -> Evi
 
 
 def check_max_cover(solution: Any, costs: Any, p: int, radius: float, **options: Any) -> Evidence:
-    plan, radius = _Plan(solution, costs, options, p), as_radius(radius)
+    plan, radius = _Plan(solution, costs, options, p, by_weight=True), as_radius(radius)
     territory = plan.territory
     worth = territory.weights * (1.0 if plan.limits is None else territory.demand > 0)
     missed = plan.in_part(np.ones(len(worth)), radius, worth)
     if plan.limits is not None:  # a customer's shares add up only to within their rounding
-        shared = np.bincount(solution.assignment.customer, minlength=len(worth)) > 0
+        shared = np.bincount(plan.solution.assignment.customer, minlength=len(worth)) > 0
         in_doubt = EXCESS_OF_LIMIT * float(worth[shared & (missed > 0)].sum())
         return Evidence(float(worth @ missed), rounding=in_doubt, proved=0.0)
 
@@ -62,6 +64,16 @@ def check_max_cover(solution: Any, costs: Any, p: int, radius: float, **options:
         return (weighted_costs >= np.nextafter(worth[worth > 0] * radius, math.inf)) @ worth[worth > 0]
 
     return Evidence(float(worth @ missed), sites.best_swap(plan.solution, territory, left_out), proved=0.0)
+
+
+def _as_plan(solution: Any) -> Any:
+    """The solution with lists of centers and an assignment of arrays, whichever sequences it came with."""
+    try:
+        x, existing = as_list(solution.x, "x"), as_list(solution.existing, "the existing centers")
+    except InputError as error:
+        raise CheckFailed(str(error)) from None
+    rows = None if solution.assignment is None else Assignment(*map(np.asarray, solution.assignment))
+    return replace(solution, x=x, existing=existing, assignment=rows)
 
 
 def _switches(options: dict[str, Any]) -> Switches:
@@ -78,13 +90,16 @@ def _require_within(reached: float, radius: float) -> None:
 class _Plan:
     """A solution whose sites have been checked against the arguments. `fee` is their opening cost, if any."""
 
-    def __init__(self, solution: Any, given: Any, options: dict[str, Any], p: int | None) -> None:
+    def __init__(
+        self, solution: Any, given: Any, options: dict[str, Any], p: int | None, *, by_weight: bool = False
+    ) -> None:
+        solution = _as_plan(solution)
         switches = _switches(options).with_attributes_of(given)
         existing = _labels(
             () if options.get("existing") is None else as_list(options["existing"], "existing")
         )
         options = options | {"existing": existing}
-        self.territory = territory_of(given, by_label=True, **options)
+        self.territory = territory_of(given, by_label=True, by_weight=by_weight, **options)
         self.solution = replace(solution, x=_labels(solution.x), existing=_labels(solution.existing))
         self.split, position = switches.split, {label: k for k, label in enumerate(self.territory.sites)}
         for label in (*self.solution.x, *existing):
@@ -100,6 +115,7 @@ class _Plan:
         self.fee, self.limits = None if fees is None else float(fees[new].sum()), None
         if capacities is not None:
             require(solution.assignment is not None, "there is no assignment to hold to the capacities")
+            self.capacities = capacities[np.append(new, old)]
             self.limits = np.zeros(len(new) + len(old))  # a site that is listed twice has its capacity once
             places, first = np.unique(np.append(new, old), return_index=True)
             self.limits[first] = capacities[places] * (1 + EXCESS_OF_LIMIT)
@@ -129,6 +145,8 @@ class _Plan:
             )
             missed[missed <= EXCESS_OF_LIMIT] = 0
         if solution.assignment is not None:
+            customer, _, _, cost = solution.assignment
+            sites.require_radius(solution, float((scale[customer] * cost).max(initial=0)))
             self._require_stated(worth, missed)
         return missed
 
@@ -140,13 +158,15 @@ class _Plan:
             require(
                 math.isclose(stated, value, rel_tol=1e-9), f"{name} is given as {stated}, but x has {value}"
             )
-        agrees = (np.abs(solution.missed - missed) <= 2 * EXCESS_OF_LIMIT) | (worth == 0)
+        require(np.shape(solution.missed) == missed.shape, "`missed` does not have a part for each customer")
+        agrees = np.abs(solution.missed - missed * (worth > 0)) <= 2 * EXCESS_OF_LIMIT
         sites.require_of_each(self.territory, agrees, "is left out by another part than `missed` says")
 
     def _shared(self, *, in_part: bool) -> sites.Service:
         assert self.limits is not None
         solution, territory = self.solution, self.territory
         service = sites.shared(solution, territory, self.limits, in_part=in_part)
+        sites.require_capacities(solution, self.capacities)
         customer, _, amount, _ = solution.assignment
         if not self.split:
             parts = np.bincount(
@@ -154,7 +174,7 @@ class _Plan:
             )
             sites.require_of_each(territory, parts == 0, "is split")
         if not in_part:
-            sites.require_radius(solution, service)
+            sites.require_radius(solution, service.radius)
         return service
 
 

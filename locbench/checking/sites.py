@@ -35,7 +35,7 @@ def check_p_center(solution: Any, graph: Any, p: int, **options: Any) -> Evidenc
         return Evidence(radius, proved=0.0)
     require(len(solution.witness) > p, "the witness has too few nodes")
     below = solution.lower_bound * (1 - WITNESS_MARGIN_OF_RADIUS)
-    require_apart(solution, territory.roads, territory.weights, below, options.get("absolute", True))
+    _require_packing(solution, territory, below, **options)
     return Evidence(radius, proved=below)
 
 
@@ -47,15 +47,28 @@ def check_cover(solution: Any, graph: Any, radius: float, **options: Any) -> Evi
     )
     if solution.witness is None or not isinstance(territory, NetworkTerritory):
         return Evidence(len(solution.x), proved=0)
-    require_apart(solution, territory.roads, territory.weights, radius, options.get("absolute", True))
+    _require_packing(solution, territory, radius, **options)
     return Evidence(len(solution.x), len(solution.witness), proved=len(solution.witness))
 
 
 def check_p_median(solution: Any, costs: Any, p: int | None, **options: Any) -> Evidence:
-    territory = territory_of(costs, by_label=True, **options)
+    territory = territory_of(costs, by_label=True, by_weight=True, **options)
     _require_count(solution, territory, p, options.get("capacity"))
     total = service(solution, territory, **options).total
     return Evidence(total, best_swap(solution, territory, np.sum, **options), proved=0.0)
+
+
+def _require_packing(
+    solution: Any,
+    territory: NetworkTerritory,
+    radius: float,
+    *,
+    absolute: bool = True,
+    capacity: Any = None,
+    **_: Any,
+) -> None:
+    needs = territory.weights if capacity is None else territory.demand
+    require_apart(solution, territory.roads, territory.weights, needs > 0, radius, absolute)
 
 
 def _require_count(solution: Any, territory: Territory, p: int | None, capacity: Any) -> None:
@@ -88,19 +101,32 @@ def service(
         require(solution.assignment is not None, "there is no assignment to hold to the capacities")
         limits = _limits(solution, territory, capacity, largest_first)
         found = shared(solution, territory, limits * (1 + EXCESS_OF_LIMIT))
+        require_capacities(solution, limits)
     if solution.assignment is not None:
-        require_radius(solution, found)
+        require_radius(solution, found.radius)
     return found
 
 
-def require_radius(solution: Any, found: Service) -> None:
-    agrees = abs(solution.radius - found.radius) <= EXCESS_OF_RADIUS * found.radius
-    require(agrees, f"the radius is given as {solution.radius}, but x has {found.radius}")
+def require_radius(solution: Any, radius: float) -> None:
+    agrees = abs(solution.radius - radius) <= EXCESS_OF_RADIUS * radius < math.inf
+    require(agrees, f"the radius is given as {solution.radius}, but x has {radius}")
+
+
+def require_capacities(solution: Any, given: Floats | None) -> None:
+    """Require that the plan states the capacities that its centers were given, or None if there are none."""
+    stated = solution.capacities
+    agrees = stated is None if given is None else np.array_equal(stated, given)
+    require(agrees, f"the capacities are given as {stated}, but the centers have {given}")
 
 
 def _rows(solution: Any, territory: Territory, centers: list[Any]) -> tuple[Ints, Ints, Floats, Floats]:
     """The assignment's four columns, once its indices are in range and its amounts are not negative."""
-    customer, center, amount, cost = map(np.asarray, solution.assignment)
+    customer, center, amount, cost = solution.assignment
+    require(
+        customer.ndim == 1 and customer.shape == center.shape == amount.shape == cost.shape,
+        "the assignment's columns differ in length",
+    )
+    require(list(solution.labels) == list(territory.customers), "the labels are not those of the customers")
     fits = (customer >= 0) & (customer < len(territory.customers)) & (center >= 0) & (center < len(centers))
     require(fits, "the assignment names a customer or a center that does not exist")
     require(amount >= 0, "the assignment has a negative amount")
@@ -108,16 +134,20 @@ def _rows(solution: Any, territory: Territory, centers: list[Any]) -> tuple[Ints
 
 
 def require_nearest(solution: Any, territory: Territory, least: Floats, needy: Bools) -> None:
-    """Require that each `needy` customer is assigned once, and each row at its customer's `least` cost."""
+    """Require that each `needy` customer is assigned once, in full and at its `least` cost."""
     centers = [*solution.x, *territory.existing]
-    customer, center, _, cost = _rows(solution, territory, centers)
+    customer, center, amount, cost = _rows(solution, territory, centers)
+    require_capacities(solution, None)
     counts = np.bincount(customer, minlength=len(least))
-    require_of_each(territory, (counts == 1) | ~needy, "is not assigned to just one center")
-    _require_stated(territory, customer, cost, least[customer], cost)
+    require_of_each(territory, (needy <= counts) & (counts <= 1), "is not assigned to just one center")
+    in_full = np.ones(len(least), np.bool_)
+    in_full[customer] = amount == territory.amounts[customer]
+    require_of_each(territory, in_full, "is assigned with another amount than it has")
+    _require_stated(territory, customer, cost, least[customer])
     for k in _sampled(territory, len(centers)):
         mine = center == k
         _require_stated(
-            territory, customer[mine], cost[mine], territory.distances(centers[k])[customer[mine]], cost
+            territory, customer[mine], cost[mine], territory.distances(centers[k])[customer[mine]]
         )
 
 
@@ -153,17 +183,14 @@ def shared(solution: Any, territory: Territory, limits: Floats, *, in_part: bool
         rows_at.setdefault(centers[k], []).append(row)
     for place, rows in rows_at.items():
         measured[rows] = territory.distances(place)[customer[rows]]
-    _require_stated(territory, customer, cost, measured, cost)
+    _require_stated(territory, customer, cost, measured)
     values = (territory.weights[customer] * measured)[amount > 0]
     return Service(float(values.max(initial=0)), float(values @ (amount / demand[customer])[amount > 0]))
 
 
-def _require_stated(
-    territory: Territory, customers: Ints, stated: Floats, measured: Floats, all_stated: Floats
-) -> None:
+def _require_stated(territory: Territory, customers: Ints, stated: Floats, measured: Floats) -> None:
     """Require that the assignment's costs for these customers are the measured ones, up to rounding."""
-    slack = EXCESS_OF_RADIUS * all_stated.max(initial=0) + territory.grain
-    if not (agrees := np.abs(stated - measured) <= slack).all():
+    if not (agrees := np.isclose(stated, measured, EXCESS_OF_RADIUS, territory.grain)).all():
         row = int(agrees.argmin())
         name = territory.customers[customers[row]]
         require(

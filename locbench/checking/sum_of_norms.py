@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from locbench.algorithms.primitives.tolerances import EPSILON
+from locbench.checking.balance import correction, proved_bound
 from locbench.checking.evidence import (
     EXCESS_OF_LIMIT,
     Evidence,
@@ -19,58 +19,62 @@ from locbench.checking.evidence import (
     require,
     weighted_points,
 )
-from locbench.checking.residuals import RESIDUAL_ERROR, precise_residuals
+from locbench.checking.exact_fits import OBJECTIVE_OF_TARGETS, is_exact
+from locbench.checking.residuals import precise_residuals, precise_sums
 from locbench.common import checks
 from locbench.common.arrays import Floats, Ints
 from locbench.common.errors import InputError
 from locbench.inputs.doubts import aligned_columns, index_of
 
 BALANCED_OF_FORCES = 1e-10
-EXACT_FIT_OF_TARGETS = 1e-12  # however large x is, a greater objective is not just rounding
 REWEIGHTINGS = 8
 MOST_WORK = 1e8  # of one least-squares fit
 
 
 def check_sum_of_norms(solution: Any, A: Any, c: Any, **_: Any) -> Evidence:
-    """Check the dual vectors, and also try some reweighted least-squares fits against the bound.
-
-    Nearly dependent columns can hide an imbalance from any tolerance, but not from a fit.
-    """
-    c, duals = checks.as_points(c, "c"), solution.witness
-    A = A.tocsr() if hasattr(A, "tocsr") else checks.as_floats(A, "A")
+    c = checks.as_points(c, "c")
+    A = _matrix(A, "A") if hasattr(A, "tocsr") else checks.as_floats(A, "A")
     if math.prod(A.shape[:-1]) != c.size:
         raise InputError(f"A has the shape {A.shape}, which does not fit that of c, {c.shape}")
     A = A.reshape(c.size, -1)
-    answer = coordinates(solution, A.shape[1:])
-
-    def residuals(x: Floats) -> Floats:
-        return precise_residuals(A, x, c.ravel()).reshape(c.shape)
-
-    def rounding(x: Floats) -> float:
-        return float(RESIDUAL_ERROR * (np.abs(c).sum() + (abs(A) @ np.abs(x)).sum()))
-
-    objective = float(lengths(residuals(answer)).sum())
-    terms = float(np.abs(c).sum() + abs(A).sum() * np.abs(answer).max())
-    noise = objective * (
-        objective <= min(64 * EPSILON * terms, EXACT_FIT_OF_TARGETS * float(np.abs(c).sum()))
+    residuals = precise_residuals(A, coordinates(solution, A.shape[1:]), c.ravel())
+    objective = float(lengths(residuals.reshape(c.shape)).sum())
+    evidence = Evidence(
+        objective,
+        ceiling=_best_reweighted(A, c),
+        rounding=float((OBJECTIVE_OF_TARGETS * np.abs(c)).sum()),
+        proved=0.0,
+        noise=objective if is_exact(A, c.ravel(), residuals) else 0.0,
     )
-    if duals is None:
-        return Evidence(objective, math.inf, rounding(answer), 0.0, noise)
-    require(lengths(duals) <= 1 + EXCESS_OF_LIMIT, "a dual vector is too long")
-    require(
-        np.abs(A.T @ duals.ravel()) <= BALANCED_OF_FORCES * (abs(A).T @ np.ones(c.size)),
-        "the dual vectors do not balance",
+    if solution.witness is None:
+        return evidence
+    duals = _vectors(solution.witness, np.ones(len(c)), c.shape[1]).ravel()
+    stated = max(float((duals * residuals).sum()), 0.0)
+    share = correction(A, duals) * math.sqrt(c.shape[1])
+    return evidence._replace(
+        ceiling=min(stated, evidence.ceiling), proved=proved_bound(stated, objective, share)
     )
-    ceiling = float((duals * residuals(answer)).sum())
+
+
+def _best_reweighted(A: Any, c: Floats) -> float:
+    """The least objective among some reweighted least-squares fits, which no lower bound may pass."""
+    least = math.inf
     if c.size * A.shape[1] ** 2 <= MOST_WORK:
         dense, roots = A.toarray() if hasattr(A, "toarray") else A, np.ones(c.size)
-        for _round in range(REWEIGHTINGS):
+        for _ in range(REWEIGHTINGS):
             x = np.linalg.lstsq(dense * roots[:, None], c.ravel() * roots, rcond=1e-14)[0]
-            norms = floats(lengths(residuals(x)))
-            ceiling = min(ceiling, norms.sum() + rounding(x))
+            norms = lengths(precise_residuals(A, x, c.ravel()).reshape(c.shape))
+            least = min(least, float(norms.sum()))
             roots = np.repeat(np.maximum(norms, 1e-9 * norms.max() + 1e-300) ** -0.5, c.shape[1])
-    ceiling = max(ceiling, 0.0)
-    return Evidence(objective, ceiling, rounding(answer), ceiling, noise)
+    return least
+
+
+def _vectors(given: Any, weights: Floats, dimension: int) -> Floats:
+    """The witness's dual vectors, of which none may be longer than its term's weight."""
+    vectors = floats(given)
+    require(vectors.shape == (len(weights), dimension), "the witness does not have a vector for each term")
+    require(lengths(vectors) <= weights * (1 + EXCESS_OF_LIMIT), "a dual vector is too long")
+    return vectors
 
 
 def check_geometric_median(solution: Any, points: Any, weights: Any = None, **_: Any) -> Evidence:
@@ -93,17 +97,16 @@ def check_multifacility(
         sparse.csr_array((len(x),) * 2) if interactions is None else _matrix(interactions, "interactions")
     )
     ties = sparse.hstack([weights, sparse.triu(between.maximum(between.T), 1)], "csr")
+    ties.eliminate_zeros()
+    listed = ties.tocoo()
+    ends = np.column_stack([listed.row + len(points), listed.col]).astype(np.int64)
     if solution.witness is None:
-        listed = ties.tocoo()
-        return _tied(points, x, np.column_stack([listed.row + len(points), listed.col]), listed.data, None)
-    ends, vectors = solution.witness
-    require(
-        len(np.unique(ends, axis=0)) == len(ends) == ties.count_nonzero(),
-        "the witness does not list each tie once",
-    )
-    strengths = ties[ends[:, 0] - len(points), ends[:, 1]]
-    require(strengths > 0, "the witness lists a tie that was not given")
-    return _tied(points, x, ends, strengths, vectors)
+        return _tied(points, x, ends, listed.data, None)
+    stated, vectors = map(np.asarray, solution.witness)
+    ours, theirs = np.lexsort(ends.T), np.lexsort(stated.T)
+    require(np.array_equal(ends[ours], stated[theirs]), "the witness does not list each tie once")
+    require(len(vectors) == len(ends), "the witness does not have a vector for each term")
+    return _tied(points, x, ends[ours], listed.data[ours], vectors[theirs])
 
 
 def check_steiner_network(solution: Any, terminals: Any, edges: Any = None, **_: Any) -> Evidence:
@@ -138,27 +141,30 @@ def _matrix(values: Any, name: str) -> Any:
 def _tied(points: Floats, x: Floats, ends: Ints, weights: Floats, vectors: Floats | None) -> Evidence:
     """The evidence for facilities x, tied to the points and to each other by weighted pairs of `ends`.
 
-    `vectors` are the ties' dual vectors. An imbalance beyond rounding lowers the bound by its size times the
-    distance that its facility could move. That is within the box of the points that have ties, and no farther
-    than its ties to them can pay for.
+    `vectors` are the ties' dual vectors. An imbalance lowers the bound by its size times the distance that
+    its facility could move. That is within the box of the points that have ties, and no farther than its ties
+    to them can pay for. A stated bound is not held to the imbalance that rounding leaves, but a proof is.
     """
+    from scipy import sparse
+
     places = np.concatenate([points, x])
     spans = places[ends[:, 1]] - places[ends[:, 0]]
     objective = float((weights * lengths(spans))[weights > 0].sum())
     if vectors is None:
         return Evidence(objective, proved=0.0)
-    require(lengths(vectors) <= weights * (1 + EXCESS_OF_LIMIT), "a dual vector is too long")
-    pulls = np.zeros_like(places)
-    np.add.at(pulls, ends[:, 0], vectors)
-    np.subtract.at(pulls, ends[:, 1], vectors)
-    forces = np.bincount(ends.ravel(), np.repeat(lengths(vectors), 2), len(places))
-    excess = np.maximum(lengths(pulls) - BALANCED_OF_FORCES * forces, 0)[len(points) :]
-    proved = float((vectors * spans).sum())
-    if excess.any():
-        box = lengths(np.ptp(np.vstack([x, places[ends[weights > 0].ravel()]]), axis=0))
-        proved -= float(excess @ np.fmin(2 * objective * _looseness(len(points), len(x), ends, weights), box))
-    proved = max(proved, 0.0)
-    return Evidence(objective, proved, proved=proved)
+    vectors = _vectors(vectors, weights, points.shape[1])
+    stated = float((vectors * spans)[weights > 0].sum())
+    signs, starts = np.tile([1.0, -1.0], len(ends)), np.arange(0, ends.size + 1, 2)
+    incidence = sparse.csr_array((signs, ends.ravel(), starts), (len(ends), len(places)))[:, len(points) :]
+    pulls = np.transpose([np.abs(precise_sums(incidence, axis)).sum(axis=0) for axis in vectors.T])
+    imbalance = lengths(pulls)
+    if not imbalance.any():
+        return Evidence(objective, max(stated, 0.0), proved=stated)
+    box = lengths(np.ptp(np.vstack([x, places[ends[weights > 0].ravel()]]), axis=0))
+    reach = np.fmin(2 * objective * _looseness(len(points), len(x), ends, weights), box)
+    beyond_rounding = np.maximum(imbalance - BALANCED_OF_FORCES * (lengths(vectors) @ abs(incidence)), 0)
+    ceiling, proved = (max(stated - float(each @ reach), 0.0) for each in (beyond_rounding, imbalance))
+    return Evidence(objective, ceiling, proved=proved)
 
 
 def _looseness(size: int, count: int, ends: Ints, weights: Floats) -> Floats:

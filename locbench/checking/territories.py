@@ -23,13 +23,14 @@ from locbench.common.arrays import Floats
 class Territory(ABC):
     """The customers, and the `sites` that a center may take.
 
-    `grain` is the absolute rounding in a distance.
+    `grain` is the absolute rounding in a distance. Without capacities, an assignment lists `amounts`.
     """
 
     customers: Sequence[Hashable]
     sites: Sequence[Any]
     weights: Floats
     demand: Floats
+    amounts: Floats
     existing: list[Any]
     grain = 0.0
 
@@ -63,7 +64,7 @@ class NetworkTerritory(Territory):
     def __init__(
         self, graph: Any, demand: Any, existing: Any, length: str | None, node_weight: Any, by_label: bool
     ) -> None:
-        self.roads, self.by_label = Roads(graph, length), by_label
+        self.roads, self.by_label = Roads(graph, length, obeys_zones=by_label), by_label
         network = self.roads.network
         self.customers = self.sites = network.labels
         self.weights = node_values(graph, network, node_weight, "node_weight")
@@ -87,14 +88,19 @@ def territory_of(
     given: Any,
     *,
     by_label: bool = False,
+    by_weight: bool = False,
     demand: Any = None,
     existing: Any = (),
     length: str | None = None,
     node_weight: Any = None,
     **_: Any,
 ) -> Territory:
+    """With `by_weight`, a customer for whom no demand is given is assigned by its weight."""
     existing = () if existing is None else existing
     if isinstance(given, Costs):
         refuse_graph_options(length, node_weight)
-        return CostTerritory(given, demand, existing)
-    return NetworkTerritory(given, demand, existing, length, node_weight, by_label)
+        territory: Territory = CostTerritory(given, demand, existing)
+    else:
+        territory = NetworkTerritory(given, demand, existing, length, node_weight, by_label)
+    territory.amounts = territory.weights if by_weight and demand is None else territory.demand
+    return territory

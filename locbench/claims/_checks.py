@@ -48,7 +48,7 @@ def capped(
 
 
 class BeyondFloat64(CheckFailed, ValueError):
-    """The answer stands, but says itself that rounding kept it from a proof.
+    """The answer stands, and an estimate of the rounding error covers the gap to its proof.
 
     That fails a claim on its own kinds. A hunt takes a ValueError for a refusal, so it passes over such input
     and searches on.
@@ -60,6 +60,8 @@ def _failure(solution: Any, message: str) -> CheckFailed:
 
 
 def unaided(solution: Any) -> Any:
+    if solution.status == "fault":
+        raise CheckFailed(solution.message)
     if solution.fallback is not None:
         raise _failure(solution, f"another method had to finish the answer: {solution.fallback}")
     if solution.status == "limit":

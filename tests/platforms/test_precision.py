@@ -9,7 +9,7 @@ from scipy import sparse
 
 import locbench as lb
 from locbench.algorithms.sum_of_norms.general import _residuals
-from locbench.checking.residuals import RESIDUAL_ERROR, precise_residuals
+from locbench.checking.residuals import RESIDUAL_ERROR, precise_residuals, precise_sums
 
 
 @pytest.mark.parametrize("scale", [1e-200, 1, 1e290])
@@ -22,9 +22,19 @@ def test_residuals_match_exact_fractions(residuals, form, scale):
     c = A @ x + scale * rng.normal(size=30)
     fitted = [sum(Fraction(a) * Fraction(b) for a, b in zip(row, x, strict=True)) for row in A]
     exact = np.array([float(Fraction(given) - fit) for given, fit in zip(c, fitted, strict=True)])
-    allowed = RESIDUAL_ERROR * (np.abs(A) @ np.abs(x)) + np.spacing(np.abs(exact))
+    allowed = 2.0**-80 * (np.abs(A) @ np.abs(x)) + np.spacing(np.abs(exact))
     assert (np.abs(residuals(form(A), x, c) - exact) <= allowed).all()
     assert not (np.abs(c - A @ x - exact) <= allowed).all()
+
+
+@pytest.mark.parametrize("form", [np.asarray, sparse.csr_array])
+def test_the_checker_s_sums_are_right_however_much_cancels(form):
+    rng = np.random.default_rng(0)
+    half, sizes = rng.normal(size=(30, 6)), rng.normal(size=6) * 10.0 ** np.arange(0, 90, 15)
+    A, x, c = np.hstack([half, half]), np.append(sizes, -sizes), rng.normal(size=30)
+    assert precise_residuals(form(A), x, c) == pytest.approx(c, rel=RESIDUAL_ERROR)
+    sums, errors = precise_sums(form(A.T), x)
+    assert (np.abs(sums) <= errors).all() and errors.max() < 1e-26 * np.abs(x).max()
 
 
 def test_the_package_uses_no_long_double():

@@ -24,6 +24,7 @@ from locbench.algorithms.primitives.finishing import finish
 from locbench.algorithms.primitives.frame import binary_unit, central_row, weighted_rows
 from locbench.algorithms.primitives.randomness import Stream, new_stream
 from locbench.algorithms.primitives.repeats import Repeats, repeats_in
+from locbench.algorithms.primitives.rounding import rounding_of_place
 from locbench.algorithms.primitives.solution import Deferred, Solution
 from locbench.algorithms.primitives.tolerances import EPSILON
 from locbench.algorithms.runtime.causes import Cause, Undecided
@@ -117,9 +118,9 @@ def chebyshev_median(
         x, objective = origin, cost  # a very heavy point magnifies any rounding in x
     proof = Deferred(partial(_witness, found.matching, points, weights, rows)) if found.matching else None
     draft = Solution(x, objective, found.name, lower_bound=max(found.bound, 0.0), proof=proof)
-    return finish(
-        draft, "chebyshev_median", found.failure, fallback="an input point" if found.failure else None
-    )
+    rounding = partial(rounding_of_place, x, total)
+    fallback = "an input point" if found.failure else None
+    return finish(draft, "chebyshev_median", found.failure, rounding=rounding, fallback=fallback)
 
 
 def _require_affordable(problem: Problem, method: str, max_work: float) -> None:

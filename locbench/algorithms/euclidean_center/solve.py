@@ -21,6 +21,7 @@ from locbench.algorithms.primitives.frame import (
     weights_that_matter,
 )
 from locbench.algorithms.primitives.randomness import Stream, new_stream
+from locbench.algorithms.primitives.rounding import rounding_of_place
 from locbench.algorithms.primitives.solution import Solution
 from locbench.algorithms.primitives.tolerances import CLOSED_GAP, EPSILON
 from locbench.algorithms.runtime.jit import kernel
@@ -100,12 +101,20 @@ def euclidean_center(
             if objective <= bound * (1 + CLOSED_GAP) or objective - bound <= _grain(x, given, rows):
                 witness = Support(rows, multipliers)
                 draft = Solution(x, objective, METHODS[method], lower_bound=bound, proof=witness)
-                return finish(draft, "euclidean_center", fallback=fallback)
+                return _finished(draft, given, fallback)
     checks.require_finite(points, "points")
     if method == "naive":
         checks.require_affordable(f"naive on {len(points)} points", 10 * len(points) ** 3 / 6, max_work)
-    draft, pivoted = _rescaled(points, checks.as_weights(weights, len(points)), method, stream)
-    return finish(draft, "euclidean_center", fallback="pivoting" if pivoted else fallback)
+    weights = checks.as_weights(weights, len(points))
+    draft, pivoted = _rescaled(points, weights, method, stream)
+    return _finished(draft, weights, "pivoting" if pivoted else fallback)
+
+
+def _finished(draft: Solution[Floats], weights: Floats, fallback: str | None) -> Solution[Floats]:
+    def rounding() -> float:
+        return rounding_of_place(draft.x, weights.max() if len(weights) else 1.0)
+
+    return finish(draft, "euclidean_center", rounding=rounding, fallback=fallback)
 
 
 def _grain(x: Floats, weights: Floats, support: Ints) -> float:

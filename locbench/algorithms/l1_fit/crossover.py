@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from locbench.algorithms.l1_fit.heavy_rows import is_exact_fit
+from locbench.algorithms.l1_fit.rounding import is_only_rounding
 from locbench.algorithms.l1_fit.table import PROVED_VERTEX_GAP, Fit, Table, loss
 from locbench.algorithms.l1_fit.wide_design import Design
 from locbench.common.arrays import Floats, Ints
@@ -52,7 +52,7 @@ def exact_vertex(table: Table, design: Design, x: Floats) -> Fit | None:
     for _ in range(2):
         residual = table.residuals(whole)
         objective = loss(residual, table.weights, table.quantile, duals)[0]
-        if is_exact_fit(table, fit := Fit(whole + 0.0, rows, duals, objective, 0.0, True, ALGORITHM)):
+        if is_only_rounding(table, fit := Fit(whole + 0.0, rows, duals, objective, 0.0, True, ALGORITHM)):
             return fit
         # A plane through only a few rows magnifies their rounding in the others, so spread it over all.
         whole[design.columns] += design.least_squares(residual)

@@ -16,6 +16,7 @@ from locbench.algorithms.l1_fit.crossover import exact_vertex, proved_vertex
 from locbench.algorithms.l1_fit.table import Fit, Table, loss
 from locbench.algorithms.l1_fit.wide_design import Design, far_origin, moved
 from locbench.algorithms.primitives.accurate import any_residuals
+from locbench.algorithms.primitives.frame import exact_origin
 from locbench.algorithms.runtime.jit import REORDER_SUMS, kernel
 from locbench.common.arrays import Floats
 from locbench.common.charges import charge
@@ -50,12 +51,14 @@ def interior_fit(table: Table) -> Fit | None:
     That happens if the columns are nearly dependent, if a band of rows is quicker, or if no vertex is proved.
     """
     origin = far_origin(table)
-    if not origin.any():
+    level = exact_origin(table.y[:, None]) * table.lead
+    if not origin.any() and not level.any():
         return _fit_from_least_squares(table)
-    if (fit := _fit_from_least_squares(table._replace(X=moved(table.X, origin)))) is None:
+    X = moved(table.X, origin) if origin.any() else table.X
+    if (fit := _fit_from_least_squares(table._replace(X=X, y=table.y - level))) is None:
         return None
     x = fit.x.copy()
-    x[0] = any_residuals(origin[None], x[:1], x[1:])[0]
+    x[0] = any_residuals(origin[None], level, np.append(-x[0], x[1:]))[0]
     objective = loss(table.residuals(x), table.weights, table.quantile, fit.duals)[0]
     return fit._replace(x=x, objective=objective)
 

@@ -8,9 +8,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from locbench.algorithms.l1_fit.rounding import off_plane
 from locbench.algorithms.l1_fit.table import Fit, Table, loss
-from locbench.algorithms.primitives.tolerances import EPSILON
-from locbench.common.arrays import Bools, Floats
+from locbench.common.arrays import Floats
 from locbench.common.charges import charge
 
 HEAVY = 1e4  # a row is heavy at this many times the weight of all rows off the fit
@@ -78,26 +78,8 @@ def at_true_weights(table: Table, fit: Fit) -> Fit:
     return min(fits, key=lambda each: each.objective)
 
 
-def off_plane(table: Table, x: Floats) -> Bools:
-    """Mark the rows whose residual exceeds the rounding error of their own terms and of a typical row's."""
-    terms = _terms(table, x)
-    return np.abs(table.residuals(x)) > 16 * EPSILON * (terms + np.median(terms))
-
-
-def is_exact_fit(table: Table, fit: Fit) -> bool:
-    """Whether the loss is nothing but rounding, in each row and in all. Such a fit needs no proof."""
-    rounding = 64 * EPSILON * float(table.all_weights() @ _terms(table, fit.x))
-    return fit.objective <= rounding and not off_plane(table, fit.x).any()
-
-
 def has_heavy_rows(table: Table) -> bool:
     return bool(len(table.weights) and table.weights.max() >= HEAVY * table.weights.min())
-
-
-def _terms(table: Table, x: Floats) -> Floats:
-    """Return each row's sum of the absolute terms of its residual, which sets its rounding error."""
-    charge(3 * table.X.size)
-    return abs(table.X) @ np.abs(x[table.lead :]) + abs(x[0]) * table.lead + np.abs(table.y)
 
 
 def _may_be_swamped(table: Table, fit: Fit) -> bool:

@@ -13,7 +13,7 @@ import numpy as np
 
 from locbench.algorithms.l1_fit import naive, prune_and_search
 from locbench.algorithms.l1_fit.columns import orthonormal_columns
-from locbench.algorithms.l1_fit.heavy_rows import is_exact_fit
+from locbench.algorithms.l1_fit.rounding import is_only_rounding
 from locbench.algorithms.l1_fit.table import PROVED_VERTEX_GAP, Fit, Table, loss
 from locbench.algorithms.primitives.accurate import residuals
 from locbench.algorithms.primitives.frame import binary_unit
@@ -48,7 +48,7 @@ def searched_fit(search: Search, table: Table) -> Fit:
     fit = Fit(x, rows, duals, objective, bound, True)
     if _balances(table, duals):
         return fit
-    is_exact = is_exact_fit(table, fit) and objective <= PROVED_VERTEX_GAP * (
+    is_exact = is_only_rounding(table, fit) and objective <= PROVED_VERTEX_GAP * (
         standard.weights @ np.abs(table.y)
     )
     return fit._replace(duals=np.zeros(len(duals)), bound=0.0) if is_exact else fit._replace(optimal=False)

@@ -12,12 +12,12 @@ from locbench.algorithms.l1_fit.frisch_newton import is_wide
 from locbench.algorithms.l1_fit.heavy_rows import (
     at_true_weights,
     has_heavy_rows,
-    is_exact_fit,
     lightened_fit,
     with_far_rows_shrunk,
 )
 from locbench.algorithms.l1_fit.portnoy_koenker import banded_fit
 from locbench.algorithms.l1_fit.result import FitSolution, FitWitness
+from locbench.algorithms.l1_fit.rounding import is_exact_fit, is_only_rounding, rounding_of_gap
 from locbench.algorithms.l1_fit.searches import SEARCHES, searched_fit
 from locbench.algorithms.l1_fit.table import Fit, Table, all_finite, is_unbalanced
 from locbench.algorithms.l1_fit.wide_design import is_mostly_zero
@@ -149,7 +149,14 @@ def l1_fit(
         terms=terms,
     )
     cause = COARSE_COEFFICIENTS if fit.optimal else UNPROVED
-    return finish(draft, "l1_fit", cause, noise=objective * is_exact, fallback=fit.fallback)
+    return finish(
+        draft,
+        "l1_fit",
+        cause,
+        noise=objective * is_exact,
+        rounding=lambda: rounding_of_gap(table, fit, has_proof=bound > 0) * weight_unit,
+        fallback=fit.fallback,
+    )
 
 
 def _fit(table: Table, method: str, stream: Stream, max_work: float) -> tuple[Table, Fit]:
@@ -170,8 +177,8 @@ def _fit(table: Table, method: str, stream: Stream, max_work: float) -> tuple[Ta
 
 
 def _is_closed(table: Table, fit: Fit) -> bool:
-    """Whether the fit is proved optimal by its bound, or needs no proof because it is exact."""
-    return is_proved(fit.objective, fit.bound, OPTIMAL_GAP / 2) or is_exact_fit(table, fit)
+    """Whether the fit is proved optimal by its bound, or has no loss but its rounding."""
+    return is_proved(fit.objective, fit.bound, OPTIMAL_GAP / 2) or is_only_rounding(table, fit)
 
 
 def _as_table(X: Any, y: Any, weights: ArrayLike | None, intercept: bool, quantile: float) -> Table:

@@ -31,6 +31,7 @@ from locbench.algorithms.ordered_median.problem import Candidate, Problem
 from locbench.algorithms.ordered_median.unreachable import finite_sites
 from locbench.algorithms.primitives.finishing import finish
 from locbench.algorithms.primitives.randomness import Stream, new_stream
+from locbench.algorithms.primitives.rounding import rounding_of_place
 from locbench.algorithms.primitives.solution import Solution
 from locbench.algorithms.primitives.tolerances import CLOSED_GAP
 from locbench.algorithms.primitives.vectors import inner
@@ -106,15 +107,21 @@ def ordered_median(
     except Undecided:  # these methods have no bound until they end, and the default has one at once
         fallback, best, bound = _run(problem, tree, "auto", stream, max_work, deadline + GRACE_SECONDS)
         name = f"cut short; finished by {fallback}"
-    value, rounding = _measured(problem, tree, best.place)
+    value, agreement = _measured(problem, tree, best.place)
     draft = Solution(
         to_point(network, best.place),
         value,
         f"{method}: {name}",
-        lower_bound=_settled(float(best.value), value, rounding) if bound is None else bound,
+        lower_bound=_settled(float(best.value), value, agreement) if bound is None else bound,
     )
     cause = None if bound is None else limit_reached(deadline)
-    return finish(draft, "ordered_median", cause, fallback=fallback)
+
+    def rounding() -> float:
+        """A place inside an edge is only as exact as the edge's length."""
+        length = 0.0 if best.place.edge == AT_NODE else network.lengths[best.place.edge]
+        return rounding_of_place(np.array([length]), largest_factor(weights, total.lambdas))
+
+    return finish(draft, "ordered_median", cause, rounding=rounding, fallback=fallback)
 
 
 def _measured(problem: Problem, tree: Forest | None, place: Place) -> tuple[float, float]:

@@ -1,11 +1,14 @@
 """The one exit of every solver. It says how good the answer is, and warns if it is not proved optimal."""
 
 import math
+from collections.abc import Callable
 from typing import Any, TypeVar
+
+import numpy as np
 
 from locbench.algorithms.primitives.solution import Solution
 from locbench.algorithms.primitives.tolerances import EPSILON, OPTIMAL_GAP
-from locbench.algorithms.runtime.causes import REFUTED_BOUND, ROUNDING_LIMIT, Cause
+from locbench.algorithms.runtime.causes import ROUNDING_LIMIT, Cause, own_fault
 from locbench.common.errors import NotConverged
 from locbench.inputs.doubts import warn_caller
 
@@ -26,6 +29,7 @@ def finish(
     *,
     tol: float = OPTIMAL_GAP,
     noise: float = 0.0,
+    rounding: Callable[[], float] = lambda: 0.0,
     flaw: Cause | None = None,
     fallback: str | None = None,
     warn: bool = True,
@@ -37,29 +41,33 @@ def finish(
             that ran to its end gives the value that it found as the `lower_bound`. A bound above the
             objective is refuted by it, and is dropped.
         problem: The name of the public solver, by which `lb.check` finds the checker.
-        cause: Why a gap is left, if one is. The default is rounding.
+        cause: Why a gap is left, if one is. The default is rounding, which stands only if the estimate of
+            `rounding` covers the gap.
         tol: The gap that counts as optimal.
-        noise: The rounding error of the objective itself. A difference within it is no gap, so an exact
-            fit is optimal although its loss is 1e-16 and its bound 0.
+        noise: A difference within this is no gap, so an exact fit is optimal although its loss is 1e-16
+            and its bound 0. The caller's input must limit it, or a bad enough answer would excuse itself.
+        rounding: Estimates by how much rounding can have moved the objective and the bound. It never makes
+            an answer optimal, and it is called only if a gap is left.
         flaw: Something that keeps the answer from being optimal, however small its gap.
         fallback: The method that had to finish the answer.
         warn: False where the caller did not ask for a proof.
     """
     objective, bound, gap, closed = draft.objective, draft.lower_bound, None, False
-    if bound is not None and not bound - objective <= max(tol, OPTIMAL_GAP) * abs(objective) + noise:
-        bound, cause = None, REFUTED_BOUND
-    if bound is not None:
+    excess = math.inf if bound is None else objective - bound
+    if bound is not None and -excess <= max(tol, OPTIMAL_GAP) * abs(objective) + noise:
         bound = min(float(bound), objective) + 0.0
-        excess, closed = objective - bound, is_proved(objective, bound, tol)
-        if not excess or (not closed and excess <= noise):
+        closed = is_proved(objective, bound, tol)
+        if excess <= 0 or (not closed and excess <= noise):
             gap, closed = 0.0, True
         else:
             gap = excess / abs(objective) if 0 < abs(objective) < math.inf else math.inf
+    else:
+        bound = None
     status, message = "optimal", PROVED
     if flaw:
         status, message = flaw
     elif not closed:
-        status, advice = cause or ROUNDING_LIMIT
+        status, advice = _explained(objective, excess, cause or ROUNDING_LIMIT, rounding)
         proved = "no lower bound" if bound is None else f"a lower bound of {bound:.12g}"
         message = f"stopped at an objective of {objective:.12g}, with {proved}: {advice}"
     # Nobody else has seen the draft, and a copy would add a tenth to the time of a small call.
@@ -69,3 +77,17 @@ def finish(
     if warn and status != "optimal":
         warn_caller(message, NotConverged)
     return draft
+
+
+def _explained(objective: float, excess: float, cause: Cause, rounding: Callable[[], float]) -> Cause:
+    """Return what accounts for an objective that is `excess` above the search's bound, or else a fault."""
+    if excess > 0 and cause.status != "rounding":
+        return cause
+    with np.errstate(over="ignore"):
+        # An iterative method that is asked for less than the usual gap may stall anywhere below that.
+        error = rounding() + OPTIMAL_GAP * abs(objective)
+    if abs(excess) <= error:
+        return cause if excess > 0 else ROUNDING_LIMIT
+    if excess > 0:
+        return own_fault(f"rounding can explain a gap of only {error:.1e}")
+    return own_fault(f"the search gave a bound of {objective - excess:.12g}, which its own answer refutes")

@@ -31,10 +31,11 @@ class Solution(Generic[X]):
         objective: The objective, evaluated at `x`.
         method: The algorithm that ran, in words for a person.
         status: "optimal" (proved, or an exact method ran to its end), "limit" (stopped by time, work, memory
-            or iterations), "rounding" (float64 could not close the gap) or "heuristic" (no proof was tried).
+            or iterations), "rounding" (an estimate of float64's error covers the gap), "heuristic" (no proof
+            was tried) or "fault" (the solver has gone wrong).
         lower_bound: No answer has a smaller objective. None only where nothing is proved.
         gap: (objective − lower_bound) / |objective|, or None with the bound. It is 0 where the two differ by
-            no more than the objective's own rounding error, as in an exact fit.
+            no more than the rounding of the input, as in an exact fit.
         fallback: The method that had to finish the answer, or None.
         message: One sentence for a person. Unless the status is "optimal", it says what to do next.
         problem: The name of the solver that was called, such as "p_center".

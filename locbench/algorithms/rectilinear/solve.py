@@ -1,6 +1,7 @@
 """`rectilinear_ordered_median`: check the input, run a method, and build the result."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,7 @@ from locbench.algorithms.ordered.lambdas import OrderedSum, as_lambdas
 from locbench.algorithms.primitives.finishing import finish
 from locbench.algorithms.primitives.frame import Frame, binary_unit, exact_origin, localize
 from locbench.algorithms.primitives.randomness import new_stream
+from locbench.algorithms.primitives.rounding import rounding_of_place
 from locbench.algorithms.primitives.solution import Solution
 from locbench.algorithms.primitives.tolerances import EPSILON, OPTIMAL_GAP, PRUNING_GAP
 from locbench.algorithms.primitives.vectors import inner
@@ -188,15 +190,35 @@ def _in_world(
     gap = objective - reached + found.gap * height
     if found.gap * height > OPTIMAL_GAP / 2 * abs(reached):
         return _solution(x, objective, gap, method, found)
-    # Where terms of either sign cancel, the objective is only as exact as they are.
-    noise = OPTIMAL_GAP * inner(problem.total.ranked(values), np.abs(values)) + found.gap * height
+    # Where terms of either sign cancel, the objective is only as exact as they are. They are no larger at an
+    # answer than the points' own extent allows, however far away it lies.
+    terms = min(inner(problem.total.ranked(values), np.abs(values)), 4 * frame.unit * steepest)
+    noise = OPTIMAL_GAP * terms + found.gap * height
     gap += PRUNING_GAP * abs(reached) * (gap > noise)
-    return _solution(x, objective, gap, method, found._replace(cause=ROUNDING_LIMIT), noise)
+    return _solution(x, objective, gap, method, found._replace(cause=ROUNDING_LIMIT), noise, steepest)
 
 
 def _solution(
-    x: Floats, objective: float, gap: float, method: str, found: Found, noise: float = 0.0
+    x: Floats,
+    objective: float,
+    gap: float,
+    method: str,
+    found: Found,
+    noise: float = 0.0,
+    steepest: float = 0.0,
 ) -> Solution[Floats]:
-    """Build the result. `gap` is by how much the objective may exceed the optimum, in the caller's units."""
+    """Build the result.
+
+    `gap` is by how much the objective may exceed the optimum, in the caller's units. `steepest` is the
+    objective's greatest slope, where x has been rounded.
+    """
     draft = Solution(x, objective + 0.0, f"{method}: {found.name}", lower_bound=objective - gap)
-    return finish(draft, "rectilinear_ordered_median", found.cause, noise=noise, fallback=found.fallback)
+    rounding = partial(rounding_of_place, x, steepest)
+    return finish(
+        draft,
+        "rectilinear_ordered_median",
+        found.cause,
+        noise=noise,
+        rounding=rounding,
+        fallback=found.fallback,
+    )

@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-Status = Literal["optimal", "limit", "rounding", "heuristic"]
+Status = Literal["optimal", "limit", "rounding", "heuristic", "fault"]
 
 
 class Cause(NamedTuple):
@@ -22,15 +22,15 @@ ROUNDING_LIMIT = Cause(
     "float64 has too few digits for these coordinates or weights; move the data nearer to the origin, "
     "or narrow the range of its values",
 )
-REFUTED_BOUND = Cause(
-    "rounding",
-    "the search's bound was above the objective of its own answer; narrow the range of the values, "
-    "or try another method",
-)
+
+
+def own_fault(what: str) -> Cause:
+    """A wrong or unproved answer that no limit and no estimate of the rounding error accounts for."""
+    return Cause("fault", f"{what}. This is a fault in locbench; try another method, and please report it")
 
 
 def highs_failure(fault: str) -> Cause:
-    return Cause("rounding", f"HiGHS failed ({fault}); narrow the range of the values, or try another method")
+    return Cause("fault", f"HiGHS failed ({fault}); narrow the range of the values, or try another method")
 
 
 class Undecided(Exception):

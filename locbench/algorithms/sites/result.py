@@ -11,7 +11,7 @@ import numpy as np
 from locbench.algorithms.primitives.finishing import finish, is_proved
 from locbench.algorithms.primitives.solution import Solution
 from locbench.algorithms.primitives.tolerances import CLOSED_GAP
-from locbench.algorithms.runtime.causes import ROUNDING_LIMIT, Cause
+from locbench.algorithms.runtime.causes import Cause, own_fault
 from locbench.algorithms.sites.tolerances import ROUNDING_OF_AMOUNT
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge
@@ -120,7 +120,7 @@ def finish_plan(
     one that the caller has found. A fault keeps the result from being called optimal.
     """
     fault = fault or _fault(draft, clients, demand, radius)
-    flaw = Cause("rounding", f"{fault}: {ROUNDING_LIMIT.advice}") if fault else None
+    flaw = own_fault(fault) if fault else None
     return finish(draft, problem, cause, noise=noise, flaw=flaw, fallback=fallback)
 
 

@@ -26,7 +26,7 @@ from locbench.common.arrays import Floats
 from locbench.common.errors import InputError
 
 METHODS = ("auto", "paper", "naive")
-RESOLUTION_RADIANS = 2e-14  # a gap below this is rounding
+RESOLUTION_RADIANS = 2e-14  # angles that differ by less cannot be told apart
 
 
 def in_hemisphere(points: ArrayLike, *, seed: int | None = 0) -> bool:
@@ -120,9 +120,16 @@ def sphere_center(
     objective = float((scaled * angles).max() * unit)
     bound = objective if found.lower_bound is None else found.lower_bound * unit
     witness = None if found.rows is None else kept[found.rows]
-    noise = 0.0 if found.rows is None else RESOLUTION_RADIANS * unit * float(scaled[found.rows].min())
     draft = Solution(centers, objective, f"{method}: {found.algorithm}", lower_bound=bound, proof=witness)
-    return finish(draft, "sphere_center", found.cause, tol=tol, noise=noise, fallback=found.fallback)
+    return finish(
+        draft,
+        "sphere_center",
+        found.cause,
+        tol=tol,
+        noise=RESOLUTION_RADIANS * unit * float(scaled.min()),
+        rounding=lambda: RESOLUTION_RADIANS * unit * float(scaled.max()),
+        fallback=found.fallback,
+    )
 
 
 def _automatic(points: Floats, weights: Floats, p: int, tol: float, deadline: float, stream: Stream) -> Found:

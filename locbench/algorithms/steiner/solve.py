@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from locbench.algorithms.primitives.finishing import finish
 from locbench.algorithms.primitives.frame import Frame, localize_if_far
 from locbench.algorithms.primitives.randomness import as_seed
+from locbench.algorithms.primitives.rounding import rounding_of_place
 from locbench.algorithms.runtime.stopping import deadline_after
 from locbench.algorithms.steiner.placed_tree import SteinerTree
 from locbench.algorithms.steiner.topology import Topology, search
@@ -128,6 +129,12 @@ def _placed(
     duals = system.along_edges(outcome.duals)[: len(edges)]
     edges.setflags(write=False)
     bound, unplaced = min(result.bound, topology.bound * frame.unit), result.cause(objective, options)
+
+    def rounding() -> float:
+        """A search that was cut short has a gap of its own, beside that of placing the points."""
+        searching = result.bound - bound if topology.cause else 0.0
+        return rounding_of_place(np.abs(terminals).max(axis=0), 2 * len(edges)) + searching
+
     return finish(
         SteinerSolution(
             x, objective, name, lower_bound=bound, proof=duals, history=result.history, edges=edges
@@ -135,6 +142,7 @@ def _placed(
         "steiner_network",
         unplaced or topology.cause,
         tol=options.tol,
+        rounding=rounding,
         fallback=topology.fallback,
         warn=topology.required or bool(unplaced),
     )

@@ -1,5 +1,6 @@
 """`multifacility`: new points tied to given ones and to each other."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from locbench.algorithms.primitives.finishing import finish
 from locbench.algorithms.primitives.frame import NEGLIGIBLE_OF_HEAVIEST, Frame, binary_unit, localize_if_far
+from locbench.algorithms.primitives.rounding import ROUNDING_OF_TERMS
 from locbench.algorithms.primitives.tolerances import EPSILON
 from locbench.algorithms.runtime.causes import Cause
 from locbench.algorithms.sum_of_norms.certificate import lengths
@@ -46,8 +48,16 @@ def solve_facilities(
     pairs, strengths = _interacting_pairs(interactions, count)
     _require_tied(count, rows, pairs)
     ends = np.concatenate([np.column_stack([rows + len(points), columns]), pairs + len(points)])
-    draft, cause = solve_ties(points, ends, np.concatenate([values, strengths]), count, options)
-    return finish(draft, "multifacility", cause, tol=options.tol)
+    all_weights = np.concatenate([values, strengths])
+    draft, cause = solve_ties(points, ends, all_weights, count, options)
+    rounding = partial(_rounding, points, draft.x, ends, all_weights)
+    return finish(draft, "multifacility", cause, tol=options.tol, rounding=rounding)
+
+
+def _rounding(points: Floats, x: Floats, ends: Ints, weights: Floats) -> float:
+    """Estimate the error of the objective and its bound, from the coordinates of each tie's two ends."""
+    sizes = np.abs(np.concatenate([points, x])).sum(axis=1)
+    return float(ROUNDING_OF_TERMS * weights @ sizes[ends].sum(axis=1))
 
 
 def solve_ties(

@@ -1,7 +1,7 @@
 """`sum_of_norms`: any matrix, dense or sparse."""
 
 import contextlib
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 from locbench.algorithms.primitives.accurate import any_residuals
 from locbench.algorithms.primitives.finishing import finish
 from locbench.algorithms.primitives.frame import binary_unit
-from locbench.algorithms.primitives.tolerances import EPSILON
+from locbench.algorithms.primitives.rounding import ROUNDING_OF_TERMS, meets_targets
 from locbench.algorithms.runtime.causes import Cause
 from locbench.algorithms.runtime.views import kernel_view
 from locbench.algorithms.sum_of_norms.certificate import lengths
 from locbench.algorithms.sum_of_norms.conditioning import dense_system, sparse_system
-from locbench.algorithms.sum_of_norms.methods import Options, require_finite_cost, run
+from locbench.algorithms.sum_of_norms.methods import Options, Run, require_finite_cost, run
 from locbench.algorithms.sum_of_norms.newton_systems import SparseSystem, System
 from locbench.algorithms.sum_of_norms.result import NormsSolution
 from locbench.common import checks
@@ -26,6 +26,16 @@ ALWAYS_DENSE = 2e7  # m d n², the work of setting up a dense system
 TOO_DEPENDENT = Cause(
     "limit", "columns of A are nearly dependent, and a dense system would pass max_work; raise that"
 )
+
+
+class Attempt(NamedTuple):
+    """One run of the method. `is_exact` says that its residuals are only rounding."""
+
+    objective: float
+    x: Floats
+    result: Run
+    duals: Floats
+    is_exact: bool
 
 
 def solve_general(A: Any, given_c: ArrayLike, options: Options) -> NormsSolution:
@@ -53,17 +63,29 @@ def solve_general(A: Any, given_c: ArrayLike, options: Options) -> NormsSolution
             x = x + (outcome.u if mixtures is None else mixtures @ outcome.u) * unit / column_units
             left = _residuals(A, c, x)
             objective = require_finite_cost(float(lengths(left / unit).sum()) * unit)
-        tried.append((objective, x, result, outcome.duals))
-        settled = result.proves(objective, options) or _is_rounding(left, scaled, c, x * column_units)
+        is_exact = not result.proves(objective, options) and _is_exact(left, scaled, c, x * column_units)
+        settled = is_exact or result.proves(objective, options)
+        tried.append(Attempt(objective, x, result, outcome.duals, is_exact))
         if settled or cause or result.was_cut_short(options) or options.method == "weiszfeld":
             break
-    objective, x, result, _ = min(tried, key=lambda each: each[0])
-    _, _, proving, duals = max(tried, key=lambda each: each[2].bound)
-    result = result._replace(bound=proving.bound)
-    name, noise = options.name(structure), objective * settled
-    draft = NormsSolution(x, objective, name, lower_bound=result.bound, proof=duals, history=result.history)
+    objective, x, result, _, is_exact = min(tried, key=lambda each: each.objective)
+    proving = max(tried, key=lambda each: each.result.bound)
+    result = result._replace(bound=proving.result.bound)
+    draft = NormsSolution(
+        x,
+        objective,
+        options.name(structure),
+        lower_bound=result.bound,
+        proof=proving.duals,
+        history=result.history,
+    )
     return finish(
-        draft, "sum_of_norms", cause or result.cause(objective, options), tol=options.tol, noise=noise
+        draft,
+        "sum_of_norms",
+        cause or result.cause(objective, options),
+        tol=options.tol,
+        noise=objective * is_exact,
+        rounding=lambda: float(_rounding(scaled, c, x * column_units).sum()),
     )
 
 
@@ -93,13 +115,19 @@ def _residuals(A: Any, c: Floats, x: Floats) -> Floats:
     return any_residuals(A, kernel_view(c).ravel(), x).reshape(c.shape)
 
 
-def _is_rounding(left: Floats, A: Any, c: Floats, x: Floats) -> bool:
-    """Whether every residual is rounding in its own row, so that the optimum is zero and needs no proof."""
-    terms = np.abs(c) + abs(A).sum(axis=1).reshape(c.shape) * np.abs(x).max()
+def _rounding(A: Any, c: Floats, x: Floats) -> Floats:
+    """Estimate the error of each residual. x is found only to within the rounding of its largest entry."""
+    return ROUNDING_OF_TERMS * (np.abs(c) + _row_sizes(A, c) * np.abs(x).max())
+
+
+def _row_sizes(A: Any, c: Floats) -> Floats:
     charge(A.size)
-    return bool(
-        (np.abs(left) <= 64 * EPSILON * terms).all() and np.abs(left).sum() <= 1e-12 * np.abs(c).sum()
-    )
+    return abs(A).sum(axis=1).reshape(c.shape)
+
+
+def _is_exact(left: Floats, A: Any, c: Floats, x: Floats) -> bool:
+    """Whether every residual is rounding in its own row, so that the optimum is zero and needs no proof."""
+    return bool((np.abs(left) <= _rounding(A, c, x)).all()) and meets_targets(left, c, _row_sizes(A, c))
 
 
 def _as_matrix(A: Any, shape: tuple[int, ...]) -> Any:

@@ -16,6 +16,7 @@ from locbench.algorithms.primitives.frame import (
     weighted_rows,
     weights_that_matter,
 )
+from locbench.algorithms.primitives.rounding import rounding_of_place
 from locbench.algorithms.primitives.solution import Deferred
 from locbench.algorithms.primitives.tolerances import EPSILON
 from locbench.algorithms.runtime.causes import Cause
@@ -44,7 +45,11 @@ def solve_median(given_points: ArrayLike, given_weights: ArrayLike | None, optio
     draft, cause, fallback = _solved(points, weights, options)
     if kept is not None:
         draft = replace(draft, proof=Deferred(partial(_for_all_rows, draft, kept, size)))
-    return finish(draft, "geometric_median", cause, tol=options.tol, fallback=fallback)
+
+    def rounding() -> float:
+        return rounding_of_place(draft.x, weights.sum() if len(weights) else len(points))
+
+    return finish(draft, "geometric_median", cause, tol=options.tol, rounding=rounding, fallback=fallback)
 
 
 def _solved(

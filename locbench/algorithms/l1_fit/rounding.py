@@ -1,0 +1,64 @@
+"""What float64 can account for in a fit: its residuals, its gap, and the loss of its proof."""
+
+import numpy as np
+
+from locbench.algorithms.l1_fit.columns import orthonormal_columns
+from locbench.algorithms.l1_fit.table import Fit, Table
+from locbench.algorithms.primitives.rounding import ROUNDING_OF_TERMS, meets_targets
+from locbench.algorithms.primitives.tolerances import CLOSED_GAP, EPSILON
+from locbench.common.arrays import Bools, Floats
+from locbench.common.charges import charge
+
+
+def off_plane(table: Table, x: Floats) -> Bools:
+    """Mark the rows whose residual exceeds the rounding error of their own terms and of a typical row's."""
+    terms = _terms(table, x)
+    return np.abs(table.residuals(x)) > 16 * EPSILON * (terms + np.median(terms))
+
+
+def is_only_rounding(table: Table, fit: Fit) -> bool:
+    """Whether the loss is nothing but the rounding of the coefficients, in each row and in all.
+
+    Searching on is then of no use. That does not make the fit optimal, as huge coefficients round coarsely.
+    """
+    return fit.objective <= _rounding_of_loss(table, fit.x) and not off_plane(table, fit.x).any()
+
+
+def is_exact_fit(table: Table, fit: Fit) -> bool:
+    """Whether the loss is only rounding by the measure of y itself, too. Such a fit needs no proof."""
+    if not is_only_rounding(table, fit):
+        return False
+    charge(4 * len(table.y))
+    level = np.quantile(table.y, 0.5, method="lower") * table.lead  # an intercept makes any offset free
+    return meets_targets(table.residuals(fit.x), table.y - level)
+
+
+def rounding_of_gap(table: Table, fit: Fit, *, has_proof: bool) -> float:
+    """Estimate how far rounding can keep the loss from its bound, in the table's units of weight.
+
+    A proof is dropped if its dual values do not balance, and the whole loss is then the gap. Rounding
+    explains that only if the weighted design is too ill-conditioned to give them the digits that they need.
+    """
+    if not has_proof and ROUNDING_OF_TERMS * _condition(table) > CLOSED_GAP:
+        return fit.objective
+    return _rounding_of_loss(table, fit.x)
+
+
+def _condition(table: Table) -> float:
+    """Estimate the condition number of the weighted design, on its independent columns scaled alike."""
+    spread = float(table.weights.max() / table.weights.min()) if len(table.weights) else 1.0
+    if table.is_sparse:  # it has stayed sparse because its columns are clearly independent
+        return spread
+    center = np.zeros(table.X.shape[1])
+    mixtures = orthonormal_columns(table.X, center, table.lead)[1]
+    return spread * float((np.abs(mixtures) @ np.hypot.reduce(np.abs(table.design(center)))).max(initial=1))
+
+
+def _rounding_of_loss(table: Table, x: Floats) -> float:
+    return ROUNDING_OF_TERMS * float(table.all_weights() @ _terms(table, x))
+
+
+def _terms(table: Table, x: Floats) -> Floats:
+    """Return each row's sum of the absolute terms of its residual, which sets its rounding error."""
+    charge(3 * table.X.size)
+    return abs(table.X) @ np.abs(x[table.lead :]) + abs(x[0]) * table.lead + np.abs(table.y)
