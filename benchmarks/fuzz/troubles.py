@@ -106,6 +106,18 @@ def _cloud(rng: Generator, rows: int, dimension: int) -> Any:
     return normal
 
 
+def dependent_matrix(rng: Generator, rows: int, columns: int) -> Floats:
+    """Mostly zeros, with rows that repeat, so that some columns depend on others exactly."""
+    distinct = count(rng, max(columns - 2, 1), 2 * columns)
+    shape, density = (distinct, columns), one_of(rng, (1.5, 2, 3)) / columns
+    matrix = ((rng.random(shape) < density) * rng.integers(1, 100, shape))[rng.integers(distinct, size=rows)]
+    if chance(rng, 0.3):  # sums and differences of columns
+        matrix = matrix @ ((rng.random((columns, columns)) < 2 / columns) * rng.integers(-3, 4, columns))
+    if chance(rng, 0.1):  # a timestamp
+        matrix[:, rng.integers(columns)] += 10 ** count(rng, 3, 10)
+    return matrix * (2.0 ** rng.integers(-20, 21, columns) if chance(rng, 0.2) else 1.0)
+
+
 def lambdas(rng: Generator, ranks: int) -> Floats:
     rank, k = np.arange(ranks), rng.integers(ranks)
     if chance(rng, 0.4):

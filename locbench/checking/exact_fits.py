@@ -10,7 +10,7 @@ import numpy as np
 
 from locbench.algorithms.primitives.tolerances import EPSILON
 from locbench.checking.matrices import scaled, units_of
-from locbench.common.arrays import Floats
+from locbench.common.arrays import Bools, Floats
 
 MISSED_OF_TARGET = 2e-11  # however ill-conditioned the matrix is, a greater residual is not just rounding
 MISSED_OF_TERMS = 64 * EPSILON
@@ -29,14 +29,17 @@ def is_exact(matrix: Any, targets: Floats, residuals: Floats, level: float = 0.0
     matrix = scaled(matrix, 1 / units_of(matrix, 0), 0)
     row_units = units_of(matrix, 1)
     missed = np.abs(residuals) / row_units
-    if not (missed <= MISSED_OF_TARGET * _or_typical(np.abs(targets - level) / row_units)).all():
+    if not (
+        missed <= MISSED_OF_TARGET * _or_typical(np.abs(targets - level) / row_units, targets != level)
+    ).all():
         return False
     matrix, targets = scaled(matrix, 1 / row_units, 1), targets / row_units
     unit = np.abs(targets).max() or 1.0
     x = lsmr(matrix, targets / unit, atol=0, btol=0, conlim=0, maxiter=MOST_ITERATIONS)[0] * unit
-    return bool((missed <= MISSED_OF_TERMS * _or_typical(np.abs(targets) + abs(matrix) @ np.abs(x))).all())
+    terms = np.abs(targets) + abs(matrix) @ np.abs(x)
+    return bool((missed <= MISSED_OF_TERMS * _or_typical(terms, targets != 0)).all())
 
 
-def _or_typical(sizes: Floats) -> Floats:
-    """Add the typical size to each, since the rounding of other rows also reaches one that is small."""
-    return sizes + (np.quantile(sizes[sizes > 0], 0.5, method="lower") if sizes.any() else 0.0)
+def _or_typical(sizes: Floats, counted: Bools) -> Floats:
+    """Add to each size the median of the `counted` ones, since their rounding also reaches a small row."""
+    return sizes + (np.quantile(sizes[counted], 0.5, method="lower") if counted.any() else 0.0)

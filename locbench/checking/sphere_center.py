@@ -21,7 +21,8 @@ from locbench.common.errors import InputError
 
 SHORT_OF_RADIUS = 1e-10  # a better answer is sought this far under the bound
 MOST_ROWS = 40
-ANGLE_ROUNDING = 16 * EPSILON  # radians
+ANGLE_ROUNDING = 16 * EPSILON  # radians; the error of measuring an angle
+PLACE_ROUNDING = 8 * ANGLE_ROUNDING  # how far the rounding of the input and of x can move a place
 # Rims around neighbouring floats cross with some 70 digits fewer, which leaves these cosines well apart.
 DIGITS, SAME_COSINE = 150, Decimal("1e-70")
 
@@ -37,8 +38,9 @@ def check_sphere_center(solution: Any, points: Any, weights: Any = None, *, p: i
     angles = np.minimum.reduce([_angles(center / lengths(center), points) for center in x])
     objective = float((weights * np.where(angles > 4 * EPSILON, angles, 0)).max())
     rounding = float((weights * (angles + ANGLE_ROUNDING)).max()) - objective
-    noise = 8 * ANGLE_ROUNDING * float(weights[weights > 0].min())
-    evidence = Evidence(objective, math.inf, rounding, -rounding, noise)
+    # Each point is allowed the same small angle, so a heavy one excuses nothing at another.
+    noise = objective - float((weights * (angles + ANGLE_ROUNDING - PLACE_ROUNDING)).max())
+    evidence = Evidence(objective, math.inf, rounding, 0.0, noise)
     bound = solution.lower_bound
     if solution.witness is None or len(solution.witness) > MOST_ROWS or not bound or not 0 < bound < math.inf:
         return evidence
@@ -49,7 +51,7 @@ def check_sphere_center(solution: Any, points: Any, weights: Any = None, *, p: i
         f"the lower bound is given as {bound}, but the points of the witness need less",
     )
     least = bound * (1 - SHORT_OF_RADIUS) - ANGLE_ROUNDING * float(weights[rows].max())
-    return evidence._replace(proved=max(least, 0.0) - rounding)
+    return evidence._replace(proved=max(least, 0.0))
 
 
 def can_do_better(vectors: Floats, weights: Floats, p: int, radius: float) -> bool:

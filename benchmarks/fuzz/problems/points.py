@@ -49,6 +49,29 @@ def fit(rng: Generator) -> Fields:
     return {"X": table[:, 1:], "y": table[:, 0], "weights": None if chance(rng, 0.4) else weights} | options
 
 
+def dependent_fit(rng: Generator) -> Fields:
+    columns = count(rng, 60, 90) if chance(rng, 0.05) else count(rng, 3, 12)
+    rows = columns + count(rng, -1, 4) if chance(rng, 0.6) else columns * count(rng, 2, 10)
+    if columns < 20 and chance(rng, 0.1):
+        rows = count(rng, 400, 3000)
+    X = troubles.dependent_matrix(rng, rows, columns)
+    y = rng.integers(0, 10, rows) * 1.0 if chance(rng, 0.7) else rng.normal(size=rows)
+    if chance(rng, 0.15):  # most rows, or all, lie on a plane
+        y = X @ rng.integers(-3, 4, columns) + y * (rng.random(rows) < one_of(rng, (0, 0.2)))
+    return {
+        "X": X,
+        "y": y,
+        "weights": None if chance(rng, 0.7) else troubles.amounts(rng, rows),
+        "quantile": one_of(rng, (0.5, 0.5, 0.1, 0.75)),
+        "intercept": chance(rng, 0.6),
+        "is_sparse": chance(rng, 0.4),
+    }
+
+
+def dependent_fit_call(X: Floats, is_sparse: bool, **options: Any) -> Call:
+    return partial(lb.l1_fit, sparse.csr_array(X) if is_sparse else X, **options)
+
+
 def weighted_targets(fields: Fields) -> float:
     return float(np.abs(fields["y"] * (1 if fields["weights"] is None else fields["weights"])).sum())
 
@@ -59,6 +82,29 @@ def norms(rng: Generator) -> Fields:
         1.0 if chance(rng, 0.5) else rng.random((*c.shape, 1))
     )
     return {"A": A * weights[:, None, None], "c": c * weights[:, None], "stacked": chance(rng, 0.4)}
+
+
+def dependent_norms(rng: Generator) -> Fields:
+    unknowns, dimension = count(rng, 3, 12), count(rng, 1, 3)
+    terms = unknowns // dimension + count(rng, 1, 2 * unknowns)
+    A = troubles.dependent_matrix(rng, terms * dimension, unknowns).reshape(terms, dimension, unknowns)
+    c = rng.integers(-9, 10, (terms, dimension)) * 1.0
+    if chance(rng, 0.15):  # most terms, or all, can vanish
+        c = A @ rng.integers(-3, 4, unknowns) + c * (rng.random((terms, 1)) < one_of(rng, (0, 0.2)))
+    return {"A": A, "c": c, "stacked": chance(rng, 0.5)}
+
+
+def unproved(call: Call, solution: Any) -> str | None:
+    """On whole numbers with no offset, the check must prove whatever is called optimal."""
+    matrix = call.args[0].toarray() if sparse.issparse(call.args[0]) else call.args[0]
+    is_plain = call.keywords.get("weights") is None and troubles.is_mild({"matrix": matrix})
+    if (
+        is_plain
+        and solution.status == "optimal"
+        and not lb.check(solution, *call.args, **call.keywords).proved
+    ):
+        return "lb.check does not prove it"
+    return None
 
 
 def norms_call(A: Floats, c: Floats, stacked: bool) -> Call:
@@ -106,6 +152,21 @@ def rectilinear(rng: Generator) -> Fields:
     }
 
 
+_FIT = Problem(
+    fit,
+    keywords(lb.l1_fit),
+    {"X": "nd", "y": "n", "weights": "n"},
+    ("l1_fit",),
+    cancelling=weighted_targets,
+)
+_NORMS = Problem(
+    norms,
+    norms_call,
+    {"A": "ndk", "c": "nd"},
+    ("sum_of_norms",),
+    ("paper", "naive", "weiszfeld"),
+    cancelling=lambda fields: np.abs(fields["c"]).sum(),
+)
 PROBLEMS = {
     "euclidean_center": Problem(
         partial(points, dimensions=(1, 2, 2, 2, 3, 5, 30), small=12, large=2000),
@@ -133,21 +194,10 @@ PROBLEMS = {
         {"points": "n-", "weights": "n"},
         ("sphere_center", "set_cover"),
     ),
-    "l1_fit": Problem(
-        fit,
-        keywords(lb.l1_fit),
-        {"X": "nd", "y": "n", "weights": "n"},
-        ("l1_fit",),
-        cancelling=weighted_targets,
-    ),
-    "sum_of_norms": Problem(
-        norms,
-        norms_call,
-        {"A": "ndk", "c": "nd"},
-        ("sum_of_norms",),
-        ("paper", "naive", "weiszfeld"),
-        cancelling=lambda fields: np.abs(fields["c"]).sum(),
-    ),
+    "l1_fit": _FIT,
+    "l1_fit on dependent columns": _FIT._replace(draw=dependent_fit, call=dependent_fit_call, fault=unproved),
+    "sum_of_norms": _NORMS,
+    "sum_of_norms on dependent columns": _NORMS._replace(draw=dependent_norms, fault=unproved),
     "multifacility": Problem(
         facilities,
         keywords(lb.multifacility),

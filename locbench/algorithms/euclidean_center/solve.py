@@ -101,18 +101,22 @@ def euclidean_center(
             if objective <= bound * (1 + CLOSED_GAP) or objective - bound <= _grain(x, given, rows):
                 witness = Support(rows, multipliers)
                 draft = Solution(x, objective, METHODS[method], lower_bound=bound, proof=witness)
-                return _finished(draft, given, fallback)
+                return _finished(draft, points, given, fallback)
     checks.require_finite(points, "points")
     if method == "naive":
         checks.require_affordable(f"naive on {len(points)} points", 10 * len(points) ** 3 / 6, max_work)
     weights = checks.as_weights(weights, len(points))
     draft, pivoted = _rescaled(points, weights, method, stream)
-    return _finished(draft, weights, "pivoting" if pivoted else fallback)
+    return _finished(draft, points, weights, "pivoting" if pivoted else fallback)
 
 
-def _finished(draft: Solution[Floats], weights: Floats, fallback: str | None) -> Solution[Floats]:
+def _finished(
+    draft: Solution[Floats], points: Floats, weights: Floats, fallback: str | None
+) -> Solution[Floats]:
     def rounding() -> float:
-        return rounding_of_place(draft.x, weights.max() if len(weights) else 1.0)
+        """The center is a mean of points, so it is only as exact as the farthest of them, however light."""
+        farthest = np.abs(weighted_rows(points, weights)[1]).max(axis=0)
+        return rounding_of_place(farthest, weights.max() if len(weights) else 1.0)
 
     return finish(draft, "euclidean_center", rounding=rounding, fallback=fallback)
 

@@ -8,9 +8,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from locbench.algorithms.l1_fit.rounding import off_plane
-from locbench.algorithms.l1_fit.table import Fit, Table, loss
-from locbench.common.arrays import Floats
+from locbench.algorithms.l1_fit.rounding import off_plane, rounding_of_loss
+from locbench.algorithms.l1_fit.table import PROVED_VERTEX_GAP, Fit, Table, loss
+from locbench.common.arrays import Bools, Floats
 from locbench.common.charges import charge
 
 HEAVY = 1e4  # a row is heavy at this many times the weight of all rows off the fit
@@ -57,11 +57,19 @@ def lightened_fit(table: Table, solve: Callable[[Table], Fit]) -> tuple[Table, F
             cap = LOWERED * loose
         trial = table._replace(weights=np.minimum(table.weights, cap))
         trial_fit = solve(trial)
-        if trial_fit.optimal and not (off_plane(table, trial_fit.x) & (table.weights > cap)).any():
+        if trial_fit.optimal and _passes_through(table, trial_fit, table.weights > cap):
             lightened, fit, cap = trial, trial_fit, None
         elif (cap := cap * LOWERED) >= lightened.weights.max():
             break
     return lightened, fit
+
+
+def _passes_through(table: Table, fit: Fit, lowered: Bools) -> bool:
+    """Whether the lowered rows lie on the fit, so that their true weights add nothing but rounding."""
+    if (off_plane(table, fit.x) & lowered).any():
+        return False
+    added = at_true_weights(table, fit).objective - fit.objective
+    return added <= rounding_of_loss(table, fit.x) + PROVED_VERTEX_GAP * fit.objective
 
 
 def at_true_weights(table: Table, fit: Fit) -> Fit:

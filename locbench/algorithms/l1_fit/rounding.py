@@ -9,6 +9,8 @@ from locbench.algorithms.primitives.tolerances import CLOSED_GAP, EPSILON
 from locbench.common.arrays import Bools, Floats
 from locbench.common.charges import charge
 
+ON_PLANE_OF_TERMS = 4096 * EPSILON  # how nearly the searches of `paper` and `naive` meet their own rows
+
 
 def off_plane(table: Table, x: Floats) -> Bools:
     """Mark the rows whose residual exceeds the rounding error of their own terms and of a typical row's."""
@@ -21,7 +23,7 @@ def is_only_rounding(table: Table, fit: Fit) -> bool:
 
     Searching on is then of no use. That does not make the fit optimal, as huge coefficients round coarsely.
     """
-    return fit.objective <= _rounding_of_loss(table, fit.x) and not off_plane(table, fit.x).any()
+    return fit.objective <= rounding_of_loss(table, fit.x) and not off_plane(table, fit.x).any()
 
 
 def is_exact_fit(table: Table, fit: Fit) -> bool:
@@ -33,15 +35,19 @@ def is_exact_fit(table: Table, fit: Fit) -> bool:
     return meets_targets(table.residuals(fit.x), table.y - level)
 
 
-def rounding_of_gap(table: Table, fit: Fit, *, has_proof: bool) -> float:
+def rounding_of_gap(table: Table, fit: Fit, *, by_search: bool, has_proof: bool) -> float:
     """Estimate how far rounding can keep the loss from its bound, in the table's units of weight.
 
     A proof is dropped if its dual values do not balance, and the whole loss is then the gap. Rounding
-    explains that only if the weighted design is too ill-conditioned to give them the digits that they need.
+    explains that only if it leaves the loss or the dual values fewer digits than a proof needs.
     """
-    if not has_proof and ROUNDING_OF_TERMS * _condition(table) > CLOSED_GAP:
-        return fit.objective
-    return _rounding_of_loss(table, fit.x)
+    error = rounding_of_loss(table, fit.x)
+    if by_search:  # a row that is taken to be on the plane may get the dual value of the wrong side
+        error *= 2 * ON_PLANE_OF_TERMS / ROUNDING_OF_TERMS
+    if has_proof:
+        return error
+    lacks_digits = error > CLOSED_GAP * fit.objective or ROUNDING_OF_TERMS * _condition(table) > CLOSED_GAP
+    return fit.objective if lacks_digits else error
 
 
 def _condition(table: Table) -> float:
@@ -54,7 +60,7 @@ def _condition(table: Table) -> float:
     return spread * float((np.abs(mixtures) @ np.hypot.reduce(np.abs(table.design(center)))).max(initial=1))
 
 
-def _rounding_of_loss(table: Table, x: Floats) -> float:
+def rounding_of_loss(table: Table, x: Floats) -> float:
     return ROUNDING_OF_TERMS * float(table.all_weights() @ _terms(table, x))
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from locbench.algorithms.l1_fit import naive, prune_and_search
 from locbench.algorithms.l1_fit.columns import orthonormal_columns
-from locbench.algorithms.l1_fit.rounding import is_only_rounding
+from locbench.algorithms.l1_fit.rounding import ON_PLANE_OF_TERMS, is_only_rounding
 from locbench.algorithms.l1_fit.table import PROVED_VERTEX_GAP, Fit, Table, loss
 from locbench.algorithms.primitives.accurate import residuals
 from locbench.algorithms.primitives.frame import binary_unit
@@ -22,7 +22,6 @@ from locbench.algorithms.runtime.stopping import interruptibly
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge
 
-ON_PLANE_OF_TERMS = 4096 * EPSILON
 IMBALANCE_OF_TERMS = 1e-10
 
 

@@ -149,12 +149,13 @@ def l1_fit(
         terms=terms,
     )
     cause = COARSE_COEFFICIENTS if fit.optimal else UNPROVED
+    by_search = method != "auto" and not fit.fallback
     return finish(
         draft,
         "l1_fit",
         cause,
         noise=objective * is_exact,
-        rounding=lambda: rounding_of_gap(table, fit, has_proof=bound > 0) * weight_unit,
+        rounding=lambda: rounding_of_gap(table, fit, by_search=by_search, has_proof=bound > 0) * weight_unit,
         fallback=fit.fallback,
     )
 

@@ -65,9 +65,9 @@ def finish(
         bound = None
     status, message = "optimal", PROVED
     if flaw:
-        status, message = flaw
+        status, message = flaw.status, flaw.advice
     elif not closed:
-        status, advice = _explained(objective, excess, cause or ROUNDING_LIMIT, rounding)
+        status, advice, _ = _explained(objective, excess, cause or ROUNDING_LIMIT, rounding)
         proved = "no lower bound" if bound is None else f"a lower bound of {bound:.12g}"
         message = f"stopped at an objective of {objective:.12g}, with {proved}: {advice}"
     # Nobody else has seen the draft, and a copy would add a tenth to the time of a small call.
@@ -84,8 +84,7 @@ def _explained(objective: float, excess: float, cause: Cause, rounding: Callable
     if excess > 0 and cause.status != "rounding":
         return cause
     with np.errstate(over="ignore"):
-        # An iterative method that is asked for less than the usual gap may stall anywhere below that.
-        error = rounding() + OPTIMAL_GAP * abs(objective)
+        error = rounding() + cause.error + OPTIMAL_GAP * abs(objective)
     if abs(excess) <= error:
         return cause if excess > 0 else ROUNDING_LIMIT
     if excess > 0:

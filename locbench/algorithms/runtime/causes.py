@@ -6,10 +6,14 @@ Status = Literal["optimal", "limit", "rounding", "heuristic", "fault"]
 
 
 class Cause(NamedTuple):
-    """A reason for stopping: the `status` that the answer gets, and `advice` on what to do next."""
+    """A reason for stopping: the `status` that the answer gets, and `advice` on what to do next.
+
+    A method that rounding has stopped gives as `error` the gap that this accounts for, if it knows one.
+    """
 
     status: Status
     advice: str
+    error: float = 0.0
 
 
 OUT_OF_TIME = Cause("limit", "the time limit was reached; raise time_limit")

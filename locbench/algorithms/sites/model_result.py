@@ -48,8 +48,8 @@ def siting(model: Model, plan: Plan, problem: str, amounts: Floats, radius: floa
             noise = ROUNDING_OF_AMOUNT * float(worth[np.unique(rows.customer[parts != 1])].sum())
         elif objectives["max_cover"] > model.allowance + ROUNDING_OF_AMOUNT * covered * (model.share != 1):
             fault = f"the sites reach a share of {share:.12g}, not {model.share:.12g}"
-    if model.limits and not model.limits.split and (parts != 1).any():
-        fault = f"customer {costs.customers[rows.customer[(parts != 1).argmax()]]!r} is split"
+    if model.limits and not model.limits.split and (is_part := parts < 1 - ROUNDING_OF_AMOUNT).any():
+        fault = f"customer {costs.customers[rows.customer[is_part.argmax()]]!r} is split"
     labels, value = [costs.sites[site] for site in sites.tolist()], objectives[problem]
     fields["lower_bound"] = closed_bound(value, plan.lower_bound)
     draft = (PartialCover if is_partial else Siting)(labels, value, plan.method, **fields)

@@ -1,6 +1,7 @@
 """`sphere_center` and `in_hemisphere`: check the input, run a method, and build the result."""
 
 import math
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +19,7 @@ from locbench.algorithms.sphere_center.incremental import smallest_cap
 from locbench.algorithms.sphere_center.inputs import sphere_input
 from locbench.algorithms.sphere_center.naive import enumerate_center_pairs, enumerate_centers
 from locbench.algorithms.sphere_center.one_center import FINEST_GAP, IN_A_HEMISPHERE, Found, one_center
+from locbench.algorithms.sphere_center.rims import RIM_SLACK_OF_RADIUS
 from locbench.algorithms.sphere_center.rotating_planes import sweep_planes
 from locbench.algorithms.sphere_center.sampling import sampled_cap
 from locbench.algorithms.sphere_center.two_center_search import search_two_centers
@@ -126,10 +128,16 @@ def sphere_center(
         "sphere_center",
         found.cause,
         tol=tol,
-        noise=RESOLUTION_RADIANS * unit * float(scaled.min()),
-        rounding=lambda: RESOLUTION_RADIANS * unit * float(scaled.max()),
+        noise=objective - float((scaled * (angles - RESOLUTION_RADIANS)).max() * unit),
+        rounding=partial(_rounding, angles, all_weights[kept]),
         fallback=found.fallback,
     )
+
+
+def _rounding(angles: Floats, weights: Floats) -> float:
+    """Estimate the error of the weighted angles. The searches compare chords, which hardly change near π."""
+    of_chords = np.minimum(4 * RIM_SLACK_OF_RADIUS * np.tan(angles / 2), 4 * RIM_SLACK_OF_RADIUS**0.5)
+    return float((weights * (RESOLUTION_RADIANS + of_chords)).max())
 
 
 def _automatic(points: Floats, weights: Floats, p: int, tol: float, deadline: float, stream: Stream) -> Found:

@@ -143,7 +143,7 @@ def _placed(
         unplaced or topology.cause,
         tol=options.tol,
         rounding=rounding,
-        fallback=topology.fallback,
+        fallback=topology.fallback or result.fallback,
         warn=topology.required or bool(unplaced),
     )
 

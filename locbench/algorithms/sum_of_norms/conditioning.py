@@ -15,6 +15,7 @@ from locbench.common.charges import charge
 SAFE_OF_GREATEST_EIGENVALUE = 1e-4  # if the least eigenvalue of AᵀA is larger, A is well conditioned
 CANCELLING = 1e3  # a product whose terms are this many times its size is taken with twice the precision
 PROBE_ROUNDS = 24
+FAINT_OF_GREATEST_VALUE = 1e-10  # unknowns along a singular value this small keep six digits
 
 
 def dense_system(A: Floats, c: Floats) -> tuple[DenseSystem, Floats | None]:
@@ -29,6 +30,18 @@ def dense_system(A: Floats, c: Floats) -> tuple[DenseSystem, Floats | None]:
     return DenseSystem(
         basis, c, lambda pull, _, cost: 2 * cost * float(np.linalg.norm(pull)) / least
     ), mixtures
+
+
+def rough_system(A: Any, c: Floats) -> tuple[DenseSystem, Floats]:
+    """Build a dense system without the directions in which A is faint, and return it with its combinations.
+
+    It gives an answer of moderate size. Its bound holds only for the directions that it has.
+    """
+    A = A if isinstance(A, np.ndarray) else A.toarray()
+    values, axes = _singular(A)
+    kept = values > FAINT_OF_GREATEST_VALUE * values[0]
+    mixtures = axes[kept].T / values[kept]
+    return DenseSystem(_product(A, mixtures), c, lambda *_: 0.0), mixtures
 
 
 def sparse_system(A: Any, c: Floats) -> tuple[SparseSystem, bool]:

@@ -51,7 +51,7 @@ def solve_facilities(
     all_weights = np.concatenate([values, strengths])
     draft, cause = solve_ties(points, ends, all_weights, count, options)
     rounding = partial(_rounding, points, draft.x, ends, all_weights)
-    return finish(draft, "multifacility", cause, tol=options.tol, rounding=rounding)
+    return finish(draft, "multifacility", cause, tol=options.tol, rounding=rounding, fallback=draft.fallback)
 
 
 def _rounding(points: Floats, x: Floats, ends: Ints, weights: Floats) -> float:
@@ -70,7 +70,15 @@ def solve_ties(
     """
     x, objective, vectors, result, structure = _placed(points, ends, weights, count, options, MERGINGS)
     name, witness = options.name(structure), Ties(ends, vectors)
-    draft = NormsSolution(x, objective, name, lower_bound=result.bound, proof=witness, history=result.history)
+    draft = NormsSolution(
+        x,
+        objective,
+        name,
+        lower_bound=result.bound,
+        proof=witness,
+        history=result.history,
+        fallback=result.fallback,
+    )
     return draft, result.cause(objective, options)
 
 

@@ -1,6 +1,7 @@
 """`sum_of_norms`: any matrix, dense or sparse."""
 
 import contextlib
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,9 +14,9 @@ from locbench.algorithms.primitives.rounding import ROUNDING_OF_TERMS, meets_tar
 from locbench.algorithms.runtime.causes import Cause
 from locbench.algorithms.runtime.views import kernel_view
 from locbench.algorithms.sum_of_norms.certificate import lengths
-from locbench.algorithms.sum_of_norms.conditioning import dense_system, sparse_system
-from locbench.algorithms.sum_of_norms.methods import Options, Run, require_finite_cost, run
-from locbench.algorithms.sum_of_norms.newton_systems import SparseSystem, System
+from locbench.algorithms.sum_of_norms.conditioning import dense_system, rough_system, sparse_system
+from locbench.algorithms.sum_of_norms.methods import STALLING_GAP, Options, Run, require_finite_cost, run
+from locbench.algorithms.sum_of_norms.newton_systems import System
 from locbench.algorithms.sum_of_norms.result import NormsSolution
 from locbench.common import checks
 from locbench.common.arrays import Floats
@@ -26,36 +27,137 @@ ALWAYS_DENSE = 2e7  # m d n², the work of setting up a dense system
 TOO_DEPENDENT = Cause(
     "limit", "columns of A are nearly dependent, and a dense system would pass max_work; raise that"
 )
+DENSE, SPARSE = "dense system", "sparse system"
+
+
+class Problem(NamedTuple):
+    """Checked input. `scaled` is A with each column divided by its unit."""
+
+    A: Any
+    c: Floats
+    scaled: Any
+    column_units: Floats
 
 
 class Attempt(NamedTuple):
-    """One run of the method. `is_exact` says that its residuals are only rounding."""
+    """An answer, and the run that bounds it.
+
+    `is_exact` says that its residuals are only rounding. `largest` is the largest term that went into an
+    unknown of the scaled matrix.
+    """
 
     objective: float
     x: Floats
     result: Run
     duals: Floats
     is_exact: bool
+    largest: float
+
+    def is_settled(self, options: Options) -> bool:
+        return (
+            self.is_exact or self.result.proves(self.objective, options) or self.result.was_cut_short(options)
+        )
+
+    def finished_by(self, fallback: str) -> "Attempt":
+        return self._replace(result=self.result._replace(fallback=fallback))
 
 
 def solve_general(A: Any, given_c: ArrayLike, options: Options) -> NormsSolution:
+    problem = _as_problem(A, given_c)
+    is_large = problem.c.size * problem.A.shape[1] ** 2 > ALWAYS_DENSE
+    if is_large and options.method in ("auto", "weiszfeld") and not isinstance(problem.A, np.ndarray):
+        best, structure, cause = _by_sparse_system(problem, options)
+    else:
+        best, structure, cause = _by_dense_system(problem, options), DENSE, None
+    result = best.result
+    draft = NormsSolution(
+        best.x,
+        best.objective,
+        options.name(structure),
+        lower_bound=result.bound,
+        proof=best.duals,
+        history=result.history,
+    )
+    return finish(
+        draft,
+        "sum_of_norms",
+        cause or result.cause(best.objective, options),
+        tol=options.tol,
+        noise=best.objective * best.is_exact,
+        rounding=lambda: float(_rounding(problem, best.largest).sum()),
+        fallback=result.fallback,
+    )
+
+
+def _by_sparse_system(problem: Problem, options: Options) -> tuple[Attempt, str, Cause | None]:
+    """Solve by a sparse system if the columns are far enough from dependent, and else by a dense one.
+
+    Also returns which it was, and the cause of a gap if the dense one is needed but too large.
+    """
+    system, sound = sparse_system(problem.scaled, problem.c / binary_unit(np.abs(problem.c).max()))
+    found = _best_of(_attempts(problem, system, None, options)) if sound else None
+    if found:
+        error = _rounding(problem, found.largest).sum() + STALLING_GAP * found.objective
+        if (
+            found.is_settled(options)
+            or found.result.exhausted
+            or found.objective - found.result.bound <= error
+        ):
+            return found, SPARSE, None
+    with contextlib.suppress(TooLarge):
+        again = _by_dense_system(problem, options)
+        return again.finished_by(f"a {DENSE}") if found else again, DENSE, None
+    return found or next(_attempts(problem, system, None, options)), SPARSE, TOO_DEPENDENT
+
+
+def _by_dense_system(problem: Problem, options: Options) -> Attempt:
+    A, c = problem.scaled, problem.c / binary_unit(np.abs(problem.c).max())
+    options.require_dense(c.shape, A.shape[1])
+    A = A if isinstance(A, np.ndarray) else A.toarray()
+    system, mixtures = dense_system(A, c)
+    best = _best_of(_attempts(problem, system, mixtures, options))
+    if mixtures is None or best.is_settled(options):
+        return best
+    # A direction that only light terms see needs huge unknowns, whose rounding spoils the heavy terms.
+    rough = _best_of(_attempts(problem, *rough_system(A, c), options))
+    if not rough.objective < best.objective / 2:
+        return best
+    best = rough._replace(result=best.result, duals=best.duals, largest=max(best.largest, rough.largest))
+    return best.finished_by("a run without the directions in which A is nearly zero")
+
+
+def _best_of(attempts: Iterable[Attempt]) -> Attempt:
+    """Join the best answer with the best bound."""
+    tried = list(attempts)
+    best = min(tried, key=lambda each: each.objective)
+    proving = max(tried, key=lambda each: each.result.bound)
+    result = best.result._replace(bound=proving.result.bound)
+    return best._replace(result=result, duals=proving.duals, largest=max(each.largest for each in tried))
+
+
+def _as_problem(A: Any, given_c: ArrayLike) -> Problem:
     c = checks.as_points(given_c, "c")
     A = _as_matrix(A, c.shape)
-    unit, unknowns = binary_unit(np.abs(c).max()), A.shape[1]
     largest = abs(A).max(axis=0)
     largest = largest if isinstance(A, np.ndarray) else largest.toarray().ravel()
     column_units = np.ldexp(1.0, np.frexp(largest)[1] - 1)
     if isinstance(A, np.ndarray):
-        scaled = A / column_units
-    else:
-        scaled = A.copy()
-        scaled.data /= column_units[scaled.indices]
-    system, mixtures, cause = _system(scaled, c / unit, options)
-    structure = "sparse system" if isinstance(system, SparseSystem) else "dense system"
-    x, left, tried = np.zeros(unknowns), c, []
-    # If c is large beside the optimum, its rounding stops the first run early. The second run then solves for
-    # the first one's residuals.
-    for _ in range(2):
+        return Problem(A, c, A / column_units, column_units)
+    scaled = A.copy()
+    scaled.data /= column_units[scaled.indices]
+    return Problem(A, c, scaled, column_units)
+
+
+def _attempts(
+    problem: Problem, system: System, mixtures: Floats | None, options: Options
+) -> Iterator[Attempt]:
+    """Run the method, and unless that settles it, run it again on the residuals.
+
+    If c is large beside the optimum, its rounding stops the first run early.
+    """
+    A, c, _, column_units = problem
+    x, left = np.zeros(A.shape[1]), c
+    for _ in range(1 if options.method == "weiszfeld" else 2):
         unit = binary_unit(np.abs(left).max())
         system.c = left / unit
         outcome, result = run(system, options, unit)
@@ -63,49 +165,13 @@ def solve_general(A: Any, given_c: ArrayLike, options: Options) -> NormsSolution
             x = x + (outcome.u if mixtures is None else mixtures @ outcome.u) * unit / column_units
             left = _residuals(A, c, x)
             objective = require_finite_cost(float(lengths(left / unit).sum()) * unit)
-        is_exact = not result.proves(objective, options) and _is_exact(left, scaled, c, x * column_units)
-        settled = is_exact or result.proves(objective, options)
-        tried.append(Attempt(objective, x, result, outcome.duals, is_exact))
-        if settled or cause or result.was_cut_short(options) or options.method == "weiszfeld":
-            break
-    objective, x, result, _, is_exact = min(tried, key=lambda each: each.objective)
-    proving = max(tried, key=lambda each: each.result.bound)
-    result = result._replace(bound=proving.result.bound)
-    draft = NormsSolution(
-        x,
-        objective,
-        options.name(structure),
-        lower_bound=result.bound,
-        proof=proving.duals,
-        history=result.history,
-    )
-    return finish(
-        draft,
-        "sum_of_norms",
-        cause or result.cause(objective, options),
-        tol=options.tol,
-        noise=objective * is_exact,
-        rounding=lambda: float(_rounding(scaled, c, x * column_units).sum()),
-    )
-
-
-def _system(A: Any, c: Floats, options: Options) -> tuple[System, Floats | None, Cause | None]:
-    """Choose a dense or a sparse system for A.
-
-    Also returns the combinations of columns that its unknowns stand for, if any, and the reason why it can
-    prove no bound, if there is one.
-    """
-    is_sparse, unknowns = not isinstance(A, np.ndarray), A.shape[1]
-    if is_sparse and options.method in ("auto", "weiszfeld") and c.size * unknowns**2 > ALWAYS_DENSE:
-        system, sound = sparse_system(A, c)
-        if sound:
-            return system, None, None
-        with contextlib.suppress(TooLarge):
-            options.require_dense(c.shape, unknowns)
-            return *dense_system(A.toarray(), c), None
-        return system, None, TOO_DEPENDENT
-    options.require_dense(c.shape, unknowns)
-    return *dense_system(A.toarray() if is_sparse else A, c), None
+            largest = float(np.abs(x * column_units).max())
+            terms = 0.0 if mixtures is None else float((np.abs(mixtures) @ np.abs(outcome.u)).max()) * unit
+        is_exact = not result.proves(objective, options) and _is_exact(problem, left, largest)
+        attempt = Attempt(objective, x, result, outcome.duals, is_exact, max(largest, terms))
+        yield attempt
+        if attempt.is_settled(options):
+            return
 
 
 def _residuals(A: Any, c: Floats, x: Floats) -> Floats:
@@ -115,19 +181,20 @@ def _residuals(A: Any, c: Floats, x: Floats) -> Floats:
     return any_residuals(A, kernel_view(c).ravel(), x).reshape(c.shape)
 
 
-def _rounding(A: Any, c: Floats, x: Floats) -> Floats:
-    """Estimate the error of each residual. x is found only to within the rounding of its largest entry."""
-    return ROUNDING_OF_TERMS * (np.abs(c) + _row_sizes(A, c) * np.abs(x).max())
+def _rounding(problem: Problem, largest: float) -> Floats:
+    """Estimate the error of each residual. Every unknown is as inexact as the `largest` one."""
+    return ROUNDING_OF_TERMS * (np.abs(problem.c) + _row_sizes(problem) * largest)
 
 
-def _row_sizes(A: Any, c: Floats) -> Floats:
-    charge(A.size)
-    return abs(A).sum(axis=1).reshape(c.shape)
+def _row_sizes(problem: Problem) -> Floats:
+    charge(problem.scaled.size)
+    return abs(problem.scaled).sum(axis=1).reshape(problem.c.shape)
 
 
-def _is_exact(left: Floats, A: Any, c: Floats, x: Floats) -> bool:
+def _is_exact(problem: Problem, left: Floats, largest: float) -> bool:
     """Whether every residual is rounding in its own row, so that the optimum is zero and needs no proof."""
-    return bool((np.abs(left) <= _rounding(A, c, x)).all()) and meets_targets(left, c, _row_sizes(A, c))
+    is_rounding = (np.abs(left) <= _rounding(problem, largest)).all()
+    return bool(is_rounding and meets_targets(left, problem.c, _row_sizes(problem)))
 
 
 def _as_matrix(A: Any, shape: tuple[int, ...]) -> Any:

@@ -69,7 +69,7 @@ def _solved(
     tied, cause = solve_ties(
         points, np.column_stack([np.full(size, size), np.arange(size)]), weights, 1, options
     )
-    fallback = "predictor–corrector" if by_newton else None
+    fallback = "predictor–corrector" if by_newton else tied.fallback
     return replace(tied, x=tied.x[0], proof=tied.witness.vectors), cause, fallback
 
 

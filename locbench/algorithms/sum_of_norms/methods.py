@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from locbench.algorithms.primitives.finishing import is_proved
+from locbench.algorithms.primitives.tolerances import EPSILON
 from locbench.algorithms.runtime.causes import ROUNDING_LIMIT, Cause
-from locbench.algorithms.sum_of_norms.certificate import Outcome, certify
+from locbench.algorithms.sum_of_norms.certificate import Outcome, certify, rounding_floor
 from locbench.algorithms.sum_of_norms.first_order import hap, weiszfeld
 from locbench.algorithms.sum_of_norms.link_system import LinkSystem
 from locbench.algorithms.sum_of_norms.naive import MOST_ITERATIONS, follow_barrier
@@ -23,6 +24,8 @@ STEPS = ("long", "theoretical")
 SMOOTHING_OF_SQUARED_EXTENT = 1e-10  # HAP's ε; Xue and Ye use 1e-8 at an extent near 10
 FIRST_ORDER_ITERATIONS = {"weiszfeld": 10_000, "hap": 100_000}
 NAIVE_ITERATIONS = 200  # about 40 iterations, each costing as much as five of the other methods'
+# The Newton system's condition grows as the inverse square of the gap, so near √ε a step may be all rounding.
+STALLING_GAP = 4 * EPSILON**0.5
 TERM_STEPS = 40  # an interior-point iteration's cost for each coordinate of each term
 
 
@@ -100,18 +103,20 @@ class Options(NamedTuple):
 class Run(NamedTuple):
     """The bound and the history of an outcome, in the caller's units.
 
-    `exhausted` says that the method took all the iterations that it may.
+    `exhausted` says that the method took all the iterations that it may. `fallback` names any method that had
+    to take over.
     """
 
     bound: float
     history: History
     exhausted: bool = False
+    fallback: str | None = None
 
     def proves(self, objective: float, options: Options) -> bool:
         return is_proved(objective, self.bound, options.tol)
 
     def was_cut_short(self, options: Options) -> bool:
-        return len(self.history.cost) > (options.max_iterations or math.inf)
+        return not self.fallback and len(self.history.cost) > (options.max_iterations or math.inf)
 
     def cause(self, objective: float, options: Options) -> Cause | None:
         """Return why the run does not prove this objective, or None if it does."""
@@ -123,10 +128,12 @@ class Run(NamedTuple):
             f"{1 - self.bound / objective:.1e}, above tol={options.tol:g}"
         )
         if self.history.gap[-1] <= options.tol * self.history.cost[-1]:
-            return Cause("rounding", f"{stopped}, since {ROUNDING_LIMIT.advice}")
+            return Cause("rounding", f"{stopped}, since {ROUNDING_LIMIT.advice}", STALLING_GAP * objective)
         if self.exhausted or self.was_cut_short(options):
             return Cause("limit", f"{stopped}; raise max_iterations")
-        return Cause("rounding", f"{stopped}, and rounding lets it get no further; raise tol")
+        return Cause(
+            "rounding", f"{stopped}, and rounding lets it get no further; raise tol", STALLING_GAP * objective
+        )
 
 
 def require_finite_cost(objective: float) -> float:
@@ -141,6 +148,7 @@ def run(system: System, options: Options, unit: float) -> tuple[Outcome, Run]:
     "naive" ignores any structure, and solves it as a dense system.
     """
     method, tol, limit = options.method, options.tol, options.most_iterations(len(system.c))
+    fallback = None
     if method == "naive" and isinstance(system, LinkSystem):
         options.require_dense(system.c.shape, system.unknowns)
         system = DenseSystem(system.links.matrix(system.c.shape[1]).toarray(), system.c, system.sway)
@@ -152,6 +160,12 @@ def run(system: System, options: Options, unit: float) -> tuple[Outcome, Run]:
         outcome = certify(system, x, -duals, None, trace)
     elif method == "weiszfeld":
         outcome = weiszfeld(system, tol, limit)
+        # It stops on a bound from its normal equations, which can be false where a term vanishes.
+        if len(outcome.trace) <= limit and outcome.cost - outcome.bound > tol * outcome.cost + rounding_floor(
+            system
+        ):
+            finished = predictor_corrector(system, tol, default_iterations(len(system.c)))
+            outcome, fallback = finished._replace(trace=outcome.trace + finished.trace), "predictor–corrector"
     elif method != "hap":
         outcome = PotentialReduction(system, options.scaling, options.steps == "long").run(tol, limit)
     elif isinstance(system, LinkSystem):
@@ -160,7 +174,9 @@ def run(system: System, options: Options, unit: float) -> tuple[Outcome, Run]:
         raise InputError("method='hap' is for the location problems; use 'weiszfeld' for a general sum")
     with np.errstate(over="ignore"):
         cost, gap = np.array([row[:2] for row in outcome.trace]).T * unit
-    return outcome, Run(outcome.bound * unit, History(cost, gap), len(cost) > limit)
+    return outcome, Run(
+        outcome.bound * unit, History(cost, gap), len(cost) > limit and not fallback, fallback
+    )
 
 
 def _extent(system: LinkSystem) -> float:
