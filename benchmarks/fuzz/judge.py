@@ -17,10 +17,11 @@ import numba
 import numpy as np
 
 import locbench as lb
-from benchmarks.fuzz.case import Call, Case, Problem
+from benchmarks.fuzz.case import Call, Case, Fields, Problem
 from benchmarks.fuzz.problems import PROBLEMS
 from benchmarks.fuzz.thresholds import EARLY_BOUND, in_force, taking
 from benchmarks.fuzz.troubles import is_mild
+from locbench.algorithms.primitives.rounding import EXACT_OF_TARGET
 from locbench.algorithms.primitives.tolerances import EPSILON, OPTIMAL_GAP
 from locbench.checking.check import CHECKERS
 from locbench.checking.evidence import AGREEMENT_OF_OBJECTIVE
@@ -64,7 +65,7 @@ def judge(case: Case, tally: Counter[str] | None = None) -> None:
         if tally is not None and run != HURRIED:
             tally[solution.status + " by a fallback" * bool(solution.fallback)] += 1
     for run in solutions:
-        _require_unbeaten(problem, call, run, solutions)
+        _require_unbeaten(problem, case.fields, call, run, solutions)
 
 
 def _answers(case: Case, problem: Problem, call: Call) -> dict[str, Any]:
@@ -170,15 +171,18 @@ def _require_sound(case: Case, problem: Problem, call: Call, run: str, solution:
         raise Finding(run, "is not proved", solution.message)
 
 
-def _require_unbeaten(problem: Problem, call: Call, run: str, solutions: dict[str, Any]) -> None:
+def _require_unbeaten(
+    problem: Problem, fields: Fields, call: Call, run: str, solutions: dict[str, Any]
+) -> None:
     solution, rival = solutions[run], min(solutions, key=lambda other: solutions[other].objective)
     best = solutions[rival].objective
+    exact_fit = 0.0 if solution.lower_bound else 2 * EXACT_OF_TARGET * problem.cancelling(fields)
     claims = {
         "has a false bound": (solution.lower_bound, AGREEMENT_OF_OBJECTIVE),
         "is not optimal": (solution.objective if solution.status == "optimal" else None, 2 * OPTIMAL_GAP),
     }
     for kind, (value, share) in claims.items():
-        excess = 0 if value is None else value - best - share * abs(best)
+        excess = 0 if value is None else value - best - share * abs(best) - exact_fit
         if excess > 0 and excess > max(
             _noise(call, solution) + _noise(call, solutions[rival]), problem.blur(call)
         ):

@@ -17,14 +17,15 @@ from locbench.algorithms.primitives.tolerances import EPSILON
 from locbench.checking.evidence import require
 from locbench.checking.matrices import column, row_lengths, scaled, units_of, with_columns
 from locbench.checking.residuals import RESIDUAL_ERROR, precise_residuals, precise_sums
-from locbench.common.arrays import Floats
+from locbench.common.arrays import Floats, Ints
 
-IMBALANCE_OF_COLUMN = 1e-9  # a greater imbalance is a fault of the witness, and not its rounding
+# An imbalance beyond these is a fault of the witness. The second is for a column whose terms cancel.
+IMBALANCE_OF_COLUMN, IMBALANCE_OF_TERMS = 1e-9, 256 * EPSILON
 APART_OF_SQUARE = 1e-4  # a column stays as it is if the others leave this share of its squared length
 # A column depends on the others if they explain it to this share. Coefficients that could use so slight a
 # difference would lose 100,000 times more by being rounded.
 DEPENDENT_OF_COLUMN = 1e-21
-REFINEMENTS = 3  # each gains eight digits or more
+REFINEMENTS = 3  # each gains about ten digits
 ROUNDS = 6  # of replacing columns; each gains two digits or more
 # Beyond these, a basis would take minutes, and nothing is proved.
 MOST_COLUMNS = 2500
@@ -32,18 +33,20 @@ MOST_ENTRIES = 1e8  # those of the matrix, once for each column that is replaced
 
 
 class Basis(NamedTuple):
-    """Columns of about unit length that span those of a matrix.
+    """Columns of about unit length that span those of an original matrix.
 
     Attributes:
-        matrix: The columns, dense or sparse.
-        errors: The length of each one's own error.
-        shares: What share of an original column each one is, after the others' part in it has been taken out.
+        matrix: The columns, dense or sparse. Each is an original one, less a combination of others.
+        sources: The number of each one's original.
+        mixtures: A row for each, with the approximate combination of originals that makes it.
+        errors: The length of each one's distance from an exact combination.
         least: A lower bound on the least singular value. It is 0 if no well-conditioned basis was found.
     """
 
     matrix: Any
+    sources: Ints
+    mixtures: Any
     errors: Floats
-    shares: Floats
     least: float = 0.0
 
 
@@ -61,7 +64,8 @@ def correction(matrix: Any, duals: Floats) -> float:
         return 0.0
     basis = _basis(matrix)
     sums, errors = precise_sums(basis.matrix, duals)
-    allowed = (IMBALANCE_OF_COLUMN + 1024 * EPSILON / basis.shares) * math.sqrt(len(duals))
+    terms = abs(basis.mixtures).sum(axis=1)
+    allowed = (IMBALANCE_OF_COLUMN + IMBALANCE_OF_TERMS * terms) * math.sqrt(len(duals))
     require(np.abs(sums) <= allowed, "the dual values do not balance")
     if not basis.least or _has_lost_a_column(matrix, basis):
         return math.inf
@@ -82,11 +86,11 @@ def _has_lost_a_column(matrix: Any, basis: Basis) -> bool:
 
 def _basis(matrix: Any) -> Basis:
     """Replace each column that the others nearly explain by what they leave of it, until none is left."""
-    from scipy import linalg
+    from scipy import linalg, sparse
 
-    matrix = _of_unit_length(matrix[:, np.flatnonzero(abs(matrix).sum(axis=0))])
-    size, width = matrix.shape
-    basis = Basis(matrix, np.zeros(width), np.ones(width))
+    original = _of_unit_length(matrix[:, np.flatnonzero(abs(matrix).sum(axis=0))])
+    size, width = original.shape
+    basis = Basis(original, np.arange(width), sparse.eye_array(width, format="csr"), np.zeros(width))
     for _ in range(ROUNDS if width <= MOST_COLUMNS else 0):
         gram = basis.matrix.T @ basis.matrix
         gram = gram if isinstance(gram, np.ndarray) else gram.toarray()
@@ -95,40 +99,40 @@ def _basis(matrix: Any) -> Basis:
             eigenvalue = np.linalg.eigvalsh(gram)[0] - (size + rank) * EPSILON * np.trace(gram)
             least = math.sqrt(max(eigenvalue, 0.0)) - float(np.linalg.norm(basis.errors))
             return basis._replace(least=max(least, 0.0))
-        if (len(gram) - rank) * (basis.matrix.size + size) > MOST_ENTRIES:
+        if (len(gram) - rank) * (original.size + size) > MOST_ENTRIES:
             break
-        if (separated := _separated(basis, order - 1, factor[:rank, :rank])) is None:
-            break
-        basis = separated
+        basis = _separated(original, basis, order - 1, factor[:rank, :rank])
     return basis
 
 
-def _separated(basis: Basis, order: Any, factor: Floats) -> Basis | None:
+def _separated(original: Any, basis: Basis, order: Ints, factor: Floats) -> Basis:
     """Keep the first columns in this order, whose Cholesky `factor` is given, and reduce the rest by them.
 
-    Returns None if it cannot be told whether one of the rest depends on them.
+    A reduction subtracts original columns, with twice the precision. So it inherits no error from the basis,
+    and a column that depends on others shrinks to nothing.
     """
-    from scipy import linalg
+    from scipy import linalg, sparse
 
     kept = order[: len(factor)]
-    matrix = basis.matrix[:, kept]
-    columns, errors, shares = [], [*basis.errors[kept]], [*basis.shares[kept]]
-    for j in order[len(factor) :]:
-        rest, error = column(basis.matrix, j), basis.errors[j]
+    matrix, known = basis.matrix[:, kept], basis.mixtures[kept]
+    columns, sources, mixtures, errors = [], [*basis.sources[kept]], [known], [*basis.errors[kept]]
+    for source in basis.sources[order[len(factor) :]]:
+        rest, mixture, error = column(original, source), np.eye(1, original.shape[1], source), 0.0
         for _ in range(REFINEMENTS):
-            parts = linalg.cho_solve((factor, False), rest @ matrix)
-            rest = precise_residuals(matrix, parts, rest)
-            error += np.abs(parts) @ basis.errors[kept] + RESIDUAL_ERROR * np.linalg.norm(rest)
-        length = float(np.linalg.norm(rest))
-        if length * basis.shares[j] <= DEPENDENT_OF_COLUMN:
-            continue
-        if length <= 8 * error:
-            return None
-        unit = math.ldexp(1.0, math.frexp(length)[1])
-        columns.append(rest / unit)
-        errors.append(error / unit)
-        shares.append(basis.shares[j] * unit)
-    return Basis(with_columns(matrix, columns), np.array(errors), np.array(shares))
+            parts = linalg.cho_solve((factor, False), rest @ matrix) @ known
+            rest = precise_residuals(original, parts, rest)
+            mixture -= parts
+            length = float(np.linalg.norm(rest))
+            error += RESIDUAL_ERROR * length
+        if length > DEPENDENT_OF_COLUMN:
+            unit = math.ldexp(1.0, math.frexp(length)[1])
+            columns.append(rest / unit)
+            sources.append(source)
+            mixtures.append(sparse.csr_array(mixture / unit))
+            errors.append(error / unit)
+    return Basis(
+        with_columns(matrix, columns), np.array(sources), sparse.vstack(mixtures, "csr"), np.array(errors)
+    )
 
 
 def _of_unit_length(matrix: Any) -> Any:

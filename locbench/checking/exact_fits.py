@@ -29,17 +29,17 @@ def is_exact(matrix: Any, targets: Floats, residuals: Floats, level: float = 0.0
     matrix = scaled(matrix, 1 / units_of(matrix, 0), 0)
     row_units = units_of(matrix, 1)
     missed = np.abs(residuals) / row_units
-    if not (
-        missed <= MISSED_OF_TARGET * _or_typical(np.abs(targets - level) / row_units, targets != level)
-    ).all():
+    apart = np.abs(targets - level)
+    counted = apart > MISSED_OF_TERMS * np.abs(targets)
+    if not (missed <= MISSED_OF_TARGET * _with_floor(apart / row_units, counted)).all():
         return False
     matrix, targets = scaled(matrix, 1 / row_units, 1), targets / row_units
     unit = np.abs(targets).max() or 1.0
     x = lsmr(matrix, targets / unit, atol=0, btol=0, conlim=0, maxiter=MOST_ITERATIONS)[0] * unit
     terms = np.abs(targets) + abs(matrix) @ np.abs(x)
-    return bool((missed <= MISSED_OF_TERMS * _or_typical(terms, targets != 0)).all())
+    return bool((missed <= MISSED_OF_TERMS * _with_floor(terms, targets != 0)).all())
 
 
-def _or_typical(sizes: Floats, counted: Bools) -> Floats:
-    """Add to each size the median of the `counted` ones, since their rounding also reaches a small row."""
-    return sizes + (np.quantile(sizes[counted], 0.5, method="lower") if counted.any() else 0.0)
+def _with_floor(sizes: Floats, counted: Bools) -> Floats:
+    """Add to each size the lower quartile of the `counted` ones, whose rounding also reaches a small row."""
+    return sizes + (np.quantile(sizes[counted], 0.25, method="lower") if counted.any() else 0.0)

@@ -98,8 +98,8 @@ def test_a_gap_that_float64_cannot_close_is_rounding():
     [
         (2.0, 2.0, 0, "optimal", 0),
         (2.0, 2.0 + 1e-12, 0, "optimal", 0),
-        (2.0, 2.5, 0, "rounding", None),
-        (2.0, math.nan, 0, "rounding", None),
+        (2.0, 2.5, 0, "fault", None),
+        (2.0, math.nan, 0, "fault", None),
         (2.0, 1.0, 0, "limit", 0.5),
         (-2.0, -3.0, 0, "limit", 0.5),
         (0.0, -1.0, 0, "limit", math.inf),

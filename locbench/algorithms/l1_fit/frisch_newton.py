@@ -63,6 +63,7 @@ def interior_fit(table: Table) -> Fit | None:
     return fit._replace(x=x, objective=objective)
 
 
+@np.errstate(over="ignore", invalid="ignore")  # a run that diverges proves no vertex, and is dropped
 def _fit_from_least_squares(table: Table) -> Fit | None:
     design = Design.of(table, dense_too=len(table.y) <= MOST_ROWS_PER_COLUMN * table.X.shape[1])
     if design is None:

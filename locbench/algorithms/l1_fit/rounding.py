@@ -30,9 +30,12 @@ def is_exact_fit(table: Table, fit: Fit) -> bool:
     """Whether the loss is only rounding by the measure of y itself, too. Such a fit needs no proof."""
     if not is_only_rounding(table, fit):
         return False
-    charge(4 * len(table.y))
-    level = np.quantile(table.y, 0.5, method="lower") * table.lead  # an intercept makes any offset free
-    return meets_targets(table.residuals(fit.x), table.y - level)
+    charge(12 * len(table.y))
+    residuals = table.residuals(fit.x)
+    # An intercept makes any offset free, so that earns no tolerance.
+    centred = table.y - np.quantile(table.y, 0.5, method="lower") * table.lead
+    centred[np.abs(centred) <= ROUNDING_OF_TERMS * np.abs(table.y)] = 0
+    return meets_targets(residuals, table.y) and meets_targets(residuals, centred)
 
 
 def rounding_of_gap(table: Table, fit: Fit, *, by_search: bool, has_proof: bool) -> float:

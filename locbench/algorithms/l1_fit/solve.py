@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from locbench.algorithms.l1_fit.columns import orthonormal_columns
 from locbench.algorithms.l1_fit.frisch_newton import is_wide
 from locbench.algorithms.l1_fit.heavy_rows import (
     at_true_weights,
@@ -114,7 +115,7 @@ def l1_fit(
         name += ", finished by pivoting after a rounding error"
     if factors is not None:
         fit = fit._replace(duals=fit.duals * factors)
-    if lightened is not table:
+    if lightened is not table or (has_heavy_rows(table) and not is_proved(fit.objective, fit.bound)):
         fit = at_true_weights(table, fit)
     # Lower the bound by the rounding in the sum of the residuals and in the dual values.
     fit = fit._replace(bound=fit.bound - (len(table.y) ** 0.5 + 16 * width) * EPSILON * abs(fit.bound))
@@ -210,7 +211,11 @@ def _require_affordable(table: Table, method: str, max_work: float) -> None:
     elif method == "auto":
         steps = size * width**2 / 8 + width**3
     elif method == "naive":
-        steps = min(math.comb(size, width), 10**200) * (size * width + width**3)
+        steps = size * width**2
+        # Leaving out dependent columns gives more sets of rows, if over half of the rows were in each.
+        if 2 * width > size and steps <= checks.as_positive(max_work, "max_work"):
+            width = len(orthonormal_columns(table.X, np.zeros(table.X.shape[1]), table.lead)[0])
+        steps += min(math.comb(size, width), 10**200) * (size * width + width**3)
     else:
         # Measured: each further coefficient costs up to 100 times more, and less on very few rows.
         steps = 1000 * size * float(min(100, 4 * size)) ** min(width - 2, 100)

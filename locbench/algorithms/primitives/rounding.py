@@ -11,6 +11,7 @@ ROUNDING_OF_TERMS = 64 * EPSILON  # the error of a short computation, as a share
 # An exact fit misses no target by more than this share. That leaves five digits for terms that cancel, as an
 # intercept and a date do.
 EXACT_OF_TARGET = 1e-11
+SMALL_TARGETS = 0.1  # a quantile so low that far rows excuse nothing in the others, even if they are most
 
 
 def rounding_of_place(x: Floats, steepness: float) -> float:
@@ -21,11 +22,11 @@ def rounding_of_place(x: Floats, steepness: float) -> float:
 def meets_targets(residuals: Floats, targets: Floats, row_sizes: Floats | float = 1.0) -> bool:
     """Whether every residual is as small as an exact fit's must be. No coefficient has a say in that.
 
-    A row is held to its own target, or to the typical one if that is larger. `row_sizes` are the units in
-    which the rows' targets are compared.
+    A row is held to its own target, or to a small one among the others if its own is smaller still.
+    `row_sizes` are the units in which the rows' targets are compared.
     """
     sizes = np.abs(targets)
     with np.errstate(all="ignore"):
         compared = (sizes / row_sizes)[(sizes > 0) & (row_sizes > 0)]
-        typical = np.quantile(compared, 0.5, method="lower") if len(compared) else 0.0
-        return bool((np.abs(residuals) <= EXACT_OF_TARGET * (sizes + typical * row_sizes)).all())
+        small = np.quantile(compared, SMALL_TARGETS, method="lower") if len(compared) else 0.0
+        return bool((np.abs(residuals) <= EXACT_OF_TARGET * (sizes + small * row_sizes)).all())

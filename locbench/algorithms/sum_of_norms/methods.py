@@ -161,9 +161,8 @@ def run(system: System, options: Options, unit: float) -> tuple[Outcome, Run]:
     elif method == "weiszfeld":
         outcome = weiszfeld(system, tol, limit)
         # It stops on a bound from its normal equations, which can be false where a term vanishes.
-        if len(outcome.trace) <= limit and outcome.cost - outcome.bound > tol * outcome.cost + rounding_floor(
-            system
-        ):
+        closed = tol * outcome.cost + rounding_floor(system)
+        if outcome.trace[-1][1] <= closed < outcome.cost - outcome.bound:
             finished = predictor_corrector(system, tol, default_iterations(len(system.c)))
             outcome, fallback = finished._replace(trace=outcome.trace + finished.trace), "predictor–corrector"
     elif method != "hap":
