@@ -129,14 +129,15 @@ def _outlasts_refinement(X: Floats, center: Floats, state: Elimination, rank: in
     for k in range(rank):
         in_pivot_row = _rounding_in(X[state.pivots[k]], center, doubts)
         for later in range(k, rank):
-            inherited[later] += abs(state.spreads[later, k]) * in_pivot_row
+            inherited[later] = math.hypot(inherited[later], state.spreads[later, k] * in_pivot_row)
     for i in range(len(X)):
-        if column[i] != 0:
-            rounding = _rounding_in(X[i], center, doubts)
-            for k in range(rank):
-                rounding += abs(state.basis[k, i]) * inherited[k]
-            if abs(column[i]) > rounding:
-                return True
+        excess = abs(column[i]) - _rounding_in(X[i], center, doubts) if column[i] != 0 else 0.0
+        # Errors from different rows are independent, so they add by their squares.
+        squares = 0.0
+        for k in range(rank if excess > 0 else 0):
+            squares += (state.basis[k, i] * inherited[k] / excess) ** 2
+        if excess > 0 and squares < 1:
+            return True
     return False
 
 

@@ -102,15 +102,15 @@ class BandSearch:
         sample.weights[len(chosen) - len(heavy) :] *= sample_size / len(table.y)
         charge(2 * len(table.weights))
         first = simplex_fit(sample, None)
-        self.start = first.x
+        self.start, self.rank = first.x, len(first.rows)
         self.center = np.median(sample.X[:255], axis=0) * table.lead
         self.whitening, self.seen, spreads = _whitening(sample.design(self.center))
-        self.is_nearly_dependent = spreads[len(first.rows) - 1] < WEAK_OF_SPREAD * spreads[0]
+        self.is_nearly_dependent = spreads[self.rank - 1] < WEAK_OF_SPREAD * spreads[0]
         self.reach = _reach(table.X, self.center, np.linalg.qr(self.whitening.T).R)
         # Every band must have the rank of the whole table: it gets the rows that give the sample its rank,
         # and those that leave the sample's span by more than rounding.
         self.reach[chosen[first.rows]] = self.reach[heavy] = np.inf
-        if len(first.rows) < len(first.x):
+        if self.rank < len(first.x):
             outside = _reach(table.X, self.center, np.linalg.qr((self.whitening * ~self.seen).T).R)
             self.reach[outside > BEYOND_ROUNDING * outside[chosen].max()] = np.inf
         self.tied = TIED_OF_FITTED_VALUES * float(
@@ -121,11 +121,16 @@ class BandSearch:
 
     def run(self, *, untie: bool = True) -> Fit:
         table = self.table
+        # Along a direction with almost no spread, the rounding of the linear term would decide the fit.
+        if self.rank > np.count_nonzero(self.seen):
+            return simplex_fit(table, None)
         band = self._approach()
         if untie and len(band.rows) > 4 * self.target and (untied := self._break_ties(band.x)):
             return untied
         while len(band.rows) < len(table.y):
             fit = folded_fit(table.take(band.rows), self.center, band.folded, band.x)
+            if len(fit.rows) > self.rank and self._is_faint(band.rows, len(fit.rows)):
+                break
             x, misses = band.x, math.inf
             if fit.optimal:
                 residual = residuals(table.X, table.y, fit.x)
@@ -147,6 +152,10 @@ class BandSearch:
                 break
             band = self._band(x)
         return simplex_fit(table, band.x)
+
+    def _is_faint(self, rows: Ints, rank: int) -> bool:
+        """Whether these rows owe their rank to a direction in which they have almost no spread."""
+        return rank > np.count_nonzero(_whitening(self.table.take(rows).design(self.center))[1])
 
     def _approach(self) -> Band:
         """Take Newton steps until the next would stay inside the band or one fails to descend.
@@ -186,7 +195,9 @@ class BandSearch:
         fit = BandSearch(table._replace(y=jittered), self.target, self.stream).run(untie=False)
         if not fit.optimal or not len(fit.rows):
             return None
-        x = simplex_fit(table.take(fit.rows), None).x
+        x, rows, *_ = simplex_fit(table.take(fit.rows), None)
+        if len(rows) < len(fit.rows):
+            return None
         objective, bound = loss(residuals(table.X, table.y, x), table.weights, table.quantile, fit.duals)
         rounding = self.tied / 100 * (table.weights.sum() or len(table.y))
         proved = objective - bound <= PROVED_VERTEX_GAP * objective + rounding
