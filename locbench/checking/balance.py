@@ -15,19 +15,19 @@ import numpy as np
 
 from locbench.algorithms.primitives.tolerances import EPSILON
 from locbench.checking.evidence import require
-from locbench.checking.matrices import column, row_lengths, scaled, units_of, with_columns
+from locbench.checking.matrices import column, gram_of, row_lengths, scaled, units_of, with_columns
 from locbench.checking.residuals import RESIDUAL_ERROR, precise_residuals, precise_sums
 from locbench.common.arrays import Floats, Ints
 
 # An imbalance beyond these is a fault of the witness. The second is for a column whose terms cancel.
 IMBALANCE_OF_COLUMN, IMBALANCE_OF_TERMS = 1e-9, 256 * EPSILON
-APART_OF_SQUARE = 1e-4  # a column stays as it is if the others leave this share of its squared length
+APART_OF_SQUARE = 3e-3  # a column stays as it is if the others leave this share of its squared length
 # A column depends on the others if they explain it to this share. Coefficients that could use so slight a
 # difference would lose 100,000 times more by being rounded.
 DEPENDENT_OF_COLUMN = 1e-21
 REFINEMENTS = 3  # each gains about ten digits
-ROUNDS = 6  # of replacing columns; each gains two digits or more
-# Beyond these, a basis would take minutes, and nothing is proved.
+ROUNDS = 8  # of replacing columns; powers of one variable can need a round each
+# Beyond these, a better basis would take minutes.
 MOST_COLUMNS = 2500
 MOST_ENTRIES = 1e8  # those of the matrix, once for each column that is replaced
 
@@ -91,18 +91,18 @@ def _basis(matrix: Any) -> Basis:
     original = _of_unit_length(matrix[:, np.flatnonzero(abs(matrix).sum(axis=0))])
     size, width = original.shape
     basis = Basis(original, np.arange(width), sparse.eye_array(width, format="csr"), np.zeros(width))
-    for _ in range(ROUNDS if width <= MOST_COLUMNS else 0):
-        gram = basis.matrix.T @ basis.matrix
-        gram = gram if isinstance(gram, np.ndarray) else gram.toarray()
+    if width > MOST_COLUMNS:
+        return basis
+    gram = gram_of(original)
+    for _ in range(ROUNDS):
         factor, order, rank, _ = linalg.lapack.dpstrf(gram, tol=APART_OF_SQUARE)
-        if rank == len(gram):
-            eigenvalue = np.linalg.eigvalsh(gram)[0] - (size + rank) * EPSILON * np.trace(gram)
-            least = math.sqrt(max(eigenvalue, 0.0)) - float(np.linalg.norm(basis.errors))
-            return basis._replace(least=max(least, 0.0))
-        if (len(gram) - rank) * (original.size + size) > MOST_ENTRIES:
+        if not 0 < (len(gram) - rank) * (original.size + size) <= MOST_ENTRIES:
             break
         basis = _separated(original, basis, order - 1, factor[:rank, :rank])
-    return basis
+        gram = gram_of(basis.matrix)
+    eigenvalue = np.linalg.eigvalsh(gram)[0] - (size + width) * EPSILON * np.trace(gram)
+    least = math.sqrt(max(eigenvalue, 0.0)) - float(np.linalg.norm(basis.errors))
+    return basis._replace(least=max(least, 0.0))
 
 
 def _separated(original: Any, basis: Basis, order: Ints, factor: Floats) -> Basis:

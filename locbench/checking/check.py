@@ -137,6 +137,8 @@ def _is_proof(evidence: Evidence, tol: float) -> bool:
 def confirm(call: "partial[Any]", solution: Any = None) -> Any:
     """Return a call's answer, and make the call if none is given. Raises `CheckFailed` unless it stands."""
     solution = call() if solution is None else solution
+    if solution.status == "fault":
+        raise CheckFailed(solution.message)
     if findings := check(solution, *call.args, **call.keywords).findings:
         raise CheckFailed("; ".join(findings))
     return solution

@@ -24,6 +24,11 @@ def row_lengths(matrix: Any) -> Floats:
     return np.sqrt((matrix * matrix).sum(axis=1))
 
 
+def gram_of(matrix: Any) -> Floats:
+    gram = matrix.T @ matrix
+    return gram if isinstance(gram, np.ndarray) else gram.toarray()
+
+
 def column(matrix: Any, j: int) -> Floats:
     return matrix[:, j] if isinstance(matrix, np.ndarray) else matrix[:, [j]].toarray().ravel()
 

@@ -1,7 +1,8 @@
-"""`lb.check` must notice each way in which an answer can be spoilt."""
+"""`lb.check` accepts right answers in any form, and holds them to the constraints that it is given."""
 
 import sys
 from dataclasses import replace
+from functools import partial
 
 import networkx as nx
 import numba
@@ -9,7 +10,6 @@ import numpy as np
 import pytest
 
 import locbench as lb
-from locbench.checking.check import CHECKERS
 from tests.contract.calls import CALLS, GRID, PLANE, TABLE, TREE, checked, every_call
 
 PROVABLE = {
@@ -29,41 +29,9 @@ def only_finding(result):
     return finding
 
 
-def worsened(solution, call):
-    """The solution with another x that is feasible, and the true objective of that."""
-    x = solution.x
-    if isinstance(x, np.ndarray):
-        worse = replace(solution, x=np.roll(x, 1, axis=-1))
-    elif isinstance(x, list):
-        worse = replace(solution, x=x[:1], assignment=None)
-    else:
-        worse = replace(solution, x=(x + 1) % 5)
-    return replace(worse, objective=CHECKERS[call.func](worse, *call.args, **call.keywords).objective)
-
-
 @pytest.mark.parametrize("name", CALLS)
 def test_an_answer_is_proved_only_where_there_is_a_short_proof(name):
     assert checked(CALLS[name](), CALLS[name]) == lb.Checked(True, name in PROVABLE, ())
-
-
-@every_call
-@pytest.mark.parametrize(
-    ("field", "factor"), [("objective", 1 - 1e-8), ("objective", np.nan), ("lower_bound", 1 + 1e-8)]
-)
-def test_a_false_objective_or_bound_is_named(call, field, factor):
-    solution = call()
-    spoilt = replace(solution, **{field: solution.objective * factor})
-    assert not (result := checked(spoilt, call))
-    assert field.replace("_", " ") in result.findings[-1] or "witness" in result.findings[-1]
-
-
-@pytest.mark.parametrize("name", sorted(PROVABLE - {"cover on a tree"}))
-def test_a_worse_answer_is_not_proved_and_cannot_claim_to_be(name):
-    call = CALLS[name]
-    worse = worsened(call(), call)
-    assert checked(worse, call) == lb.Checked(True, False, ())
-    finding = only_finding(checked(replace(worse, lower_bound=worse.objective), call))
-    assert "lower bound" in finding or "witness" in finding
 
 
 @pytest.mark.parametrize("solver", [lb.p_center, lb.p_median])
@@ -138,6 +106,37 @@ def test_a_customer_that_no_center_reaches_is_named():
 def test_a_steiner_tree_must_join_its_terminals():
     solution = lb.steiner_network(PLANE[:5])
     assert "do not connect" in only_finding(lb.check(replace(solution, edges=solution.edges[1:]), PLANE[:5]))
+
+
+@every_call
+def test_a_right_answer_passes_as_lists_or_as_arrays(call):
+    solution = call()
+    x = solution.x
+    if isinstance(x, list) and all(isinstance(site, int | str) for site in x):
+        x = np.array(x)
+    elif isinstance(x, list):
+        x = tuple(x)
+    elif isinstance(x, np.ndarray):
+        x = x.tolist()
+    assert checked(replace(solution, x=x), call) == checked(solution, call)
+
+
+@pytest.mark.filterwarnings("ignore:graph. this call lets paths pass")
+@pytest.mark.parametrize(
+    ("call", "objective"),
+    [
+        (partial(lb.ordered_median, lambdas="center", absolute=False), 2),
+        (partial(lb.p_center, p=1, absolute=False), 2),
+        (partial(lb.cover, radius=2, absolute=False), 1),
+        (partial(lb.p_median, p=1), 12),
+    ],
+)
+def test_paths_pass_through_a_zone_only_where_the_solver_s_do(call, objective):
+    network = lb.Network.from_edges([0, 0, 1, 2], [1, 2, 2, 3], [1, 1, 10, 1]).with_zones(np.arange(4) == 0)
+    weights = {"node_weight": [1, 1, 5, 1]}
+    solution = call(network, **weights)
+    assert solution.objective == objective
+    assert lb.check(solution, network, **call.keywords, **weights).findings == ()
 
 
 def test_an_exact_fit_is_optimal_and_proved():

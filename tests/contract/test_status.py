@@ -1,6 +1,7 @@
 """An answer that is not proved optimal says why, warns once, and still passes its check."""
 
 import math
+import pkgutil
 import warnings
 from functools import partial
 
@@ -11,6 +12,9 @@ import pytest
 import locbench as lb
 from locbench.algorithms.primitives.finishing import finish
 from locbench.algorithms.runtime.causes import OUT_OF_TIME
+from locbench.checking.check import confirm
+from locbench.checking.evidence import CheckFailed
+from locbench.claims._checks import unaided
 from tests.contract.calls import checked
 
 rng = np.random.default_rng(0)
@@ -91,6 +95,57 @@ def test_a_gap_that_float64_cannot_close_is_rounding():
         solution = lb.euclidean_center(far)
     assert (solution.status, solution.objective) == ("rounding", 1)
     assert solution.lower_bound == pytest.approx(0.5**0.5)
+
+
+SPACE = rng.random((9, 3))
+PLANTED = {
+    "chebyshev_median.solve.median_by_flow": (
+        partial(lb.chebyshev_median, SPACE, method="paper"),
+        lambda found: (found[0] + 0.03, found[1]),
+    ),
+    "euclidean_center.solve.enumerate_triples": (
+        partial(lb.euclidean_center, POINTS[:9], method="naive"),
+        lambda found: (found[0] + 1e-3, *found[1:]),
+    ),
+    "l1_fit.naive.enumerate_hyperplanes": (
+        partial(lb.l1_fit, POINTS[:9], WEIGHTS[:9], method="naive"),
+        lambda x: x + 1e-3,
+    ),
+    "sum_of_norms.methods.predictor_corrector": (
+        partial(lb.multifacility, SPACE, WEIGHTS[:18].reshape(2, 9)),
+        lambda outcome: outcome._replace(u=outcome.u + 1e-2),
+    ),
+    "sphere_center.one_center.weighted_center": (
+        partial(lb.sphere_center, SPACE, WEIGHTS[:9]),
+        lambda found: (found[0], found[1] * 0.999, found[2]),
+    ),
+    "sites.naive.best_set": (
+        partial(lb.p_median, lb.Costs.from_points(SPACE), 2, method="naive"),
+        lambda plan: plan._replace(lower_bound=plan.lower_bound * 0.999),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", PLANTED)
+def test_a_gap_that_rounding_cannot_explain_is_a_fault_and_fails_a_claim(name, monkeypatch):
+    call, spoil = PLANTED[name]
+    real = pkgutil.resolve_name(f"locbench.algorithms.{name}")
+    monkeypatch.setattr(f"locbench.algorithms.{name}", lambda *arguments: spoil(real(*arguments)))
+    with pytest.warns(lb.NotConverged, match="a fault in locbench"):
+        solution = call()
+    assert solution.status == "fault" and "float64" not in solution.message
+    for accept in (unaided, partial(confirm, call)):
+        with pytest.raises(CheckFailed) as failure:
+            accept(solution)
+        assert not isinstance(failure.value, ValueError)  # which a hunt would take for a refusal of its input
+
+
+@pytest.mark.parametrize(
+    ("bound", "error", "status"), [(1.5, 0.6, "rounding"), (1.5, 0.4, "fault"), (2.5, 0.6, "rounding")]
+)
+def test_an_estimate_of_rounding_must_cover_the_gap(bound, error, status):
+    draft = lb.Solution(0, 2.0, "a test", lower_bound=bound)
+    assert finish(draft, "cover", rounding=lambda: error, warn=False).status == status
 
 
 @pytest.mark.parametrize(

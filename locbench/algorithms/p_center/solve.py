@@ -15,6 +15,7 @@ from locbench.algorithms.network.places import as_places, each, to_point
 from locbench.algorithms.p_center.methods import fewest_centers, smallest_radius, structure_of
 from locbench.algorithms.p_center.problem import Plan, Problem, ample_radius
 from locbench.algorithms.p_center.result import Assignment, Centers, assign, radius_of, with_spares
+from locbench.algorithms.primitives.rounding import rounding_of_place
 from locbench.algorithms.runtime.causes import Undecided
 from locbench.algorithms.sites.arguments import (
     TIME_LIMIT,
@@ -107,7 +108,14 @@ def p_center(
         plan = with_spares(problem, plan, assignment, p)
         assignment = assign(problem, cactus, plan)
     draft, clients = _draft(problem, plan, assignment), np.flatnonzero(problem.clients)
-    return finish_plan(draft, "p_center", clients, problem.demand, plan.cause, fallback=plan.fallback)
+
+    def rounding() -> float:
+        """A distance is an offset along an edge, or a difference of two long paths."""
+        return rounding_of_place(problem.network.lengths.sum(keepdims=True), problem.weights.max())
+
+    return finish_plan(
+        draft, "p_center", clients, problem.demand, plan.cause, rounding=rounding, fallback=plan.fallback
+    )
 
 
 @handing_over

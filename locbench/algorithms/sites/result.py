@@ -1,7 +1,7 @@
 """The result of a choice among candidate sites, and the check that it meets the constraints."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -112,6 +112,7 @@ def finish_plan(
     radius: float = math.inf,
     fallback: str | None = None,
     noise: float = 0.0,
+    rounding: Callable[[], float] = lambda: 0.0,
     fault: str | None = None,
 ) -> Siting:
     """Check a result's assignment against the problem's constraints, and pass it to `finish`.
@@ -121,7 +122,7 @@ def finish_plan(
     """
     fault = fault or _fault(draft, clients, demand, radius)
     flaw = own_fault(fault) if fault else None
-    return finish(draft, problem, cause, noise=noise, flaw=flaw, fallback=fallback)
+    return finish(draft, problem, cause, noise=noise, rounding=rounding, flaw=flaw, fallback=fallback)
 
 
 def _fault(plan: Siting, clients: Ints, demand: Floats, radius: float) -> str | None:
