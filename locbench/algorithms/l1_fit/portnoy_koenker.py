@@ -155,7 +155,7 @@ class BandSearch:
 
     def _is_faint(self, rows: Ints, rank: int) -> bool:
         """Whether these rows owe their rank to a direction in which they have almost no spread."""
-        return rank > np.count_nonzero(_whitening(self.table.take(rows).design(self.center))[1])
+        return rank > int(_whitening(self.table.take(rows).design(self.center))[1].sum())
 
     def _approach(self) -> Band:
         """Take Newton steps until the next would stay inside the band or one fails to descend.
