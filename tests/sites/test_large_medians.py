@@ -66,3 +66,10 @@ def test_districts_leave_the_optimum_as_it_is(seed, monkeypatch):
     with taking("sites: small districts", "sites: weak bound"):
         assert lb.p_median(costs, 20 + seed).objective == pytest.approx(optimum, rel=1e-9)
     assert solved
+
+
+def test_clusters_whose_nearest_sites_are_all_open():
+    costs = lb.Costs.from_points([[-1.0]], [[5.0]])
+    with taking("sites: clusters"):
+        plan = lb.p_median(costs, None, existing=[0], opening_cost=2)
+    assert (plan.x, plan.objective, plan.status) == ([], 6, "optimal")

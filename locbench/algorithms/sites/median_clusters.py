@@ -157,6 +157,8 @@ class ClusterSearch:
             np.setdiff1d(sites, existing),
             self._to(clusters, existing).nearest(np.arange(len(existing)))[0],
         )
+        if not len(sites):  # all of them are open already
+            return
         caps = weights * np.minimum(2.5 * self._cell_sizes(clusters), settled)
         choices, _ = nearer_sites(
             self._to(clusters, sites), np.arange(len(caps)), weights, caps, self.deadline

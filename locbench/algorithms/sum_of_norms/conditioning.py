@@ -32,12 +32,11 @@ def dense_system(A: Floats, c: Floats) -> tuple[DenseSystem, Floats | None]:
     ), mixtures
 
 
-def rough_system(A: Any, c: Floats) -> tuple[DenseSystem, Floats]:
+def rough_system(A: Floats, c: Floats) -> tuple[DenseSystem, Floats]:
     """Build a dense system without the directions in which A is faint, and return it with its combinations.
 
     It gives an answer of moderate size. Its bound holds only for the directions that it has.
     """
-    A = A if isinstance(A, np.ndarray) else A.toarray()
     values, axes = _singular(A)
     kept = values > FAINT_OF_GREATEST_VALUE * values[0]
     mixtures = axes[kept].T / values[kept]

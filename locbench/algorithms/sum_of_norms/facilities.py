@@ -95,7 +95,10 @@ def _placed(
     groups = held_groups(points, ends, weights, count)
     if not groups.holding.any():
         return plain
+    if fallback := plain.result.fallback:  # the method that has taken over goes on
+        options = options._replace(method="auto", max_iterations=None)
     merged = _merged(points, ends, weights, groups, options, mergings - 1)
+    merged = merged._replace(result=merged.result._replace(fallback=fallback or merged.result.fallback))
     return min(merged, plain, key=lambda each: each.objective - each.result.bound)
 
 

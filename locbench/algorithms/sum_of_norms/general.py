@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -69,6 +70,9 @@ def solve_general(A: Any, given_c: ArrayLike, options: Options) -> NormsSolution
         best, structure, cause = _by_sparse_system(problem, options)
     else:
         best, structure, cause = _by_dense_system(problem, options), DENSE, None
+    # A bound below the rounding of its own terms may be false.
+    if not best.result.proves(best.objective, options) and best.result.bound <= _rounding_of(problem, best):
+        best = best._replace(result=best.result._replace(bound=0.0), duals=np.zeros_like(best.duals))
     result = best.result
     draft = NormsSolution(
         best.x,
@@ -84,7 +88,7 @@ def solve_general(A: Any, given_c: ArrayLike, options: Options) -> NormsSolution
         cause or result.cause(best.objective, options),
         tol=options.tol,
         noise=best.objective * best.is_exact,
-        rounding=lambda: float(_rounding(problem, best.largest).sum()),
+        rounding=partial(_rounding_of, problem, best),
         fallback=result.fallback,
     )
 
@@ -97,7 +101,7 @@ def _by_sparse_system(problem: Problem, options: Options) -> tuple[Attempt, str,
     system, sound = sparse_system(problem.scaled, problem.c / binary_unit(np.abs(problem.c).max()))
     found = _best_of(_attempts(problem, system, None, options)) if sound else None
     if found:
-        error = _rounding(problem, found.largest).sum() + STALLING_GAP * found.objective
+        error = _rounding_of(problem, found) + STALLING_GAP * found.objective
         if (
             found.is_settled(options)
             or found.result.exhausted
@@ -179,6 +183,10 @@ def _residuals(A: Any, c: Floats, x: Floats) -> Floats:
     if not isinstance(A, np.ndarray):
         charge(A.nnz)
     return any_residuals(A, kernel_view(c).ravel(), x).reshape(c.shape)
+
+
+def _rounding_of(problem: Problem, attempt: Attempt) -> float:
+    return float(_rounding(problem, attempt.largest).sum())
 
 
 def _rounding(problem: Problem, largest: float) -> Floats:

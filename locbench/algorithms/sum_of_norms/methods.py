@@ -127,13 +127,12 @@ class Run(NamedTuple):
             f"method={options.method!r} ended after {steps} iterations at a relative gap of "
             f"{1 - self.bound / objective:.1e}, above tol={options.tol:g}"
         )
+        error = STALLING_GAP * objective
         if self.history.gap[-1] <= options.tol * self.history.cost[-1]:
-            return Cause("rounding", f"{stopped}, since {ROUNDING_LIMIT.advice}", STALLING_GAP * objective)
+            return Cause("rounding", f"{stopped}, since {ROUNDING_LIMIT.advice}", error)
         if self.exhausted or self.was_cut_short(options):
             return Cause("limit", f"{stopped}; raise max_iterations")
-        return Cause(
-            "rounding", f"{stopped}, and rounding lets it get no further; raise tol", STALLING_GAP * objective
-        )
+        return Cause("rounding", f"{stopped}, and rounding lets it get no further; raise tol", error)
 
 
 def require_finite_cost(objective: float) -> float:
