@@ -20,7 +20,7 @@ from locbench.checking.residuals import RESIDUAL_ERROR, precise_residuals, preci
 from locbench.common.arrays import Floats, Ints
 
 # An imbalance beyond these is a fault of the witness. The second is for a column whose terms cancel.
-IMBALANCE_OF_COLUMN, IMBALANCE_OF_TERMS = 1e-9, 256 * EPSILON
+IMBALANCE_OF_COLUMN, IMBALANCE_OF_MIXTURE = 1e-9, 256 * EPSILON
 APART_OF_SQUARE = 3e-3  # a column stays as it is if the others leave this share of its squared length
 # A column depends on the others if they explain it to this share. Coefficients that could use so slight a
 # difference would lose 100,000 times more by being rounded.
@@ -65,7 +65,7 @@ def correction(matrix: Any, duals: Floats) -> float:
     basis = _basis(matrix)
     sums, errors = precise_sums(basis.matrix, duals)
     terms = abs(basis.mixtures).sum(axis=1)
-    allowed = (IMBALANCE_OF_COLUMN + IMBALANCE_OF_TERMS * terms) * math.sqrt(len(duals))
+    allowed = (IMBALANCE_OF_COLUMN + IMBALANCE_OF_MIXTURE * terms) * math.sqrt(len(duals))
     require(np.abs(sums) <= allowed, "the dual values do not balance")
     if not basis.least or _has_lost_a_column(matrix, basis):
         return math.inf

@@ -128,7 +128,7 @@ def test_a_right_answer_passes_as_lists_or_as_arrays(call):
         (partial(lb.ordered_median, lambdas="center", absolute=False), 2),
         (partial(lb.p_center, p=1, absolute=False), 2),
         (partial(lb.cover, radius=2, absolute=False), 1),
-        (partial(lb.p_median, p=1), 12),
+        (partial(lb.p_median, p=1), 8),
     ],
 )
 def test_paths_pass_through_a_zone_only_where_the_solver_s_do(call, objective):

@@ -73,14 +73,19 @@ def test_a_plan_that_the_program_underrates_is_ruled_out():
             lambda c: lb.p_center(c, 1),
             "customer 1 is not served",
         ),
-        ("SmallestRadius", Plan(np.array([0]), "", 10), lambda c: lb.p_center(c, 1), "bound was above"),
-        ("Median", Plan(np.array([0]), "", 11), lambda c: lb.p_median(c, 1), "bound was above"),
+        (
+            "SmallestRadius",
+            Plan(np.array([0]), "", 10),
+            lambda c: lb.p_center(c, 1),
+            "its own answer refutes",
+        ),
+        ("Median", Plan(np.array([0]), "", 11), lambda c: lb.p_median(c, 1), "its own answer refutes"),
     ],
 )
 def test_what_a_search_believes_is_not_taken_on_trust(searcher, plan, call, words, monkeypatch):
     monkeypatch.setattr(getattr(solve, searcher), "solve", lambda *_: plan)
     with pytest.warns(lb.NotConverged, match=words):
-        assert call(matrix([[1, 9], [9, 1], [1, math.inf]])).status == "rounding"
+        assert call(matrix([[1, 9], [9, 1], [1, math.inf]])).status == "fault"
 
 
 @pytest.mark.parametrize(
@@ -92,7 +97,7 @@ def test_a_plan_is_held_to_its_capacities_and_demand(amounts, words, monkeypatch
     )
     monkeypatch.setattr(solve, "_center_with_capacities", lambda *_: plan)
     with pytest.warns(lb.NotConverged, match=words):
-        assert lb.p_center(matrix([[1, 1]]), 2, capacity=1).status == "rounding"
+        assert lb.p_center(matrix([[1, 1]]), 2, capacity=1).status == "fault"
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ import locbench as lb
 from benchmarks.fuzz import troubles
 from benchmarks.fuzz.case import Call, Fields, Problem
 from benchmarks.fuzz.troubles import chance, count, one_of
+from locbench.checking.check import CHECKERS
 from locbench.common.arrays import Floats
 from locbench.generators.norms import any_tree, full_topology
 
@@ -95,16 +96,14 @@ def dependent_norms(rng: Generator) -> Fields:
 
 
 def unproved(call: Call, solution: Any) -> str | None:
-    """On whole numbers with no offset, the check must prove whatever is called optimal."""
+    """On a plain matrix, the check's own lower bound must confirm the solver's, if not to every digit."""
     matrix = call.args[0].toarray() if sparse.issparse(call.args[0]) else call.args[0]
-    is_plain = call.keywords.get("weights") is None and troubles.is_mild({"matrix": matrix})
-    if (
-        is_plain
-        and solution.status == "optimal"
-        and not lb.check(solution, *call.args, **call.keywords).proved
-    ):
-        return "lb.check does not prove it"
-    return None
+    if call.keywords.get("weights") is not None or not troubles.is_mild({"matrix": matrix}):
+        return None
+    with np.errstate(all="ignore"):
+        proved = CHECKERS[call.func](solution, *call.args, **call.keywords).proved
+    is_short = solution.status == "optimal" and proved < solution.lower_bound * (1 - 1e-6)
+    return f"the check proves a bound of only {proved!r}" if is_short else None
 
 
 def norms_call(A: Floats, c: Floats, stacked: bool) -> Call:

@@ -87,7 +87,7 @@ def _solve(
         )
         _begin(vertex, basis, weights, quantile, outside)
         optimal = _descend(vertex, basis, weights, quantile, outside)
-        x = _coefficients(vertex, X, y, mixtures) if optimal else np.zeros(len(start))
+        x = _coefficients(vertex, X, y, weights, mixtures) if optimal else np.zeros(len(start))
         residual = residuals(X, y, x)
         objective, bound = loss(residual, weights, quantile, vertex.duals)
         if not optimal:
@@ -254,12 +254,15 @@ def _exchange(vertex: Vertex, basis: Floats, leaving: int, entering: int) -> Non
 
 
 @step
-def _coefficients(vertex: Vertex, X: Floats, y: Floats, mixtures: Floats) -> Floats:
+def _coefficients(vertex: Vertex, X: Floats, y: Floats, weights: Floats, mixtures: Floats) -> Floats:
     """Return the hyperplane through the vertex's rows, by iterative refinement to its last digit."""
     rank, width = mixtures.shape
     points, values, x = np.empty((rank, X.shape[1])), np.empty(rank), np.zeros(width)
+    heaviest = 0
     for k in range(rank):
         values[k] = y[vertex.rows[k]]
+        if weights[vertex.rows[k]] > weights[vertex.rows[heaviest]]:
+            heaviest = k
         for j in range(X.shape[1]):
             points[k, j] = X[vertex.rows[k], j]
     for _ in range(3):
@@ -272,7 +275,8 @@ def _coefficients(vertex: Vertex, X: Floats, y: Floats, mixtures: Floats) -> Flo
             # Refinement shrinks a coefficient that should be zero but never reaches it, so set that to zero.
             x[j] = 0.0 if abs(x[j] + correction[j]) < 1e-9 * abs(x[j]) else x[j] + correction[j]
     if width > X.shape[1]:
-        x[0] += residuals(points, values, x)[0]  # the intercept takes up the rounding of the slopes
+        # The intercept takes up the rounding of the slopes, in the row where that would cost most.
+        x[0] += residuals(points, values, x)[heaviest]
     return x
 
 

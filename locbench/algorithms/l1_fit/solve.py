@@ -115,7 +115,7 @@ def l1_fit(
         name += ", finished by pivoting after a rounding error"
     if factors is not None:
         fit = fit._replace(duals=fit.duals * factors)
-    if lightened is not table or (has_heavy_rows(table) and not is_proved(fit.objective, fit.bound)):
+    if lightened is not table:
         fit = at_true_weights(table, fit)
     # Lower the bound by the rounding in the sum of the residuals and in the dual values.
     fit = fit._replace(bound=fit.bound - (len(table.y) ** 0.5 + 16 * width) * EPSILON * abs(fit.bound))
