@@ -24,6 +24,7 @@ class Problem(NamedTuple):
         blur: How far the documented tolerances can move the optimum. It is asked only if answers differ.
         always_proved: Whether even extreme values are no excuse for the status "rounding".
         cancelling: The size of any terms that cancel in the objective. Their rounding excuses a gap.
+        is_well_conditioned: False excuses the status "rounding" even where no value is extreme.
     """
 
     draw: Callable[[Generator], Fields]
@@ -35,6 +36,7 @@ class Problem(NamedTuple):
     blur: Callable[[Call], float] = lambda call: 0.0
     always_proved: Callable[[Fields], bool] = lambda fields: False
     cancelling: Callable[[Fields], float] = lambda fields: 0.0
+    is_well_conditioned: Callable[[Fields], bool] = lambda fields: True
 
     def sizes(self, fields: Fields) -> dict[str, int]:
         """The length of each axis that may shrink."""

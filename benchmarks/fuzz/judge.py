@@ -166,7 +166,7 @@ def _require_sound(case: Case, problem: Problem, call: Call, run: str, solution:
     if (
         solution.status == "limit"
         or problem.always_proved(case.fields)
-        or is_mild(problem.weighted_part(case.fields))
+        or (is_mild(problem.weighted_part(case.fields)) and problem.is_well_conditioned(case.fields))
     ):
         raise Finding(run, "is not proved", solution.message)
 

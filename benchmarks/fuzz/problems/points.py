@@ -11,6 +11,7 @@ import locbench as lb
 from benchmarks.fuzz import troubles
 from benchmarks.fuzz.case import Call, Fields, Problem
 from benchmarks.fuzz.troubles import chance, count, one_of
+from locbench.algorithms.l1_fit.naive import independent_columns
 from locbench.checking.check import CHECKERS
 from locbench.common.arrays import Floats
 from locbench.generators.norms import any_tree, full_topology
@@ -71,6 +72,14 @@ def dependent_fit(rng: Generator) -> Fields:
 
 def dependent_fit_call(X: Floats, is_sparse: bool, **options: Any) -> Call:
     return partial(lb.l1_fit, sparse.csr_array(X) if is_sparse else X, **options)
+
+
+def has_steady_columns(fields: Fields) -> bool:
+    """Whether the columns that earlier ones do not explain are well conditioned. A fit uses only those."""
+    design = np.column_stack([np.ones((len(fields["X"]), int(fields["intercept"]))), fields["X"]])
+    design = design / np.abs(design).max(axis=0).clip(1e-300)
+    kept = independent_columns(design, np.ones(design.shape[1]))
+    return not kept or bool(np.linalg.cond(design[:, kept]) < 1e5)
 
 
 def weighted_targets(fields: Fields) -> float:
@@ -194,7 +203,9 @@ PROBLEMS = {
         ("sphere_center", "set_cover"),
     ),
     "l1_fit": _FIT,
-    "l1_fit on dependent columns": _FIT._replace(draw=dependent_fit, call=dependent_fit_call, fault=unproved),
+    "l1_fit on dependent columns": _FIT._replace(
+        draw=dependent_fit, call=dependent_fit_call, fault=unproved, is_well_conditioned=has_steady_columns
+    ),
     "sum_of_norms": _NORMS,
     "sum_of_norms on dependent columns": _NORMS._replace(draw=dependent_norms, fault=unproved),
     "multifacility": Problem(

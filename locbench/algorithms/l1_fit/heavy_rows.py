@@ -36,9 +36,24 @@ def with_far_rows_shrunk(table: Table) -> tuple[Table, Floats | None]:
         return table, None
     factors = np.ones(len(table.y))
     factors[light] = np.where(sizes > HEAVY, np.ldexp(1.0, -np.frexp(sizes)[1]), 1.0)
-    design = table.design(np.zeros(len(typical))) * factors[:, None]
+    return _rescaled(table, factors), factors
+
+
+def has_light_vertex(table: Table, fit: Fit) -> bool:
+    """Whether the fit passes through a row whose dual value is lost in the rounding of heavier ones."""
+    return bool((HEAVY * table.weights[fit.rows] < np.abs(fit.duals).max()).any())
+
+
+def with_light_rows_shrunk(table: Table, weight: float) -> tuple[Table, Floats]:
+    """Rescale every row that is lighter than `weight` to about that, as `with_far_rows_shrunk` does a few."""
+    factors = np.minimum(np.ldexp(1.0, np.frexp(table.weights / weight)[1]), 1.0)
+    return _rescaled(table, factors), factors
+
+
+def _rescaled(table: Table, factors: Floats) -> Table:
+    design = table.design(np.zeros(table.X.shape[1])) * factors[:, None]
     charge(design.size)
-    return Table(design, table.y * factors, table.weights / factors, 0, table.quantile), factors
+    return Table(design, table.y * factors, table.weights / factors, 0, table.quantile)
 
 
 def lightened_fit(table: Table, solve: Callable[[Table], Fit]) -> tuple[Table, Fit]:

@@ -15,9 +15,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from locbench.algorithms.l1_fit.balance import columns_balance
 from locbench.algorithms.l1_fit.frisch_newton import interior_fit, is_wide
 from locbench.algorithms.l1_fit.simplex import folded_fit, simplex_fit
-from locbench.algorithms.l1_fit.table import PROVED_VERTEX_GAP, Fit, Table, is_unbalanced, loss
+from locbench.algorithms.l1_fit.table import PROVED_VERTEX_GAP, Fit, Table, loss
 from locbench.algorithms.primitives.accurate import BLOCK, residuals, transpose
 from locbench.algorithms.primitives.randomness import Stream, random_below
 from locbench.algorithms.primitives.repeats import repeats_in
@@ -139,7 +140,7 @@ class BandSearch:
                 self.duals[band.rows] = fit.duals
                 objective, bound = loss(residual, table.weights, table.quantile, self.duals)
                 misses = len(wrong)
-                if not misses and self.is_nearly_dependent and is_unbalanced(table, self.duals):
+                if not misses and self.is_nearly_dependent and not columns_balance(table, self.duals):
                     return simplex_fit(table, fit.x)  # such columns magnify the rounding of the linear term
                 if not misses:
                     return Fit(fit.x, band.rows[fit.rows], self.duals, objective, bound, True)

@@ -45,8 +45,10 @@ def rounding_of_gap(table: Table, fit: Fit, *, by_search: bool, has_proof: bool)
     explains that only if it leaves the loss or the dual values fewer digits than a proof needs.
     """
     error = rounding_of_loss(table, fit.x)
-    if by_search:  # a row that is taken to be on the plane may get the dual value of the wrong side
-        error *= 2 * ON_PLANE_OF_TERMS / ROUNDING_OF_TERMS
+    if by_search:
+        # A search centres the rows on their median, and may give a row near the plane the wrong dual value.
+        terms = _terms(table, fit.x)
+        error = 2 * ON_PLANE_OF_TERMS * float(table.all_weights() @ (terms + np.median(terms)))
     if has_proof:
         return error
     lacks_digits = error > CLOSED_GAP * fit.objective or ROUNDING_OF_TERMS * _condition(table) > CLOSED_GAP

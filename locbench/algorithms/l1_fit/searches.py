@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from locbench.algorithms.l1_fit import naive, prune_and_search
+from locbench.algorithms.l1_fit.balance import balances
 from locbench.algorithms.l1_fit.columns import orthonormal_columns
 from locbench.algorithms.l1_fit.rounding import ON_PLANE_OF_TERMS, is_only_rounding
 from locbench.algorithms.l1_fit.table import PROVED_VERTEX_GAP, Fit, Table, loss
@@ -21,8 +22,6 @@ from locbench.algorithms.primitives.tolerances import EPSILON
 from locbench.algorithms.runtime.stopping import interruptibly
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge
-
-IMBALANCE_OF_TERMS = 1e-10
 
 
 class Search(NamedTuple):
@@ -45,31 +44,12 @@ def searched_fit(search: Search, table: Table) -> Fit:
     x = frame.restore(columns, coefficients)
     objective, bound = loss(residuals(table.X, table.y, x), table.weights, table.quantile, duals)
     fit = Fit(x, rows, duals, objective, bound, True)
-    if _balances(table, duals):
+    if balances(table, duals):
         return fit
     is_exact = is_only_rounding(table, fit) and objective <= PROVED_VERTEX_GAP * (
         standard.weights @ np.abs(table.y)
     )
     return fit._replace(duals=np.zeros(len(duals)), bound=0.0) if is_exact else fit._replace(optimal=False)
-
-
-def _balances(table: Table, duals: Floats) -> bool:
-    """Whether the dual values meet Σ u_i x_i = 0 closely enough to prove the fit.
-
-    Each column's error is compared with that column's own weight, since it may be nonzero only in light rows.
-    Far or heavy rows could still hide an error. So u/w must also be orthogonal to the weighted columns, which
-    bounds the error as a share of the objective.
-    """
-    center, weights = np.zeros(table.X.shape[1]), table.all_weights()
-    design, basis = table.design(center), orthonormal_columns(table.X, center, table.lead)[0]
-    if len(table.weights):
-        basis = orthonormal_columns(np.ascontiguousarray((basis * weights).T), np.zeros(len(basis)), 0)[0]
-    terms = np.minimum(weights, np.abs(duals).max()) @ np.abs(design)
-    charge(6 * design.size)
-    return bool(
-        (np.abs(duals @ design) <= IMBALANCE_OF_TERMS * terms).all()
-        and np.abs(basis @ (duals / weights)).sum() <= IMBALANCE_OF_TERMS * len(duals) ** 0.5
-    )
 
 
 def _duals(search: Search, table: Table, x: Floats) -> tuple[Ints, Floats]:

@@ -8,19 +8,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from locbench.algorithms.l1_fit.balance import balances, columns_balance
 from locbench.algorithms.l1_fit.columns import orthonormal_columns
 from locbench.algorithms.l1_fit.frisch_newton import is_wide
 from locbench.algorithms.l1_fit.heavy_rows import (
     at_true_weights,
     has_heavy_rows,
+    has_light_vertex,
     lightened_fit,
     with_far_rows_shrunk,
+    with_light_rows_shrunk,
 )
 from locbench.algorithms.l1_fit.portnoy_koenker import banded_fit
 from locbench.algorithms.l1_fit.result import FitSolution, FitWitness
 from locbench.algorithms.l1_fit.rounding import is_exact_fit, is_only_rounding, rounding_of_gap
 from locbench.algorithms.l1_fit.searches import SEARCHES, searched_fit
-from locbench.algorithms.l1_fit.table import Fit, Table, all_finite, is_unbalanced
+from locbench.algorithms.l1_fit.table import Fit, Table, all_finite
 from locbench.algorithms.l1_fit.wide_design import is_mostly_zero
 from locbench.algorithms.primitives.finishing import finish, is_proved
 from locbench.algorithms.primitives.frame import weights_that_matter
@@ -30,7 +33,7 @@ from locbench.algorithms.runtime.causes import Cause
 from locbench.algorithms.runtime.stopping import interruptibly
 from locbench.algorithms.runtime.views import kernel_view
 from locbench.common import checks
-from locbench.common.arrays import NO_WEIGHTS
+from locbench.common.arrays import NO_WEIGHTS, Floats
 from locbench.common.charges import charge, sort_cost
 from locbench.common.errors import InputError
 from locbench.inputs.regressors import as_amounts, encoded, in_row_order, labels_of
@@ -107,16 +110,12 @@ def l1_fit(
     _require_affordable(table, method, max_work)
 
     name, width = METHODS[method], table.lead + table.X.shape[1]
-    shrunk, factors = with_far_rows_shrunk(table)
-    lightened, fit = _fit(shrunk, method, stream, max_work)
+    fit, is_balanced = _balanced_fit(table, method, stream, max_work)
+    by_search = method != "auto" and not fit.fallback
     if method == "auto":
         name = f"auto: {fit.algorithm}"
     elif fit.fallback:
         name += ", finished by pivoting after a rounding error"
-    if factors is not None:
-        fit = fit._replace(duals=fit.duals * factors)
-    if lightened is not table:
-        fit = at_true_weights(table, fit)
     # Lower the bound by the rounding in the sum of the residuals and in the dual values.
     fit = fit._replace(bound=fit.bound - (len(table.y) ** 0.5 + 16 * width) * EPSILON * abs(fit.bound))
     objective, rows, duals = fit.objective * weight_unit, fit.rows, fit.duals
@@ -124,7 +123,7 @@ def l1_fit(
         raise InputError("X, y and weights: the coefficients or the loss overflow float64; rescale them")
     bound = max(fit.bound * weight_unit, 0.0) if fit.optimal else 0.0
     # With every row on the fit, none is left to prove anything.
-    if len(rows) == len(table.y) or (has_heavy_rows(table) and is_unbalanced(table, duals)):
+    if len(rows) == len(table.y) or not is_balanced:
         bound = 0.0
     is_exact = fit.optimal and not is_proved(objective, bound) and is_exact_fit(table, fit)
     if is_exact or not bound:  # the dual values are then nothing but rounding
@@ -135,7 +134,7 @@ def l1_fit(
         rows, duals = kept[rows], np.zeros(len(whole.y))
         duals[kept] = fit.duals
     # `paper` and `naive` list their rows in order already, and there may be many.
-    if method == "auto" or fit.fallback:
+    if not by_search:
         rows.sort()
         charge(sort_cost(len(rows)))
     draft = FitSolution(
@@ -150,7 +149,6 @@ def l1_fit(
         terms=terms,
     )
     cause = COARSE_COEFFICIENTS if fit.optimal else UNPROVED
-    by_search = method != "auto" and not fit.fallback
     return finish(
         draft,
         "l1_fit",
@@ -159,6 +157,29 @@ def l1_fit(
         rounding=lambda: rounding_of_gap(table, fit, by_search=by_search, has_proof=bound > 0) * weight_unit,
         fallback=fit.fallback,
     )
+
+
+def _balanced_fit(table: Table, method: str, stream: Stream, max_work: float) -> tuple[Fit, bool]:
+    """Return the fit, and whether its dual values balance. If not, it tries again with even weights."""
+    fit = _fit_rescaled(table, *with_far_rows_shrunk(table), method, stream, max_work)
+    if not has_heavy_rows(table) or _is_balanced(table, fit):
+        return fit, True
+    if (method == "auto" or fit.fallback) and not table.is_sparse and fit.duals.any():
+        evened = with_light_rows_shrunk(table, np.abs(fit.duals).max())
+        again = _fit_rescaled(table, *evened, "auto", stream, max_work)
+        if _is_balanced(table, again):
+            return again._replace(fallback=fit.fallback), True
+    return fit, False
+
+
+def _fit_rescaled(
+    table: Table, rescaled: Table, factors: Floats | None, method: str, stream: Stream, max_work: float
+) -> Fit:
+    """Solve a copy of the table whose rows are scaled by these factors, and return the table's own fit."""
+    lightened, fit = _fit(rescaled, method, stream, max_work)
+    if factors is not None:
+        fit = fit._replace(duals=fit.duals * factors)
+    return fit if lightened is table else at_true_weights(table, fit)
 
 
 def _fit(table: Table, method: str, stream: Stream, max_work: float) -> tuple[Table, Fit]:
@@ -176,6 +197,12 @@ def _fit(table: Table, method: str, stream: Stream, max_work: float) -> tuple[Ta
     if fit.optimal and not _is_closed(pivoted_table, pivoted):
         return lightened, fit  # the gap comes from float64's digits, not from the search
     return pivoted_table, pivoted._replace(fallback="pivoting")
+
+
+def _is_balanced(table: Table, fit: Fit) -> bool:
+    """Test the dual values under weights of a wide range, for which a method's own test is too coarse."""
+    in_doubt = fit.optimal and not table.is_sparse and has_light_vertex(table, fit)
+    return fit.optimal and (balances if in_doubt else columns_balance)(table, fit.duals)
 
 
 def _is_closed(table: Table, fit: Fit) -> bool:

@@ -9,9 +9,7 @@ from locbench.algorithms.runtime.jit import REORDER_SUMS, kernel
 from locbench.algorithms.runtime.views import kernel_view
 from locbench.common import checks
 from locbench.common.arrays import NO_WEIGHTS, Floats, Ints
-from locbench.common.charges import charge
 
-IMBALANCE_OF_SCALE = 5e-10
 PROVED_VERTEX_GAP = 1e-11  # the most by which a vertex may miss the bound of its dual values
 
 
@@ -68,15 +66,6 @@ class Fit(NamedTuple):
     optimal: bool
     algorithm: str = "simplex on a band of rows"
     fallback: str | None = None
-
-
-def is_unbalanced(table: Table, duals: Floats) -> bool:
-    """Whether Σ u_i x_i = 0 fails on the caller's own columns, by more than rounding."""
-    limits = np.minimum(table.all_weights(), np.abs(duals).max())
-    charge(3 * (table.X.size + len(duals)))
-    sums = np.append(duals @ table.X, table.lead * duals.sum())
-    scale = np.append(limits @ abs(table.X), limits.sum())
-    return bool((np.abs(sums) > IMBALANCE_OF_SCALE * scale).any())
 
 
 @kernel
