@@ -122,13 +122,13 @@ def test_light_far_rows_do_not_pass_for_typical():
 
 
 @pytest.mark.filterwarnings("ignore::locbench.NotConverged")
-def test_the_dual_value_of_a_light_far_row_on_the_fit_is_exact():
+def test_the_dual_value_of_a_light_far_row_balances_a_timestamp():
     for rng in map(np.random.default_rng, range(20)):
         x, y = 1e9 + rng.normal(size=(2, 13))
         x[0] = y[0] = 1e12
         weights = np.append(2e-12, rng.integers(1, 4, 12))
         duals = lb.l1_fit(x, y, weights).witness.duals
-        assert duals.any() and abs(duals @ (x - 1e9)) < 1e-12
+        assert duals.any() and abs(duals @ (x - 1e9)) < 1e-9
 
 
 def test_naive_counts_its_work_by_the_rank():

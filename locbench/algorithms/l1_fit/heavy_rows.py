@@ -39,11 +39,6 @@ def with_far_rows_shrunk(table: Table) -> tuple[Table, Floats | None]:
     return _rescaled(table, factors), factors
 
 
-def has_light_vertex(table: Table, fit: Fit) -> bool:
-    """Whether the fit passes through a row whose dual value is lost in the rounding of heavier ones."""
-    return bool((HEAVY * table.weights[fit.rows] < np.abs(fit.duals).max()).any())
-
-
 def with_light_rows_shrunk(table: Table, weight: float) -> tuple[Table, Floats]:
     """Rescale every row that is lighter than `weight` to about that, as `with_far_rows_shrunk` does a few."""
     factors = np.minimum(np.ldexp(1.0, np.frexp(table.weights / weight)[1]), 1.0)

@@ -103,7 +103,8 @@ class BandSearch:
         sample.weights[len(chosen) - len(heavy) :] *= sample_size / len(table.y)
         charge(2 * len(table.weights))
         first = simplex_fit(sample, None)
-        self.start, self.rank = first.x, len(first.rows)
+        self.start = first.x
+        self.chosen, self.rank = chosen, len(first.rows)
         self.center = np.median(sample.X[:255], axis=0) * table.lead
         self.whitening, self.seen, spreads = _whitening(sample.design(self.center))
         self.is_nearly_dependent = spreads[self.rank - 1] < WEAK_OF_SPREAD * spreads[0]
@@ -123,7 +124,7 @@ class BandSearch:
     def run(self, *, untie: bool = True) -> Fit:
         table = self.table
         # Along a direction with almost no spread, the rounding of the linear term would decide the fit.
-        if self.rank > np.count_nonzero(self.seen):
+        if self.is_nearly_dependent and self._is_faint(self.chosen, self.rank):
             return simplex_fit(table, None)
         band = self._approach()
         if untie and len(band.rows) > 4 * self.target and (untied := self._break_ties(band.x)):
@@ -155,8 +156,15 @@ class BandSearch:
         return simplex_fit(table, band.x)
 
     def _is_faint(self, rows: Ints, rank: int) -> bool:
-        """Whether these rows owe their rank to a direction in which they have almost no spread."""
-        return rank > int(_whitening(self.table.take(rows).design(self.center))[1].sum())
+        """Whether these rows owe their rank to a direction in which they have almost no spread.
+
+        The rows are scaled alike first, or a few far ones would make every other direction look so.
+        """
+        design = self.table.take(rows).design(self.center)
+        typical = np.median(np.abs(design), axis=0)
+        sizes = (np.abs(design) / np.where(typical > 0, typical, np.inf)).max(axis=1).clip(1)
+        charge(4 * design.size)
+        return rank > int(_whitening(design / sizes[:, None])[1].sum())
 
     def _approach(self) -> Band:
         """Take Newton steps until the next would stay inside the band or one fails to descend.

@@ -14,7 +14,6 @@ from locbench.algorithms.l1_fit.frisch_newton import is_wide
 from locbench.algorithms.l1_fit.heavy_rows import (
     at_true_weights,
     has_heavy_rows,
-    has_light_vertex,
     lightened_fit,
     with_far_rows_shrunk,
     with_light_rows_shrunk,
@@ -201,8 +200,8 @@ def _fit(table: Table, method: str, stream: Stream, max_work: float) -> tuple[Ta
 
 def _is_balanced(table: Table, fit: Fit) -> bool:
     """Test the dual values under weights of a wide range, for which a method's own test is too coarse."""
-    in_doubt = fit.optimal and not table.is_sparse and has_light_vertex(table, fit)
-    return fit.optimal and (balances if in_doubt else columns_balance)(table, fit.duals)
+    # On many columns, an orthonormal basis would cost as much as the fit.
+    return fit.optimal and (columns_balance if is_wide(table) else balances)(table, fit.duals)
 
 
 def _is_closed(table: Table, fit: Fit) -> bool:
