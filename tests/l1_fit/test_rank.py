@@ -79,7 +79,7 @@ def test_a_wide_design_is_not_taken_as_independent_for_its_large_pivots():
 
 
 def test_a_far_row_does_not_make_two_columns_of_a_wide_design_equal():
-    assert design_of(np.array([[1e20, 1e20], [1, 2], [2, 1]])) is None
+    assert design_of(np.array([[1e14, 1e14], [1, 1.1], [2, 1.9]])) is None
     assert design_of(np.array([[1e10, 1e10], [1, 1], [2, 2]])).columns.tolist() == [0]
 
 
@@ -99,15 +99,12 @@ def test_a_nearly_repeated_column_gives_a_true_bound(difference, paths):
 
 @pytest.mark.parametrize("method", ["auto", "paper", "naive"])
 def test_a_loss_within_the_rounding_of_an_offset_is_not_called_exact(method):
-    x = np.arange(9.0)
-    y = 2.0**50 + x / 3 + np.tile([0, 1, -1], 3)
-    with warnings.catch_warnings(action="ignore", category=lb.NotConverged):
+    rng = np.random.default_rng(0)
+    x, y = rng.normal(size=9), 2.0**50 + rng.normal(size=9)
+    with pytest.warns(lb.NotConverged):
         fit = lb.l1_fit(x, y, method=method)
     best = lb.l1_fit(x, y - 2.0**50).objective
-    assert fit.status == ("optimal" if fit.gap <= 1e-9 else "rounding")
-    assert fit.objective * (1 - fit.gap) <= best * (1 + 1e-9) and fit.gap == pytest.approx(
-        1 - fit.lower_bound / fit.objective
-    )
+    assert fit.status == "rounding" and fit.lower_bound <= best * (1 + 1e-9) < fit.objective
 
 
 def test_light_far_rows_do_not_pass_for_typical():

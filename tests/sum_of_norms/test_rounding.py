@@ -31,3 +31,4 @@ def test_weiszfeld_hands_over_where_its_own_bound_is_false():
     arguments = [[1e6], [-3e5]], [[0, 0.4], [0, 0], [0.04, 0.4]], ties
     solution = lb.multifacility(*arguments, method="weiszfeld")
     assert solution.status == "optimal" and solution.objective == pytest.approx(52_000)
+    assert solution.fallback == "predictor–corrector"
