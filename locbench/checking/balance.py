@@ -55,10 +55,11 @@ def proved_bound(stated: float, objective: float, share: float) -> float:
     return max((stated - share * objective) / (1 + share), 0.0) if share < 1 else 0.0
 
 
-def correction(matrix: Any, duals: Floats) -> float:
+def correction(matrix: Any, duals: Floats, grains: Floats | float = 0.0) -> float:
     """Bound the largest entry of v, for dual values of size up to about 1. It is infinite if that fails.
 
-    Raises `CheckFailed` if they are out of balance by more than rounding.
+    Raises `CheckFailed` if they are out of balance by more than rounding, which includes the `grains` by
+    which the caller knows that each column's sum may be off.
     """
     if not duals.any() or not abs(matrix).sum():
         return 0.0
@@ -66,6 +67,7 @@ def correction(matrix: Any, duals: Floats) -> float:
     sums, errors = precise_sums(basis.matrix, duals)
     terms = abs(basis.mixtures).sum(axis=1)
     allowed = (IMBALANCE_OF_COLUMN + IMBALANCE_OF_MIXTURE * terms) * math.sqrt(len(duals))
+    allowed += abs(basis.mixtures) @ (grains / units_of(matrix, 0))[abs(matrix).sum(axis=0) > 0]
     require(np.abs(sums) <= allowed, "the dual values do not balance")
     if not basis.least or _has_lost_a_column(matrix, basis):
         return math.inf

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from locbench.algorithms.primitives.tolerances import EPSILON
 from locbench.checking.balance import correction, proved_bound
 from locbench.checking.evidence import (
     EXCESS_OF_LIMIT,
@@ -59,7 +60,9 @@ def check_l1_fit(
     stated = max(float((duals * residuals).sum()), 0.0)
     # Powers of two stand in for the weights, so that scaling the rows is exact.
     units = np.ldexp(1.0, np.frexp(weights[rows])[1] - 1)
-    moved = correction(scaled(design, units / units.max(), 1), duals / units)
+    # A light row's dual value is no finer than the rounding of a heavy one's.
+    grains = 16 * EPSILON * np.abs(duals).max() / units.max() * _typical_entries(design)
+    moved = correction(scaled(design, units / units.max(), 1), duals / units, grains)
     share = moved / (2 * min(quantile, 1 - quantile))
     return evidence._replace(ceiling=stated, proved=proved_bound(stated, objective, share))
 
@@ -75,6 +78,14 @@ def _duals(witness: Any, weights: Floats, quantile: float) -> Floats:
     limits = 2 * weights * np.abs(quantile - (duals < 0))
     require(np.abs(duals) <= limits * (1 + EXCESS_OF_LIMIT), "a dual value is out of range")
     return duals
+
+
+def _typical_entries(design: Any) -> Floats:
+    """The median size of each column's nonzero entries."""
+    if is_sparse(design):
+        design = design.tocsc()
+    columns = np.split(design.data, design.indptr[1:-1]) if is_sparse(design) else design.T
+    return np.array([np.median(np.abs(each[each != 0])) if each.any() else 0.0 for each in columns])
 
 
 def _design(X: Any, lead: int) -> Any:

@@ -75,7 +75,8 @@ class NetworkTerritory(Territory):
             self.existing = [
                 to_point(network, place) for place in each(as_places(network, existing, "existing"))
             ]
-            self.grain = 4 * EPSILON * float(network.lengths.max(initial=0))  # of an offset along an edge
+            # A distance may be an offset along an edge, or the difference of two long paths.
+            self.grain = 4 * EPSILON * float(network.lengths.sum())
 
     def distances(self, center: Any) -> Floats:
         return self.nearest([center])

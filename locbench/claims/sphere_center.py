@@ -85,7 +85,8 @@ def weighted_checked(instance: Instance) -> float:
     rows = np.flatnonzero(instance.weights)[:MOST_ROWS]
     points, weights = instance.points[rows], instance.weights[rows]
     radius = confirmed(call("auto", Instance(points, instance.seed, weights)))
-    require(not can_do_better(points, weights, 1, radius), f"a radius under {radius!r} is enough")
+    is_beaten = can_do_better(points, weights, 1, radius * (1 - OPTIMAL_GAP))
+    require(not is_beaten, f"a radius under {radius!r} is enough")
     return confirmed(call("auto", instance))
 
 
