@@ -84,7 +84,9 @@ def _typical_entries(design: Any) -> Floats:
     """The median size of each column's nonzero entries."""
     if is_sparse(design):
         design = design.tocsc()
-    columns = np.split(design.data, design.indptr[1:-1]) if is_sparse(design) else design.T
+        columns = np.split(design.data, design.indptr[1:-1])
+    else:
+        columns = design.T
     return np.array([np.median(np.abs(each[each != 0])) if each.any() else 0.0 for each in columns])
 
 

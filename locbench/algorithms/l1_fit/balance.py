@@ -11,25 +11,24 @@ IMBALANCE_OF_TERMS = 5e-10
 IMBALANCE_OF_LENGTH = 1e-10  # that of u/w
 
 
-def columns_balance(table: Table, duals: Floats) -> bool:
-    """Whether each column's error is small beside that column's own weight."""
+def columns_balance(table: Table, duals: Floats, share: float = IMBALANCE_OF_TERMS) -> bool:
+    """Whether each column's error is at most this share of that column's own weight."""
     limits = np.minimum(table.all_weights(), np.abs(duals).max())
     charge(3 * (table.X.size + len(duals)))
     sums = np.append(duals @ table.X, table.lead * duals.sum())
     terms = np.append(limits @ abs(table.X), limits.sum())
-    return bool((np.abs(sums) <= IMBALANCE_OF_TERMS * terms).all())
+    return bool((np.abs(sums) <= share * terms).all())
 
 
-def balances(table: Table, duals: Floats) -> bool:
+def balances(table: Table, duals: Floats, share: float = IMBALANCE_OF_TERMS) -> bool:
     """Whether the columns balance, and u/w is orthogonal to the weighted columns. X must be dense.
 
     Far or heavy rows can hide an error from the first test. The second bounds it as a share of the objective.
     """
-    units = np.ldexp(
-        1.0, np.frexp(table.all_weights())[1] - 1
-    )  # powers of two, so that the products are exact
+    # Powers of two stand in for the weights, so that the products are exact.
+    units = np.ldexp(1.0, np.frexp(table.all_weights())[1] - 1)
     weighted = table.design(np.zeros(table.X.shape[1])) * units[:, None]
     basis = orthonormal_columns(weighted, np.zeros(weighted.shape[1]), 0)[0]
     charge(3 * weighted.size)
     along = np.abs(basis @ (duals / units)).sum()
-    return bool(along <= IMBALANCE_OF_LENGTH * len(duals) ** 0.5) and columns_balance(table, duals)
+    return bool(along <= IMBALANCE_OF_LENGTH * len(duals) ** 0.5) and columns_balance(table, duals, share)

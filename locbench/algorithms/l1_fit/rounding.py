@@ -44,11 +44,12 @@ def rounding_of_gap(table: Table, fit: Fit, *, by_search: bool, has_proof: bool)
     A proof is dropped if its dual values do not balance, and the whole loss is then the gap. Rounding
     explains that only if it leaves the loss or the dual values fewer digits than a proof needs.
     """
-    error = rounding_of_loss(table, fit.x)
     if by_search:
         # A search centres the rows on their median, and may give a row near the plane the wrong dual value.
         terms = _terms(table, fit.x)
         error = 2 * ON_PLANE_OF_TERMS * float(table.all_weights() @ (terms + np.median(terms)))
+    else:
+        error = rounding_of_loss(table, fit.x)
     if has_proof:
         return error
     lacks_digits = error > CLOSED_GAP * fit.objective or ROUNDING_OF_TERMS * _condition(table) > CLOSED_GAP

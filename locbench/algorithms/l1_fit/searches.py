@@ -23,6 +23,8 @@ from locbench.algorithms.runtime.stopping import interruptibly
 from locbench.common.arrays import Floats, Ints
 from locbench.common.charges import charge
 
+IMBALANCE_OF_SEARCH = 1e-10  # the error allowed in Σ u_i x_i = 0, as a share of its terms
+
 
 class Search(NamedTuple):
     """One of the two methods.
@@ -44,7 +46,7 @@ def searched_fit(search: Search, table: Table) -> Fit:
     x = frame.restore(columns, coefficients)
     objective, bound = loss(residuals(table.X, table.y, x), table.weights, table.quantile, duals)
     fit = Fit(x, rows, duals, objective, bound, True)
-    if balances(table, duals):
+    if balances(table, duals, IMBALANCE_OF_SEARCH):
         return fit
     is_exact = is_only_rounding(table, fit) and objective <= PROVED_VERTEX_GAP * (
         standard.weights @ np.abs(table.y)

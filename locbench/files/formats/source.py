@@ -16,8 +16,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, Union
 
 from locbench.common import checks
-from locbench.common.errors import InputError
-from locbench.common.memory import free_bytes
+from locbench.common.errors import InputError, TooLarge
 
 FilePath = Union[str, os.PathLike[str], "Source"]
 
@@ -165,8 +164,10 @@ class Source:
         return "text"
 
     def require_memory(self, what: str, size: int) -> None:
-        if size > checks.ALWAYS_FITS_BYTES and size > free_bytes():
-            raise self.error(f"{what} need {size / 1e9:.1f} GB, which is more than is free")
+        try:
+            checks.require_memory(what, size, advice="")
+        except TooLarge:
+            raise self.error(f"{what} need {size / 1e9:.1f} GB, which is more than is free") from None
 
     def require_size(self, size: int) -> None:
         _require_size(self.name, size, self.options.max_bytes)
