@@ -14,7 +14,7 @@ import numpy as np
 
 import locbench as lb
 from benchmarks.page import duration, replace_section, table
-from locbench.complexity.meters.one_measurement import timed
+from locbench.complexity.meters.clock import timed
 
 HEADER = ["set", "instances", "exact, in all", "slowest", "GeoSteiner", "ratio", "heuristic, mean excess"]
 exact = partial(lb.steiner_network, exact=True)

@@ -11,8 +11,8 @@ from numpy.random import Generator
 import locbench as lb
 from benchmarks.page import duration, line, replace_section, table
 from locbench.common.arrays import Floats
-from locbench.complexity.claim import MakeInput
-from locbench.complexity.meters.one_measurement import instance_of, timed
+from locbench.complexity.claim import MakeInput, instance_of
+from locbench.complexity.meters.clock import timed
 from locbench.generators import points, regression, sphere
 
 SEEDS, TARGET = 10, 5

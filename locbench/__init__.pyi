@@ -44,9 +44,9 @@ from .complexity.own.growth import Growth as Growth
 from .complexity.own.measure import assert_complexity as assert_complexity
 from .complexity.own.measure import measure as measure
 from .complexity.own.measure import verify as verify
+from .complexity.own.worst_case import WorstCase as WorstCase
+from .complexity.own.worst_case import worst_case as worst_case
 from .complexity.search.steering import steered as steered
-from .complexity.search.worst_case import WorstCase as WorstCase
-from .complexity.search.worst_case import worst_case as worst_case
 from .files.costs import read_costs as read_costs
 from .files.networks import read_network as read_network
 from .files.points import read_points as read_points

@@ -15,6 +15,7 @@ from locbench.complexity.judge.samples import Sample
 from locbench.complexity.meters.instructions import BEFOREHAND, under_valgrind
 from locbench.complexity.meters.workers import COUNTING, Worker
 from locbench.complexity.runs import tasks
+from locbench.complexity.runs.subject import Subject
 from locbench.complexity.source_lines import CHARGED, PACKAGE, split_name
 
 MOST_STEPS = 2e7  # about a second under Valgrind
@@ -23,13 +24,13 @@ HEADER = ["claim", "charges", "their share", "sizes", "instructions for each ste
 
 
 class Case(NamedTuple):
-    subject: tasks.Subject
+    subject: tasks.Listed
     small: Sample
     large: Sample
 
 
-def sample(worker: Worker, subject: tasks.Subject, size: int) -> Sample:
-    return tasks.samples_in(worker.call(tasks.count_seeds, subject, size, range(1, 2))["value"], size)[0]
+def sample(worker: Worker, subject: tasks.Listed, meter: str, size: int) -> Sample:
+    return worker.call(tasks.ask, subject, meter, (), Subject.take, meter, size, 1)
 
 
 def cases(worker: Worker) -> list[Case]:
@@ -37,9 +38,9 @@ def cases(worker: Worker) -> list[Case]:
     catalog, found = ClaimCatalog(), []
     for claim in catalog.claims:
         if claim.meter_of(claim.workloads[0]) == "steps":
-            subject, samples = tasks.Subject(catalog, claim.id, 0), list[Sample]()
+            subject, samples = tasks.Listed(catalog, claim.id, 0), list[Sample]()
             for size in claim.sizes_for(False, claim.workloads[0]):
-                samples.append(sample(worker, subject, size))
+                samples.append(sample(worker, subject, "steps", size))
                 if len(samples) > 2 and samples[-1].cost > MOST_STEPS / 4:
                     break
             found.append(Case(subject, samples[max(len(samples) - 4, 0)], samples[-1]))
@@ -63,9 +64,10 @@ def main() -> None:
         for claim_id, (subject, *samples) in sorted(
             {case.subject.claim_id: case for _, case in best.values()}.items()
         ):
-            compiling.call(tasks.time_size, subject, samples[-1].size)
-            slow = subject._replace(meter="instructions")
-            first, last = (sample(valgrind, slow, each.size).cost / each.cost for each in samples)
+            sample(compiling, subject, "seconds", samples[-1].size)
+            first, last = (
+                sample(valgrind, subject, "instructions", each.size).cost / each.cost for each in samples
+            )
             rising += last > ALLOWED_RISE * first
             cost = f"{first:.3g} to {last:.3g}" + " **rising**" * (last > ALLOWED_RISE * first)
             sizes = f"{samples[0].size:,} to {samples[1].size:,}"

@@ -19,10 +19,11 @@ from locbench.algorithms.runtime.jit import kernel
 from locbench.common.arrays import Floats
 from locbench.complexity.claim import spread
 from locbench.complexity.judge.bounds import Bound
+from locbench.complexity.judge.coarse import judge_times, typical_time
 from locbench.complexity.judge.measurements import Measurements
 from locbench.complexity.judge.samples import Sample
-from locbench.complexity.judge.verdicts import bound_function, judge_times
-from locbench.complexity.meters.one_measurement import timed
+from locbench.complexity.judge.verdicts import bound_function
+from locbench.complexity.meters.clock import timed
 from locbench.complexity.meters.steps import step_counter
 from locbench.complexity.meters.workers import COUNTING, Worker
 
@@ -102,13 +103,17 @@ def by_time(truth: str, rng: np.random.Generator) -> tuple[bool, list[str], list
 
     function(rng.random(first))
     sizes = spread(first, last, SIZES)
-    seconds = [min(timed(function, rng.random(size))[0] for _ in range(3)) for size in sizes]
+    runs = [[timed(function, rng.random(size))[0] for _ in range(3)] for size in sizes]
+    seconds, typical = list(map(min, runs)), list(map(typical_time, runs))  # as big_O and the judge take them
     shipped = named_by_big_o(sizes, seconds, ALL_CLASSES)
     names = {"Linear": "n", "Linearithmic": "n log n", "Quadratic": "n^2", "Cubic": "n^3"}
     classes = [_big_o_class(bound) for bound in KERNELS]
     # big_O prefers an earlier class unless a later one is better by a margin in squared seconds.
     extended = named_by_big_o(sizes, seconds, classes)
-    refuted = judge_times(sizes, seconds, truth).verdict == "refuted"
+    refuted = (
+        judge_times(np.array(sizes), np.divide(typical, list(map(bound_function(truth), sizes)))).verdict
+        == "refuted"
+    )
     return refuted, [names.get(shipped, "")], [extended]
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from benchmarks.page import duration, line, replace_section, table
 from benchmarks.peers.comparison import Outcome, measure
-from locbench.complexity.runs.results import describe_machine
+from locbench.complexity.runs.document import describe_machine
 
 FAMILIES = sorted({path.stem for path in Path(__file__).parent.glob("[!_]*.py")} - {"comparison"})
 HEADER = ["case", "n", "locbench", "peer", "its time", "ratio", "extra memory", "time at 10n"]

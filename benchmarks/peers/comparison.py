@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from typing import Any, NamedTuple
 
-from locbench.complexity.claim import MakeInput
-from locbench.complexity.meters.one_measurement import instance_of, timed
+from locbench.complexity.claim import MakeInput, instance_of
+from locbench.complexity.meters.clock import timed
 
 MIN_ROUNDS, MAX_ROUNDS, ENOUGH_SECONDS = 3, 15, 3.0
 SMALL, LOOP = 10, 200  # calls this small are timed in a loop over this many instances

@@ -13,8 +13,8 @@ from typing import Any, TypedDict
 from locbench.checking.check import check, confirm
 from locbench.checking.evidence import CheckFailed
 from locbench.claims._kinds import Kinds
-from locbench.complexity.claim import LEADING, MakeInput, Workload
-from locbench.complexity.meters.one_measurement import instance_of, require_agreement
+from locbench.complexity.claim import LEADING, MakeInput, Workload, instance_of
+from locbench.complexity.meters.answers import require_agreement
 
 Call = Callable[[str, Any], "partial[Any]"]
 

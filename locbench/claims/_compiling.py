@@ -22,7 +22,7 @@ from locbench.algorithms.steiner.solve import steiner_network
 from locbench.algorithms.sum_of_norms.solve import geometric_median, multifacility, sum_of_norms
 from locbench.claims.catalog import ClaimCatalog
 from locbench.common.errors import NotConverged
-from locbench.complexity.meters.one_measurement import instance_of, uncounted
+from locbench.complexity.runs.subject import Subject
 from locbench.generators import networks, points, sphere
 
 # The tasks that a problem needs besides its own, by the start of their names.
@@ -83,7 +83,7 @@ def _run_workloads(claim_id: str) -> None:
     for k, workload in enumerate(claim.workloads):
         sizes = claim.sizes_for(False, workload)
         for size in (sizes[0], sizes[-1]) if k == 0 else sizes[:1]:
-            uncounted(claim, workload)(instance_of(workload.make_input, size, 0))
+            Subject.of(claim, workload).call(size, 0).run()
 
 
 def _call_further(problem: str) -> None:

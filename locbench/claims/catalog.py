@@ -4,7 +4,7 @@ import runpy
 import sys
 import traceback
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from fnmatch import fnmatchcase
 from functools import cache
@@ -28,6 +28,10 @@ class ClaimCatalog:
     @property
     def claims(self) -> list[Claim]:
         return [item for item, _ in _load(self.files) if isinstance(item, Claim)]
+
+    @property
+    def declares_library_work(self) -> bool:
+        return not self.files
 
     def claim(self, claim_id: str) -> Claim:
         return next(claim for claim in self.claims if claim.id == claim_id)
@@ -82,13 +86,19 @@ def _load(files: tuple[Path, ...]) -> list[tuple[Claim | Race, str]]:
         if not items:
             raise InputError(f"{path} has no claim. Define CLAIMS = [locbench.Claim(...), ...]")
         if not files:
-            items = [with_findings(item) if isinstance(item, Claim) else item for item in items]
+            items = [_built_in(item) if isinstance(item, Claim) else item for item in items]
         version = fingerprint(path)
         found += [(item, version) for item in items]
     ids = [item.id for item, _ in found if isinstance(item, Claim)]
     if repeated := sorted({claim_id for claim_id in ids if ids.count(claim_id) > 1}):
         raise InputError(f"more than one claim has the id {repeated[0]}")
     return found
+
+
+def _built_in(claim: Claim) -> Claim:
+    """Add the kinds that hunts have found. The solvers declare their work inside C, so steps see all of it."""
+    is_auto = claim.meter_of(claim.workloads[0]) == "auto"
+    return replace(with_findings(claim), meter="steps" if is_auto else claim.meter)
 
 
 def _run(path: Path) -> dict[str, Any]:

@@ -45,7 +45,7 @@ from locbench.claims._ordered_instances import (
     with_distances,
 )
 from locbench.complexity.claim import Claim, MakeInput, Race, doubling, spread
-from locbench.complexity.meters.one_measurement import require_agreement
+from locbench.complexity.meters.answers import require_agreement
 from locbench.generators import networks as generate
 from locbench.generators.points import equal_weights, uniform_weights
 

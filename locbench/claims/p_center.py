@@ -42,7 +42,7 @@ from locbench.claims._kinds import Kinds, prepared, with_forms
 from locbench.claims._networks import CACTI, CHORDED, CYCLES, DIRECTED, GENERAL, TREES
 from locbench.claims._sources import CENTER_THESIS
 from locbench.complexity.claim import Claim, MakeInput, Race, doubling, spread
-from locbench.complexity.meters.one_measurement import require_agreement
+from locbench.complexity.meters.answers import require_agreement
 from locbench.generators import networks as generate
 
 KARIV_HAKIMI = "Kariv and Hakimi, An algorithmic approach to network location problems. I: The p-centers"

@@ -28,7 +28,7 @@ from locbench.claims._checks import (
 from locbench.claims._kinds import Kinds, with_unweighted_forms
 from locbench.claims._weighted_points import shapes
 from locbench.complexity.claim import Claim, MakeInput, doubling, spread
-from locbench.complexity.meters.one_measurement import require_agreement
+from locbench.complexity.meters.answers import require_agreement
 from locbench.generators import networks, points, regression, sphere
 
 ANY_SHAPE = (points.uniform, points.clustered, points.exponential, points.alternating)

@@ -24,7 +24,7 @@ from locbench.common.errors import InputError
 
 if TYPE_CHECKING:
     from locbench.claims.catalog import ClaimCatalog
-    from locbench.complexity.runs.hunting import Hunter
+    from locbench.complexity.runs.claim_hunt import ClaimHunt
     from locbench.complexity.runs.results import ClaimResult, RaceResult
     from locbench.complexity.runs.schedule import Run
 
@@ -65,7 +65,8 @@ def verify(
     meter: Annotated[
         str | None,
         typer.Option(
-            metavar="M", help="steps, ticks, instructions, memory or seconds. Default: each claim's own."
+            metavar="M",
+            help="auto, steps, ticks, instructions, memory or seconds. Default: each claim's own.",
         ),
     ] = None,
     jobs: Annotated[
@@ -94,15 +95,15 @@ def verify(
     from locbench.common.checks import as_positive, require_choice
     from locbench.complexity.claim import METERS
     from locbench.complexity.meters.workers import WorkerPool
+    from locbench.complexity.runs.document import as_document, describe_machine
     from locbench.complexity.runs.journal import Journal
-    from locbench.complexity.runs.results import as_document, describe_machine
     from locbench.complexity.runs.schedule import Run, digest, with_naive
     from locbench.complexity.runs.verification import Verifier, require_usable_bound
     from locbench.report.pages import write_report
     from locbench.report.saved import lock_of
 
     catalog, names = _catalog(patterns)
-    timeout, meter = as_positive(timeout, "--timeout"), None if meter == "auto" else meter
+    timeout = as_positive(timeout, "--timeout")
     if meter is not None:
         require_choice(meter, METERS, "--meter")
     jobs = jobs or min(available_cores(), MAX_DEFAULT_JOBS)
@@ -110,7 +111,9 @@ def verify(
         raise InputError("--hunt needs a finite time, and cannot be used with --from-asv")
     interrupted = False
     if from_asv:
-        results, machine = _judge_saved(asv_results, catalog, names, bound, meter)
+        results, machine = _judge_saved(
+            asv_results, catalog, names, bound, None if meter == "auto" else meter
+        )
         _open_folder(folder)
         document = as_document(with_naive(results, results), [], machine)
     else:
@@ -195,8 +198,8 @@ def _hunt(run: "Run", results: list["ClaimResult"], seconds: float) -> tuple[lis
     """
     with progress(math.ceil(seconds * len(results))) as update:
 
-        def report(hunters: Sequence["Hunter"], moved: "Hunter") -> None:
-            spent = sum(seconds if h.found.finished else min(h.found.seconds, seconds) for h in hunters)
+        def report(hunts: Sequence["ClaimHunt"], moved: "ClaimHunt") -> None:
+            spent = sum(seconds if h.found.finished else min(h.found.seconds, seconds) for h in hunts)
             update(
                 completed=int(spent),
                 description=printable(f"hunting {moved.claim.id}: {moved.found.tried:,} recipes"),

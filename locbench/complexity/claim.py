@@ -12,10 +12,15 @@ from locbench.common.checks import require_choice
 from locbench.common.errors import InputError
 from locbench.complexity.judge.bounds import Bound
 
-METERS = ("steps", "ticks", "instructions", "memory", "seconds")
+METERS = ("auto", "steps", "ticks", "instructions", "memory", "seconds")
 LEADING = 2  # how many of a claim's workloads stand for it, where all would take too long
 MINOR_FULL_SIZES = 1  # how many sizes --full adds to a minor workload
 MakeInput = Callable[[int, np.random.Generator], Any]
+
+
+def instance_of(make_input: MakeInput, size: int, seed: int) -> Any:
+    """Make the instance for this size and seed, the same in every process."""
+    return make_input(size, np.random.default_rng([size, seed]))
 
 
 @dataclass(frozen=True)
@@ -79,8 +84,8 @@ class Claim:
             the workload's. A parameter named `answer` gets what the workload returned.
         checked_by: What that method is, or what the workloads verify themselves, for the report.
         tolerance: The relative difference that `check` allows.
-        meter: "steps", "ticks", "instructions", "memory" or "seconds". The default is ticks where a workload
-            takes `ops`, and otherwise steps.
+        meter: "auto", "steps", "ticks", "instructions", "memory" or "seconds", as for `measure`. The default
+            is "ticks" where a workload takes `ops`, and otherwise "auto".
         naive: The id of another claim, to draw beside this one.
 
     Raises:
@@ -112,7 +117,7 @@ class Claim:
     variable: str = "n"
     variables: Callable[[Any], Mapping[str, float]] | None = None
     counts: str = "operations"
-    check: Callable[..., float] | None = None
+    check: Callable[..., Any] | None = None
     checked_by: str = ""
     tolerance: float = 1e-8
     meter: str | None = None
@@ -150,9 +155,9 @@ class Claim:
             workload: One of this claim's workloads.
 
         Returns:
-            The claim's `meter` if it has one, and otherwise "ticks" or "steps".
+            The claim's `meter` if it has one, and otherwise "ticks" or "auto".
         """
-        return self.meter or ("ticks" if self.is_ticked(workload) else "steps")
+        return self.meter or ("ticks" if self.is_ticked(workload) else "auto")
 
     def sizes_for(self, full: bool, workload: Workload | None = None) -> list[int]:
         """List the sizes to measure.
@@ -209,9 +214,10 @@ class Race:
         id: The race's name on the command line and in the report.
         instances: What the instances are, in a few words for the report.
         make_input: A function `make_input(n, rng)` that returns an instance of size n.
-        methods: For each method's name, a function from the instance to the objective. They must agree.
+        methods: For each method's name, a function from the instance to its answer. The answers must agree.
+            They may be numbers, arrays or any containers of them. If one is None, the instance is compared.
         sizes: The sizes to time.
-        tolerance: The relative difference allowed between their objectives.
+        tolerance: The relative difference allowed between their numbers.
 
     Examples:
         >>> import locbench as lb
@@ -229,7 +235,7 @@ class Race:
     id: str
     instances: str
     make_input: MakeInput
-    methods: Mapping[str, Callable[[Any], float]]
+    methods: Mapping[str, Callable[..., Any]]
     sizes: Sequence[int]
     tolerance: float = 1e-8
 

@@ -11,7 +11,7 @@ from locbench.common.figures import BLUE, COLOURS, GREEN, GREY, ORANGE, label_li
 from locbench.common.worst_case_figure import Curve, draw_worst_case
 from locbench.report.figures import picture
 
-COSTS = {"steps": "steps", "instructions": "instructions", "memory": "peak bytes", "seconds": "seconds"}
+COSTS = {"memory": "peak bytes"} | {m: m for m in ("steps", "instructions", "seconds", "allocated bytes")}
 MOST_NAMED = 4
 FAINT: dict[str, Any] = {"color": GREY, "alpha": 0.3, "lw": 0.7}
 METHOD_COLOURS = {"naive": ORANGE, "paper": BLUE, "auto": GREEN}

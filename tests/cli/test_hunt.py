@@ -26,7 +26,7 @@ def slow(values):
     return sum(values)
 
 def wrong(values):
-    return sound(sorted(set(values), key=values.index))
+    return sound(dict.fromkeys(values))
 
 def picky(values):
     if 0 < values[0] < values[-1] and values == sorted(values):
@@ -39,11 +39,16 @@ def stepped(values):
         sound(values)
     return sound(values)
 
+def elusive(values):
+    if len(values) in (32, 64, 128, 256) and len(set(values)) < len(values):
+        raise ValueError("ties")
+    return slow(values)
+
 def claim(name, run, make=floats):
     kinds = [lb.Workload("fixed", lambda n, rng: list(range(n)), run), lb.Workload("drawn", make, run)]
     return lb.Claim(id=name, bound="n", sizes=[16, 32, 64, 128, 256], seeds=2, check=sum, workloads=kinds)
 
-CLAIMS = [claim(f.__name__, f) for f in (sound, slow, wrong, picky, stepped)]
+CLAIMS = [claim(f.__name__, f) for f in (sound, slow, wrong, picky, stepped, elusive)]
 CLAIMS.append(claim("fixed", sound, lambda n, rng: [1] * n))
 """
 
@@ -90,6 +95,12 @@ def test_an_empty_hunt_leaves_the_verdict_and_proves_nothing(hunt):
         f"{claims['sound']['hunt']['tried']:,} recipes were tried" in outcome.out
         and "proves no bound" in outcome.out
     )
+
+
+def test_a_costly_input_that_cannot_be_measured_leaves_the_claim_open(hunt):
+    outcome, claims = hunt("elusive --hunt 3")
+    assert claims["elusive"]["verdict"] == "inconclusive" and claims["elusive"]["hunt"]["unmeasured"]
+    assert "costs far more than random input" in outcome.out
 
 
 @pytest.mark.slow

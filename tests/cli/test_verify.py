@@ -10,12 +10,11 @@ from locbench.claims import catalog
 from locbench.claims.catalog import ClaimCatalog
 from locbench.common import fingerprint
 from locbench.complexity.asv.versions import benchmark_version
-from locbench.complexity.judge.bounds import Bound
+from locbench.complexity.judge.evidence import Evidence
 from locbench.complexity.judge.samples import Sample
-from locbench.complexity.judge.verdicts import Judgement
+from locbench.complexity.judge.series import Series
 from locbench.complexity.runs.journal import Journal
-from locbench.complexity.runs.results import ClaimResult, Series
-from locbench.complexity.runs.verification import judge_series
+from locbench.complexity.runs.results import ClaimResult, KindResult
 from locbench.report.mathematics import as_mathematics
 from locbench.report.saved import merged
 
@@ -109,9 +108,44 @@ def test_a_minor_kind_is_left_open_only_if_it_is_just_noisy(costs, minor, verdic
 
     def series(ratios):
         samples = [Sample(64 << k, ratio * (64 << k), {"n": 64 << k}) for k, ratio in enumerate(ratios)]
-        return judge_series(claim, "kind", samples, Bound("n"), "steps")
+        return KindResult.of(claim, "n", "kind", Evidence([Series("steps", samples)]))
 
     assert ClaimResult(claim, "n", [series([1] * 4), replace(series(costs), minor=minor)]).verdict == verdict
+
+
+@pytest.mark.parametrize(("width", "verdict"), [(lambda n: 3, "holds"), (lambda n: n // 8, "tight")])
+def test_a_sweep_is_tight_only_on_a_kind_whose_swept_variable_grows(width, verdict):
+    claim = replace(ClaimCatalog().claim("cover/tree"), id="mine:d")
+    samples = [Sample(n, n * width(n), {"n": n, "d": width(n)}) for n in (64, 128, 256, 512)]
+    assert (
+        KindResult.of(claim, "n d", "kind", Evidence([Series("steps", samples)])).judgement.verdict == verdict
+    )
+
+
+def test_a_claim_sees_copying_unless_it_names_a_meter(cli):
+    body = """
+        def flatten(n):
+            whole = []
+            for value in range(n):
+                whole = whole + [value]
+    """
+    write_claims(body, "linear('auto', flatten)", "linear('steps', flatten, meter='steps')")
+    outcome = cli("verify mine.py")
+    assert (outcome.status, [claim["verdict"] for claim in results().values()]) == (1, ["refuted", "tight"])
+    assert results()["steps"]["detects"] is None and "steps do not count work inside C" in outcome.err
+    assert cli("verify mine.py steps --meter auto").status == 1
+
+
+def test_a_race_compares_answers_of_any_type(cli):
+    race = "lb.Race(id='{}', instances='', make_input=lambda n, rng: rng.random(n).tolist(), sizes=[4, 8], methods={})"
+    write_claims(
+        "",
+        "linear('one')",
+        race.format("same", "{'a': sorted, 'b': list.sort}"),
+        race.format("other", "{'a': sorted, 'b': list}"),
+    )
+    outcome = cli("verify mine.py")
+    assert outcome.status == 1 and "other: Disagreement" in outcome.err and "same:" not in outcome.err
 
 
 def test_every_workload_of_a_user_s_claim_is_timed(cli):
@@ -339,12 +373,16 @@ def test_saved_asv_results_are_judged(cli, power, status):
 def test_uncounted_work_is_flagged():
     sizes = [2**k for k in range(6, 14)]
 
-    def drift(power):
-        return Series(
-            "", [(n, n, n) for n in sizes], [n**power for n in sizes], Judgement("tight", 0, (0, 0))
-        ).time_drift
+    claim = ClaimCatalog().claim("cover/tree")
+    kind = KindResult.of(
+        claim, "n", "kind", Evidence([Series("steps", [Sample(n, n, {"n": n}) for n in sizes])])
+    )
 
-    assert (drift(1.1), drift(2)) == (None, pytest.approx(1))
+    def warnings(power):
+        times = Series("seconds", [Sample(n, n**power, {}) for n in sizes])
+        return ClaimResult(claim, "n", [replace(kind, times=times)]).warnings
+
+    assert not warnings(1.1) and "grows like n^1.0" in warnings(2)[0]
 
 
 def test_every_claim_is_complete():

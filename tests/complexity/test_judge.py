@@ -10,9 +10,10 @@ import locbench as lb
 from locbench.algorithms.primitives.selection import select
 from locbench.algorithms.primitives.sorting import argsort
 from locbench.complexity.judge.bounds import Bound
+from locbench.complexity.judge.coarse import judge_times
 from locbench.complexity.judge.measurements import Measurements
 from locbench.complexity.judge.samples import Sample
-from locbench.complexity.judge.verdicts import judge_times, judge_values
+from locbench.complexity.judge.verdicts import judge_values
 from tests.counting import steps_by_line
 
 SIZES = 2 ** np.arange(6, 17)
@@ -188,6 +189,8 @@ class Clock:
     def perf_counter(self):
         return self.now
 
+    process_time = perf_counter
+
 
 @pytest.mark.parametrize(
     ("seconds", "verdicts"),
@@ -202,8 +205,9 @@ class Clock:
 )
 def test_verdicts_by_time(monkeypatch, seconds, verdicts):
     clock, noise = Clock(), np.random.default_rng(0)
-    for module in ("own.study", "own.size_ladder", "own.probes", "meters.catalog"):
+    for module in ("meters.clock", "meters.catalog"):
         monkeypatch.setattr(f"locbench.complexity.{module}.time", clock)
+    monkeypatch.setattr("locbench.complexity.meters.clock._tick", lambda: 0.0)
 
     def function(n):
         clock.now += seconds(n) * (1 + noise.exponential(0.3))
@@ -215,7 +219,7 @@ def test_verdicts_by_time(monkeypatch, seconds, verdicts):
 
 
 def test_time_is_never_tight():
-    assert judge_times(SIZES.tolist(), (SIZES * 1e-9).tolist(), "n").verdict == "holds"
+    assert judge_times(SIZES, np.full(len(SIZES), 1e-9)).verdict == "holds"
 
 
 @pytest.mark.parametrize("bound", ["(" * 200, "(" * 99 + "n" + ")" * 99, "√" * 199 + "n", "n^" * 99 + "n"])

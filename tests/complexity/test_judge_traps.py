@@ -118,6 +118,15 @@ def test_a_verdict_names_the_least_factor_that_it_would_refute(bound, detects):
     assert next(iter(refuted), None) == detects
 
 
+def test_a_gentle_rise_at_tiny_sizes_refutes_nothing_and_so_detects_nothing_false():
+    """A line of the sphere's 2-center, which is cubic."""
+    sizes = np.array([32, 41, 52, 67, 86, 110])
+    per_cube = np.array([6.37, 6.515, 6.696, 6.831, 7.104, 7.241])
+    assert verdict(per_cube * sizes**3, "n^3", sizes) == "inconclusive"
+    assert lb.judge(sizes, per_cube * sizes**3, "n^3 log n").detects == "n^0.25"
+    assert verdict(sizes**3 * np.log(sizes), "n^3", sizes) == "refuted"
+
+
 def test_true_bounds_are_seldom_refuted_and_false_powers_seldom_pass():
     true, false = simulated.verdicts((0, 0), 500), simulated.verdicts((0.5, 0), 500)
     assert true["refuted"] <= 5

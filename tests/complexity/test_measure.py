@@ -1,25 +1,27 @@
 import asyncio
+import decimal
 import functools
 import itertools
+import math
+import statistics
+import string
 import subprocess
 import sys
+import textwrap
 import threading
 from pathlib import Path
+from unittest import mock
 
+import networkx as nx
 import numba
 import numpy as np
 import pytest
 
 import locbench as lb
-from benchmarks.audits import zoo
 from locbench.complexity.judge.bounds import Bound
 from locbench.complexity.judge.samples import Sample
-from locbench.complexity.meters import instructions
-from locbench.complexity.meters.workers import TimedOut
-from locbench.complexity.own import study
-from locbench.complexity.own.growth import Evidence, Growth
-from locbench.complexity.own.hidden_work import outgrowth
-from locbench.complexity.own.probes import Taken
+from locbench.complexity.judge.series import Series
+from locbench.complexity.own.growth import Growth
 
 SIZES = [16, 32, 64, 128, 256]
 
@@ -132,113 +134,31 @@ def test_a_size_that_hangs_is_given_up():
 )
 def test_each_class_is_named(order):
     samples = [Sample(n, 9 * Bound(order)(n=n) + 2, {"n": n}) for n in (2**k for k in range(6, 17))]
-    assert Growth("f", [Evidence("steps", samples)]).order == order
+    assert Growth("f", [Series("steps", samples)]).order == order
+
+
+@pytest.mark.parametrize(
+    ("cost", "order"),
+    [
+        (lambda n: n * (330 + 33 * np.log2(n)), "n log n"),
+        (lambda n: 4000 + 150 * np.log2(n), "log n"),
+        (lambda n: 3e7 + n**2 + 0.5 * np.log(n), "n^2"),
+    ],
+)
+def test_an_order_is_named_under_a_large_lower_term(cost, order):
+    samples = [Sample(2**k, cost(2**k), {"n": 2**k}) for k in range(6, 17)]
+    assert Growth("f", [Series("instructions", samples)]).order == order
 
 
 def test_a_recursion_that_stops_at_large_leaves_is_still_n_log_n():
     samples = [Sample(2**k, 2**k * (k - 5), {"n": 2**k}) for k in range(6, 17)]
-    assert Growth("f", [Evidence("steps", samples)]).order == "n log n"
+    assert Growth("f", [Series("steps", samples)]).order == "n log n"
 
 
 @pytest.mark.parametrize("order", ["2^n", "n 2^n", "3^n", "n!", "1.62^n"])
 def test_each_explosive_class_is_named(order):
     samples = [Sample(n, 9 * Bound(order)(n=n) + 2, {"n": n}) for n in range(8, 18)]
-    assert Growth("f", [Evidence("steps", samples)]).order == order
-
-
-def test_time_that_outgrows_the_steps_shows_work_inside_c():
-    steps = Evidence("steps", [Sample(2**k, 2**k, {}) for k in range(5, 12)])
-
-    def times(power):
-        return Evidence("seconds", [Sample(2**k, 1e-6 + 1e-8 * 2 ** (k * power), {}) for k in range(5, 17)])
-
-    found = [tuple(outgrowth(times(power), steps)) for power in (1, 1.1, 2)]
-    assert found == [(False, True), (False, True), (True, False)]
-
-
-def test_an_unsteady_clock_rules_nothing_out():
-    steps = Evidence("steps", [Sample(2**k, 2**k, {}) for k in range(5, 12)])
-    unsteady = Evidence("seconds", [Sample(2**k, 2**k * (1 + 3 * (k % 2)), {}) for k in range(5, 17)])
-    assert tuple(outgrowth(unsteady, steps)) == (False, False)
-    assert tuple(outgrowth(Evidence("seconds", steps.samples[:4]), steps)) == (False, False)
-
-
-def appended(values):
-    grown = np.empty(0)
-    for value in values:
-        grown = np.append(grown, value)
-
-
-def concatenated(values):
-    grown = []
-    for value in values:
-        grown = [*grown, value]
-
-
-@pytest.mark.parametrize("function", [appended, concatenated])
-def test_copies_in_a_loop_are_refuted_with_no_clock(monkeypatch, function):
-    monkeypatch.setattr(study, "has_valgrind", lambda: False)
-    monkeypatch.setattr(study.Study, "_watch_clock", lambda *_: Evidence("seconds", []))
-    growth = measured(function, floats, "auto", [2**k for k in range(4, 12)])
-    result = growth.judge("n")
-    assert (result.verdict, result.basis) == ("refuted", "allocated bytes")
-    assert result.where.endswith(f"test_measure.py:{function.__code__.co_firstlineno + 3}")
-    assert "inside C" in str(growth.judge("n^2"))
-
-
-def test_a_pass_by_steps_alone_says_what_it_has_not_seen():
-    text = str(measured(appended, floats, "steps").judge("n"))
-    assert text.endswith("an extra factor of log n would be refuted; work inside C is not counted")
-
-
-def test_a_typical_time_depends_on_neither_a_stall_nor_one_lucky_call():
-    timings = [Sample(64, cost, {"n": 64}) for cost in (2, 900, 1, 3, 2)]
-    assert study._typical(timings) == Sample(64, 2, {"n": 64})
-
-
-def test_a_typical_time_goes_with_the_variables_of_the_calls_that_it_averages():
-    timings = [Sample(64, m / 10, {"n": 64, "m": m}) for m in (9000, 10, 20, 30, 60)]
-    assert study._typical(timings) == Sample(64, 3, {"n": 64, "m": 30})
-
-
-@pytest.mark.parametrize("rounds_that_fit", [4, 5])
-def test_closer_timings_replace_the_first_ones_only_after_five_rounds(rounds_that_fit):
-    class Bench:
-        def take(self, meter, size, seed, timeout):
-            if seed == rounds_that_fit:
-                raise TimedOut
-            return Taken(Sample(size, size + seed, {"n": size}), 0.0)
-
-    first = Evidence("seconds", [Sample(size, size, {"n": size}) for size in SIZES])
-    times = study.Study(None, 10, None, None)._filled_in(Bench(), first)
-    if rounds_that_fit < 5:
-        assert times is first
-    else:
-        assert sum(sample.size >= SIZES[0] for sample in times.samples) > 2 * len(SIZES)
-        assert {sample.cost - sample.size for sample in times.samples} == {1.5}
-
-
-def test_where_the_clock_judges_each_size_has_one_typical_time(monkeypatch):
-    monkeypatch.setattr(study, "has_valgrind", lambda: False)
-    growth = measured(lambda values: [-v for v in sorted(values)], floats, "auto")
-    assert growth.meter == "seconds"
-    assert [sample.size for sample in growth.evidence[0].samples] == SIZES
-
-
-@pytest.mark.skipif(not instructions.has_valgrind(), reason="needs Valgrind")
-def test_a_sort_inside_c_is_counted_by_instructions():
-    # A new float for every value would add a cost as large as the sort's, which varies with the heap.
-    growth = measured(
-        lambda values: [-v for v in sorted(values)[::16]], floats, "auto", [2**k for k in range(8, 15)]
-    )
-    assert (growth.meter, growth.judge("n").verdict) == ("instructions", "refuted")
-
-
-@pytest.mark.slow
-@pytest.mark.skipif(not instructions.has_valgrind(), reason="needs Valgrind")
-@pytest.mark.parametrize(("function", "order"), [(sum, "n"), (zoo.distinct, "n^2")])
-def test_instructions_name_work_inside_c_that_allocates_nothing(function, order):
-    assert measured(function, floats, "instructions", [2**k for k in range(7, 12)]).order == order
+    assert Growth("f", [Series("steps", samples)]).order == order
 
 
 def test_without_valgrind_the_message_says_how_to_get_it(monkeypatch):
@@ -259,6 +179,46 @@ def test_what_cannot_be_pickled_is_measured_here():
     assert "cannot be pickled" in repr(growth)
 
 
+def test_the_worker_has_the_caller_s_settings(monkeypatch):
+    def deep(n):
+        assert decimal.getcontext().prec == 77 and np.geterr()["divide"] == "raise"
+        return depth(20 * n)
+
+    def depth(n):
+        return n and depth(n - 1)
+
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(10_000)
+    try:
+        with decimal.localcontext(prec=77), np.errstate(divide="raise"):
+            assert measured(deep).order == "n"
+    finally:
+        sys.setrecursionlimit(limit)
+
+
+def test_a_patch_that_the_worker_lacks_is_named(monkeypatch):
+    def work(values):
+        graph = nx.path_graph(3)
+        graph.add_edge(0, 2)
+        return (
+            statistics.fmean(values),
+            textwrap.shorten("a b", 2, placeholder=""),
+            math.fsum(values),
+            string.digits,
+        )
+
+    assert not measured(work, floats).caveat
+    monkeypatch.setattr(statistics, "fmean", lambda values: 0)
+    monkeypatch.setattr(nx.Graph, "add_edge", functools.wraps(nx.Graph.add_edge)(lambda *_: None))
+    monkeypatch.setattr(textwrap, "TextWrapper", mock.Mock())
+    monkeypatch.setattr(math, "fsum", sum)
+    monkeypatch.setattr(string, "digits", "01")
+    monkeypatch.setattr(statistics, "median", max)  # the call never reaches it
+    growth = measured(work, floats)
+    names = "math.fsum, networkx.classes.graph.Graph.add_edge, statistics.fmean, string.digits, textwrap.TextWrapper,"
+    assert names in growth.notes[0] and names in str(growth.judge("n"))
+
+
 def test_errors_reach_the_caller():
     with pytest.raises(ZeroDivisionError):
         measured(lambda n: 1 / (n - 64))
@@ -277,5 +237,5 @@ def test_a_script_needs_no_guard_and_a_notebook_gets_a_picture(tmp_path):
     Path(tmp_path, "script.py").write_text(script)
     printed = subprocess.check_output([sys.executable, "script.py"], cwd=tmp_path, text=True)
     assert printed.startswith("f grows as n, by steps")
-    assert printed.endswith("script.py:3; work inside C is not counted True\n")
+    assert printed.endswith("script.py:3 True\n")
     assert (tmp_path / "growth.png").read_bytes().startswith(b"\x89PNG")

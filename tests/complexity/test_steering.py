@@ -3,8 +3,10 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
+from scipy.stats import qmc
 
 import locbench as lb
 from locbench.complexity.search.distributions import QUANTILES
@@ -163,3 +165,24 @@ def test_only_what_is_left_to_chance_depends_on_the_seed():
 @pytest.mark.parametrize("name", NETWORKS)
 def test_a_steered_network_is_still_one(name):
     assert [len(made(NETWORKS[name], recipe, 30).labels) for recipe in RECIPES] == [30] * len(RECIPES)
+
+
+def test_a_mean_may_be_a_series():
+    data = pd.DataFrame({"a": [1.0, 2, 4], "b": [3.0, 1, 0]})
+    middle = lb.steered(lambda n, rng: rng.multivariate_normal(data.mean(), data.cov(), n), "n / 2")
+    assert np.allclose(middle(6, np.random.default_rng(0)), np.tile(data.mean(), (6, 1)))
+
+
+def test_a_shuffle_moves_the_mask_with_the_values():
+    def masked(n, rng):
+        rng.shuffle(values := np.ma.array(np.arange(n), mask=np.arange(n) < 2))
+        return values
+
+    assert lb.steered(masked, "n - 1 - i")(5, np.random.default_rng(0)).tolist() == [4, 3, 2, None, None]
+
+
+def test_the_draws_of_a_quasi_random_sampler_are_named():
+    layout = Rehearsed(
+        lambda n, rng: qmc.LatinHypercube(2, rng=rng).random(n) * rng.random(n)[:, None]
+    ).layout(8)
+    assert "qmc" in steering_notes(layout, 8)[0]

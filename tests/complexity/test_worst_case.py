@@ -95,6 +95,32 @@ def test_a_hang_and_a_crash_are_findings_and_the_search_goes_on():
     }
 
 
+def test_copying_that_every_input_causes_is_seen():
+    def collect(values):
+        kept = ()
+        for value in values:
+            kept += (value,)
+
+    found = lb.worst_case(collect, floats, 3, bound="n log n", sizes=[2**k for k in range(5, 12)])
+    assert found.is_worse and found.growth.judge("n log n").verdict == "refuted"
+
+
+def test_a_costly_input_that_cannot_be_measured_passes_nothing():
+    def picky(values):
+        if len(values) in SIZES[1:] and len(set(values)) < len(values):
+            raise ValueError("refused at the sizes of the measurement, but not at those of the search")
+        earlier_equal(values)
+
+    def earlier_equal(values):
+        for i, value in enumerate(values):
+            while i and values[i - 1] == value:
+                i -= 1
+
+    result = lb.verify(picky, floats, "n", "steps", sizes=SIZES, hunt=3)
+    assert result.verdict == "inconclusive" and result.recipe and "could not be measured" in result.caveat
+    assert "proves no bound" not in result.caveat
+
+
 def test_a_generator_that_ignores_rng_is_told_so():
     with pytest.raises(lb.InputError, match="draws nothing from `rng`"):
         lb.worst_case(earlier_higher, lambda n, rng: np.random.default_rng().random(n).tolist())
@@ -119,7 +145,7 @@ def test_a_function_that_cannot_be_pickled_is_searched_here():
 )
 def test_an_error_is_a_refusal_only_if_it_was_meant(body, trusts_raise, is_refusal):
     trial = attempt(lambda: exec(body), None, trusts_raise=trusts_raise)
-    assert (bool(trial.refusal), bool(trial.fault)) == (is_refusal, not is_refusal)
+    assert (trial.refused, bool(trial.fault)) == (is_refusal, not is_refusal)
 
 
 def evolved(cost, make_input, trials, numbers=()):

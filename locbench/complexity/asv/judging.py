@@ -10,14 +10,14 @@ from typing import Any
 
 from locbench.common.errors import InputError
 from locbench.complexity.asv.saved_files import Benchmark
-from locbench.complexity.claim import Claim, Workload
+from locbench.complexity.claim import Claim, Workload, instance_of
 from locbench.complexity.judge.bounds import Bound
+from locbench.complexity.judge.evidence import Evidence
 from locbench.complexity.judge.samples import Sample
-from locbench.complexity.judge.verdicts import MIN_SIZES
+from locbench.complexity.judge.series import Series
+from locbench.complexity.judge.thresholds import MIN_SIZES
 from locbench.complexity.meters.measured_call import values_of
-from locbench.complexity.meters.one_measurement import instance_of
-from locbench.complexity.runs.results import ClaimResult
-from locbench.complexity.runs.verification import judge_series
+from locbench.complexity.runs.results import ClaimResult, KindResult
 
 METER_OF_PREFIX = {
     "time": "seconds",
@@ -44,7 +44,7 @@ def judge_claim(saved: Saved, claim: Claim, bound: str | None, meter: str | None
         next((b.values for name, b in saved.items() if name.endswith(f".{benchmark_name(claim)}.{kind}")), {})
         for kind in ("track_count", "time_call")
     )
-    costs, text, series = times if meter == "seconds" else counts, bound or claim.bound, []
+    costs, text, kinds = times if meter == "seconds" else counts, bound or claim.bound, []
     if costs and meter not in (None, "seconds", *map(claim.meter_of, claim.workloads)):
         raise InputError(f"{claim.id}: asv saves its count and its seconds at each size, but no {meter}")
     for name in dict.fromkeys(name for name, _ in costs):
@@ -52,10 +52,11 @@ def judge_claim(saved: Saved, claim: Claim, bound: str | None, meter: str | None
         workload = next((w for w in claim.workloads if w.name == name), claim.workloads[0])
         sizes = sorted(size for other, size in costs if other == name)
         samples = [Sample(size, costs[name, size], _variables(claim, workload, size)) for size in sizes]
-        seconds = [times[name, size] for size in sizes if (name, size) in times]
-        judged = judge_series(claim, name, samples, Bound(text), meter or claim.meter or "asv")
-        series.append(replace(judged, seconds=seconds if len(seconds) == len(sizes) else []))
-    return ClaimResult(claim, text, series) if series else None
+        timed = [Sample(size, times[name, size], {}) for size in sizes if (name, size) in times]
+        counted = Series(meter or (claim.meter if claim.meter != "auto" else None) or "asv", samples)
+        kind = KindResult.of(claim, text, name, Evidence([counted]))
+        kinds.append(replace(kind, times=Series("seconds", timed) if len(timed) == len(sizes) else None))
+    return ClaimResult(claim, text, kinds) if kinds else None
 
 
 def benchmarks_named(saved: Saved, pattern: str, meter: str | None) -> list[Benchmark]:
@@ -95,8 +96,10 @@ def judge_benchmark(benchmark: Benchmark, bound: str) -> ClaimResult:
     )
     if _prefix(benchmark) == "peakmem":
         groups.update({name: _above_baseline(samples) for name, samples in groups.items()})
-    series = [judge_series(claim, name, samples, parsed, meter) for name, samples in groups.items()]
-    return ClaimResult(claim, bound, series)
+    kinds = [
+        KindResult.of(claim, bound, name, Evidence([Series(meter, each)])) for name, each in groups.items()
+    ]
+    return ClaimResult(claim, bound, kinds)
 
 
 def _meter(benchmark: Benchmark) -> str:

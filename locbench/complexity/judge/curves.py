@@ -10,8 +10,9 @@ import numpy as np
 
 from locbench.common.arrays import Floats
 from locbench.complexity.judge.ratios import Ratios
+from locbench.complexity.judge.thresholds import CURVE_RISK
 
-RISK = 0.01
+# The candidates for k: every fortieth up to 4, and then steps of 6% up to 70.
 _FAR = 4 * 1.06 ** np.arange(1, 50)
 _NEAR = np.arange(1, 161) / 40  # 0 is left out: it is the limit log L
 LOG_POWERS = np.concatenate([-_FAR[::-1], -_NEAR[::-1], _NEAR, _FAR])
@@ -51,14 +52,14 @@ def allowed_powers(ratios: Ratios, *, falls_first: bool) -> Powers:
     freedom = max(len(ratios) - 3 - falls_first, 0)
     # Seeds measure the noise. If the means miss the curve by more than that, more seeds add no evidence.
     is_rough = not repeats or (
-        freedom > 0 and misfit / freedom > fdtri(freedom, repeats, 1 - RISK) * scatter / repeats
+        freedom > 0 and misfit / freedom > fdtri(freedom, repeats, 1 - CURVE_RISK) * scatter / repeats
     )
     if is_rough:
         variance = misfit / max(freedom, 1)
     else:
         variance, freedom = (misfit + scatter) / (freedom + repeats), freedom + repeats
     allowed = (
-        powers[errors <= misfit + fdtri(1, freedom, 1 - RISK / ratios.trials) * variance]
+        powers[errors <= misfit + fdtri(1, freedom, 1 - CURVE_RISK / ratios.trials) * variance]
         if freedom
         else powers
     )

@@ -11,10 +11,7 @@ import numpy as np
 
 from locbench.common.arrays import Floats
 from locbench.complexity.judge.ratios import Ratios
-
-LEAST_JUMP = math.log(1.2)
-# A jump must be this many times the other unexplained steps, and this many times the noise.
-OVER_OTHER_STEPS, OVER_NOISE = 3, 4
+from locbench.complexity.judge.thresholds import JUMP_OVER_NOISE, LEAST_JUMP, MIN_SIZES, STANDS_OUT
 
 
 class Jump(NamedTuple):
@@ -23,7 +20,7 @@ class Jump(NamedTuple):
 
 
 def jump_in(ratios: Ratios) -> Jump | None:
-    if len(ratios) < 4:
+    if len(ratios) <= MIN_SIZES:
         return None
     widths = np.diff(ratios.log_l)
     slopes = np.diff(ratios.logs) / widths
@@ -34,9 +31,9 @@ def jump_in(ratios: Ratios) -> Jump | None:
     errors = ratios.scatter / (ratios.repeats * (ratios.repeats - 1)).clip(1)
     least = max(
         LEAST_JUMP,
-        OVER_OTHER_STEPS
-        * max(np.abs(left[k][1:-1]).max(), np.abs(left[k]).max() / 3),  # an end has one neighbour
-        OVER_NOISE * math.sqrt(errors[k] + errors[k + 1]),
+        STANDS_OUT * np.abs(left[k][1:-1]).max(),
+        np.abs(left[k]).max(),  # the step at an end has only one neighbour to explain it
+        JUMP_OVER_NOISE * math.sqrt(errors[k] + errors[k + 1]),
     )
     if abs(unexplained[k]) * widths[k] < least:
         return None

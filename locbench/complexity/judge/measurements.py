@@ -13,29 +13,21 @@ from typing import NamedTuple
 import numpy as np
 
 from locbench.common.arrays import Floats
+from locbench.complexity.judge.coarse import judge_bytes, judge_times, typical_time
+from locbench.complexity.judge.judgement import UNJUDGED, Course, Judgement, Verdict
 from locbench.complexity.judge.samples import ALLOCATED, Sample
-from locbench.complexity.judge.verdicts import (
-    LEVELS_OFF,
+from locbench.complexity.judge.thresholds import (
+    DOUBTFUL_SHARE,
+    JUDGED_SHARE,
+    MAIN_LINES,
     MARGIN,
     MIN_SIZES,
-    RISING,
-    UNJUDGED,
-    Judgement,
-    Verdict,
-    judge_times,
-    judge_values,
-    least_detected,
+    SLIGHT,
 )
+from locbench.complexity.judge.verdicts import judge_values, least_detected
 from locbench.complexity.source_lines import CHARGED, split_name
 
-JUDGED_SHARE = 0.002  # a line is judged if it has this share of the steps at the largest size
-# With this share, a steep line that runs only at the last two sizes makes the verdict inconclusive.
-LATE_SHARE = 0.02
-EXPLAINED_SHARE = 0.99  # judged lines that hold this share between them can overrule the total
-SHOWN_LINES = 5
-ON_ONE_LINE = "on one line"
 COARSE = ("seconds", ALLOCATED)  # these resolve powers of n, but no log factor
-STARTS_LATE = "rising at the last two sizes"
 
 
 class Line(NamedTuple):
@@ -83,30 +75,32 @@ class Measurements:
             for name, steps in sorted(largest.items(), key=lambda line: (-line[1], line[0]))
             if steps >= JUDGED_SHARE * total
         }
-        return cls(meter, sizes, costs, np.array(terms, float), lines, mixed, by_line and meter not in COARSE)
+        return cls(meter, sizes, costs, np.array(terms, float), lines, mixed, by_line)
 
     def judge(self) -> tuple[Judgement, list[Line]]:
         """Return the verdict and the main lines. The first line is the one at fault, or else the largest."""
         judgement, judged = self._total(self.costs), []
+        distinct = {steps.tobytes(): steps for _, steps in self.lines.values()}  # many lines run together
+        alike = {key: self._line(steps) for key, steps in distinct.items()}
         for name, (share, steps) in self.lines.items():
-            alone, means = self._line(steps), self.means(steps)
+            alone, means = alike[steps.tobytes()], self.means(steps)
             marks = alone.verdict == "refuted", self._keeps_pace(alone, means)
             judged.append((Line(*split_name(name), share, means.tolist(), *marks), alone))
         deciding = self._deciding_line(judgement.verdict, judged)
         if deciding:
-            judgement = deciding[1].noting(ON_ONE_LINE)
+            judgement = replace(deciding[1], on_one_line=True)
         lines = sorted((line for line, _ in judged), key=lambda line: not line.outgrows)
-        return replace(judgement, where=lines[0].where if lines else None), lines[:SHOWN_LINES]
+        return replace(judgement, where=lines[0].where if lines else None), lines[:MAIN_LINES]
 
-    def detects(self) -> str | None:
-        """Return the least of the `FACTORS` that would be refuted as a factor on every line's cost."""
+    def detects(self, unseen: str | None = None) -> str | None:
+        """Return the least factor above `unseen` that would be refuted as a factor on every line's cost."""
 
         def judged_with(factors: Floats) -> Judgement:
             total = self._total(self.costs * factors)
             lines = (self._line(steps * factors) for _, steps in self.lines.values())
             return next((each for each in chain([total], lines) if each.verdict == "refuted"), total)
 
-        return least_detected(self.sizes, judged_with)
+        return least_detected(self.sizes, judged_with, unseen)
 
     def _deciding_line(
         self, verdict: Verdict, judged: list[tuple[Line, Judgement]]
@@ -114,15 +108,20 @@ class Measurements:
         """Return the line, if any, whose own judgement should replace that of the total."""
         if verdict == "refuted":
             # The total is the sum of the lines, so it is bounded if they are, however its curve bends.
-            is_explained = self.meter == "steps" and sum(line.share for line, _ in judged) > EXPLAINED_SHARE
+            is_explained = (
+                self.meter == "steps" and sum(line.share for line, _ in judged) > 1 - DOUBTFUL_SHARE
+            )
             return judged[0] if is_explained and all(_is_bounded(alone) for _, alone in judged) else None
         found = [pair for pair in judged if pair[0].outgrows]
+        if self.meter == ALLOCATED:  # a copy that is small beside the rest shows on its own line first
+            rising = [pair for pair in judged if pair[1].verdict == "inconclusive" and pair[1].excess > 0]
+            return next(iter(found or rising), None)
         if verdict in ("tight", "holds"):
-            found += [pair for pair in judged if pair[1].trend == STARTS_LATE]
+            found += [pair for pair in judged if pair[1].course is Course.STARTS_LATE]
         # Lower-order lines pull the total's slope down, but it grows no slower than any one line.
         # Among the many small lines, one would often seem to keep pace by chance.
         if verdict == "holds":
-            largest = judged[:SHOWN_LINES]
+            largest = judged[:MAIN_LINES]
             found += [pair for pair in largest if pair[0].keeps_pace and not self._is_routine(pair[0])]
         return next(iter(found), None)
 
@@ -144,7 +143,7 @@ class Measurements:
         if judgement.verdict != "tight" or judgement.degree is not None:
             return judgement.verdict == "tight"
         last_slope = self._last_slope(means / self.means(self.terms.sum(axis=1)))
-        return min(judgement.interval[0], last_slope) > -MARGIN / 2
+        return min(judgement.interval[0], last_slope) > -SLIGHT
 
     def _last_slope(self, values: Floats, count: int = MIN_SIZES) -> float:
         """Return the slope of log(values) on log log n over the last `count` sizes."""
@@ -152,15 +151,12 @@ class Measurements:
         return float(np.polyfit(log_l, np.log(values[-count:]), 1)[0])
 
     def _total(self, costs: Floats) -> Judgement:
-        """Judge the total cost. Times are judged by the fastest run of each size, since noise only adds."""
         if self.meter not in COARSE:
             return _against_sum(self.sizes, costs, self.terms, self.mixed)
-        order = np.lexsort((costs, self.sizes))
-        fastest = order[np.unique(self.sizes[order], return_index=True)[1]]
-        if len(fastest) < MIN_SIZES:
-            return UNJUDGED
-        limits = dict(zip(self.sizes[fastest].tolist(), self.terms[fastest].sum(axis=1), strict=True))
-        return judge_times(list(limits), costs[fastest].tolist(), limits.__getitem__)
+        distinct, ratios = np.unique(self.sizes), costs / self.terms.sum(axis=1)
+        if self.meter == ALLOCATED:
+            return judge_bytes(distinct, self.means(ratios))
+        return judge_times(distinct, np.array([typical_time(ratios[self.sizes == n]) for n in distinct]))
 
     def _line(self, steps: Floats) -> Judgement:
         """Judge one line's steps, from the size at which it starts to run."""
@@ -170,10 +166,13 @@ class Measurements:
         first = int(np.flatnonzero(means == 0).max(initial=-1)) + 1
         if means[:first].any() and len(means) - first <= MIN_SIZES:
             return UNJUDGED  # it comes and goes
-        if len(means) - first == 2 < len(means):
+        if len(means) - first == 2 < len(means) and self.meter != ALLOCATED:
             excess = self._last_slope(means / self.means(self.terms.sum(axis=1)), 2)
-            is_steep = excess > MARGIN and means[-1] > LATE_SHARE * self.means(self.costs)[-1]
-            return replace(UNJUDGED, trend=STARTS_LATE) if is_steep else UNJUDGED
+            is_steep = excess > MARGIN and means[-1] > DOUBTFUL_SHARE * self.means(self.costs)[-1]
+            return replace(UNJUDGED, course=Course.STARTS_LATE) if is_steep else UNJUDGED
+        if self.meter == ALLOCATED:
+            ratios = means / self.means(self.terms.sum(axis=1))
+            return judge_bytes(distinct[first:], ratios[first:])
         kept = self.sizes >= distinct[first]
         judged = partial(_against_sum, self.sizes[kept], steps[kept], self.terms[kept], self.mixed)
         # Among many lines, one would often seem to outgrow the bound by chance.
@@ -186,10 +185,7 @@ class Measurements:
 
 def _is_bounded(judgement: Judgement) -> bool:
     """Whether it passes, and its ratio to the bound does not rise, or rises to a limit."""
-    is_level = (
-        judgement.interval[0] <= RISING or LEVELS_OFF in judgement.trend or judgement.degree is not None
-    )
-    return is_level and judgement.verdict in ("tight", "holds")
+    return judgement.passes and (judgement.is_level or judgement.degree is not None)
 
 
 def _against_sum(sizes: Floats, costs: Floats, terms: Floats, mixed: bool, trials: int = 1) -> Judgement:
@@ -202,7 +198,7 @@ def _against_sum(sizes: Floats, costs: Floats, terms: Floats, mixed: bool, trial
     if judgement.verdict in ("refuted", "inconclusive") and terms.shape[1] > 1 and terms.min() > 0:
         for term in terms.T:
             alone = judge_values(sizes, costs, term, mixed=mixed)
-            if alone.verdict != "refuted" and (alone.interval[0] <= RISING or LEVELS_OFF in alone.trend):
+            if alone.verdict != "refuted" and alone.is_level:
                 judgement = alone
                 if alone.verdict != "inconclusive":
                     break

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from locbench.common.arrays import Floats
+from locbench.complexity.judge.thresholds import INTERVAL_RISK, MIN_SIZES
 
-RISK = 0.05  # the probability that an interval misses the true slope
 Slope = tuple[float, tuple[float, float]]  # with its confidence interval
 
 
@@ -64,7 +64,7 @@ class Ratios:
 
     @property
     def upper_half(self) -> "Ratios":
-        return self[min(len(self) // 2, len(self) - 3) :]
+        return self[min(len(self) // 2, len(self) - MIN_SIZES) :]
 
     def as_single_runs(self) -> "Ratios":
         """Treat each mean as one run, so that its repeats do not count as evidence."""
@@ -76,11 +76,11 @@ class Ratios:
 
     def slope(self) -> Slope:
         """Return the number of log factors by which the cost outgrows the bound, and its interval."""
-        return fit_slope(self.log_l, self.logs, self.repeats, self.scatter.sum(), RISK / self.trials)
+        return fit_slope(self.log_l, self.logs, self.repeats, self.scatter.sum(), INTERVAL_RISK / self.trials)
 
 
 def fit_slope(
-    x: Floats, y: Floats, repeats: Floats | None = None, scatter: float = 0.0, risk: float = RISK
+    x: Floats, y: Floats, repeats: Floats | None = None, scatter: float = 0.0, risk: float = INTERVAL_RISK
 ) -> Slope:
     """Return the least-squares slope and its confidence interval, for three or more distinct x.
 

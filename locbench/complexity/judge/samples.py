@@ -11,9 +11,16 @@ ALLOCATED = "allocated bytes"  # a meter that only "auto" uses
 
 @dataclass(frozen=True)
 class Sample:
-    """One instance: its cost by some meter, the bound's variables, and its steps by line."""
+    """One instance: its cost by some meter, the bound's variables, and its cost by line.
+
+    `spent` is the seconds that the whole reading would take on an idle machine, with making the instance.
+    A timed call also has its `elapsed` seconds on the wall, and `waits` if most of those went on waiting.
+    """
 
     size: int
     cost: float
     variables: Mapping[str, float]
     lines: Mapping[str, int] = field(default_factory=dict)
+    spent: float = 0.0
+    waits: bool = False
+    elapsed: float = 0.0

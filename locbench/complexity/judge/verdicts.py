@@ -6,10 +6,10 @@ docs/verdicts.md gives the reasons and the limits.
 """
 
 import math
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from fractions import Fraction
-from typing import Any, Literal
+from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,85 +19,15 @@ from locbench.common.arrays import Floats
 from locbench.common.errors import InputError
 from locbench.complexity.judge.bounds import Bound
 from locbench.complexity.judge.curves import Powers, allowed_powers
+from locbench.complexity.judge.judgement import UNJUDGED, Course, Judgement, Verdict
 from locbench.complexity.judge.jumps import jump_in
-from locbench.complexity.judge.ratios import Ratios, fit_slope
+from locbench.complexity.judge.ratios import Ratios
+from locbench.complexity.judge.thresholds import MARGIN, MIN_SIZES, RISING, SLIGHT, SURGE, TINY_SIZE
 
-Verdict = Literal["tight", "holds", "refuted", "inconclusive", "failed"]  # the judge never gives the last
 BoundLike = str | Callable[[int], float]
 
-MARGIN = 0.5  # log factors: halfway to the next whole one
-RISING = 0.05  # a ratio counts as rising above this many log factors
-UNBOUNDED = 0.25  # a ratio that needs a higher power of log n than this is unbounded
-SURGE = 16  # the total rise of the ratio in a surge
-MIN_SIZES = 3
-LEVELS_OFF, KEEPS_RISING, TURNS = "levelling off", "not levelling off", "but turning upwards"
-LATE_JUMP = "before a jump"
-CACHE_SLOWDOWN = 16  # how much dearer caches alone can make a step, at sizes up to a million
 FACTORS = {text: Bound(text) for text in ("log n", "n^0.25", "n^0.5", "n")}  # for `detects`
-
-
-@dataclass(frozen=True)
-class Judgement:
-    """A verdict, with the excess of the cost over the bound and its interval, both in `unit`.
-
-    `degree` is set where the costs are exactly a polynomial; then its leading term alone is judged.
-    `trend` says what a rising ratio of cost to bound was found to do. Where steps were counted, `where` is
-    the `file:line` that outgrows the bound, or else the one with the most steps. `detects` says how
-    much the verdict shows: it is the least of the factors "log n", "n^0.25", "n^0.5" and "n" by which worse
-    costs would have been refuted, or None.
-    """
-
-    verdict: Verdict
-    excess: float
-    interval: tuple[float, float]
-    degree: int | None = None
-    unit: str = "log factors"
-    trend: str = ""
-    where: str | None = None
-    detects: str | None = None
-
-    def __str__(self) -> str:
-        return f"{self.verdict}: {self.growth}" + f", at {self.where}" * bool(self.where)
-
-    def noting(self, remark: str) -> "Judgement":
-        """Return a copy with a remark added to its `trend`."""
-        return replace(self, trend=", ".join(filter(None, [self.trend, remark])))
-
-    @property
-    def settled(self) -> bool:
-        """Whether more seeds would be wasted. A "holds" that reaches above −0.5 may yet become "tight"."""
-        is_clear = self.verdict == "holds" and self.interval[1] < -MARGIN
-        return self.verdict in ("tight", "refuted") or is_clear or self.degree is not None
-
-    @property
-    def is_only_noisy(self) -> bool:
-        """Whether it is inconclusive for want of seeds, with no sign that the cost outgrows the bound."""
-        is_level = self.excess < 2 * MARGIN and self.interval[0] <= RISING
-        return (
-            self.verdict == "inconclusive"
-            and is_level
-            and not (TURNS in self.trend or LATE_JUMP in self.trend)
-        )
-
-    @property
-    def growth(self) -> str:
-        """The measured growth as text, such as "+0.12 [+0.07, +0.17] log factors"."""
-        if math.isnan(self.excess):
-            return self.trend or "too few sizes"
-        low, high = self.interval
-        measured = f"{self.excess:+.2f} [{low:+.2f}, {high:+.2f}] {self.unit}"
-        exact = f"exactly degree {self.degree}"
-        return ", ".join(filter(None, [measured if self.degree is None else exact, self.trend]))
-
-    @property
-    def strength(self) -> str:
-        """What a pass rules out, in words."""
-        if self.detects:
-            return f"an extra factor of {self.detects} would be refuted"
-        return "not even an extra factor of n would be refuted"
-
-
-UNJUDGED = Judgement("inconclusive", math.nan, (-math.inf, math.inf))
+HIGHEST_DEGREE = 16  # it only limits the work of taking differences
 
 
 def judge(sizes: ArrayLike, costs: ArrayLike, bound: BoundLike) -> Judgement:
@@ -133,12 +63,16 @@ def judge(sizes: ArrayLike, costs: ArrayLike, bound: BoundLike) -> Judgement:
     return replace(judge_values(sizes, costs, limits), detects=detects)
 
 
-def least_detected(sizes: Iterable[float], judged_with: Callable[[Floats], Judgement]) -> str | None:
+def least_detected(
+    sizes: Iterable[float], judged_with: Callable[[Floats], Judgement], unseen: str | None = None
+) -> str | None:
     """Return the least of the `FACTORS` that would get the costs refuted, or None.
 
-    `judged_with` judges the costs multiplied by a factor's value at each size.
+    `judged_with` judges the costs multiplied by a factor's value at each size. Factors up to `unseen` are
+    left out, since they might be in work that the meter misses.
     """
-    for text, factor in FACTORS.items():
+    first = list(FACTORS).index(unseen) + 1 if unseen else 0
+    for text, factor in list(FACTORS.items())[first:]:
         if judged_with(np.array([factor(n=size) for size in sizes])).verdict == "refuted":
             return text
     return None
@@ -149,30 +83,18 @@ def least_of(factors: Iterable[str | None]) -> str | None:
     return next((factor for factor in FACTORS if factor in found), None)
 
 
-def judge_times(sizes: Sequence[Any], seconds: Sequence[float], bound: BoundLike) -> Judgement:
-    """Judge times, at distinct ascending sizes, in powers of n: caches and noise hide a log factor.
-
-    The slope is taken over the largest sizes, where a hidden term shows first. To refute, time ÷ bound
-    must be rising there, and must have risen by more than caches can explain.
-    """
-    function = bound_function(bound)
-    ratios = np.log(np.divide(seconds, _above([function(size) for size in sizes], 0, len(sizes), "bound")))
-    top = slice(-max(sum(8 * size >= sizes[-1] for size in sizes), MIN_SIZES), None)
-    excess, (low, high) = fit_slope(np.log(sizes)[top], ratios[top])
-    rise = math.exp(ratios[-1] - ratios.min())
-    verdict: Verdict = "holds" if high < MARGIN and rise < CACHE_SLOWDOWN else "inconclusive"
-    if low > MARGIN and rise > CACHE_SLOWDOWN:
-        verdict = "refuted"
-    return Judgement(verdict, excess, (low, high), unit="powers of n")
-
-
 def bound_function(bound: BoundLike) -> Callable[[int], float]:
     """Turn a bound, as text in one variable or as a callable, into a function of the size."""
     if callable(bound):
         return bound
     if not isinstance(bound, str):
         raise InputError(f"bound must be text such as 'n log n', or a function, not {bound!r}")
-    parsed = Bound(bound)
+    return _function_of(bound)
+
+
+@cache
+def _function_of(text: str) -> Callable[[int], float]:
+    parsed = Bound(text)
     variable = next(iter(parsed.variables)) if len(parsed.variables) == 1 else "n"
     return lambda size: parsed(**{variable: size})
 
@@ -200,7 +122,13 @@ def judge_values(
         degree = None
     with np.errstate(divide="ignore"):
         log_costs = np.log(costs) if degree is None else degree * np.log(sizes)
-    return replace(_judge_across_jumps(Ratios.of(sizes, log_costs, np.log(limits), trials)), degree=degree)
+    judgement = replace(
+        _judge_across_jumps(Ratios.of(sizes, log_costs, np.log(limits), trials)), degree=degree
+    )
+    is_gentle = judgement.course is Course.KEEPS_RISING and judgement.excess < MARGIN and degree is None
+    if judgement.verdict == "refuted" and is_gentle and sizes.max() < TINY_SIZE:
+        return replace(judgement, verdict="inconclusive").noting("but at tiny sizes")
+    return judgement
 
 
 def _judge_across_jumps(ratios: Ratios) -> Judgement:
@@ -217,7 +145,7 @@ def _judge_across_jumps(ratios: Ratios) -> Judgement:
     before, after = ratios[: jump.start], ratios[jump.start :]
     at, is_record = f"at {after.sizes[0]:.0f}", after.logs.max() > before.logs.max()
     if len(after) < MIN_SIZES:
-        judgement = _judge_smooth(before).noting(f"{LATE_JUMP} {at}")
+        judgement = replace(_judge_smooth(before), before_a_jump=True).noting(f"before a jump {at}")
         # A late jump up may be the start of a worse growth, and a late jump down the end of one.
         is_open = jump.height < 0 if judgement.verdict == "refuted" else jump.height > 0 and is_record
         return replace(judgement, verdict="inconclusive") if is_open else judgement
@@ -241,17 +169,21 @@ def _judge_smooth(ratios: Ratios) -> Judgement:
     by_slope = Judgement(
         "inconclusive" if high >= MARGIN else "tight" if low > -MARGIN else "holds", excess, (low, high)
     )
-    refuted = replace(by_slope, verdict="refuted", trend=KEEPS_RISING if low > RISING else TURNS)
+    refuted = replace(
+        by_slope, verdict="refuted", course=Course.KEEPS_RISING if low > RISING else Course.TURNS_UPWARDS
+    )
     if _surges(ratios):
-        return replace(refuted, trend=KEEPS_RISING)
+        return replace(refuted, course=Course.KEEPS_RISING)
     if not (turns := _turns_upwards(ratios)) and max(low, upper_low) <= RISING:
         return by_slope
     powers = allowed_powers(ratios, falls_first=turns)
-    if powers.least > UNBOUNDED or _stays_steep(ratios, powers):
+    if powers.least > SLIGHT or _stays_steep(ratios, powers):
         return refuted
     if low > RISING:
-        is_level = powers.greatest < 0 and powers.best > -math.inf
-        return replace(by_slope, verdict="tight", trend=LEVELS_OFF) if is_level else by_slope
+        if powers.greatest < 0 and powers.best > -math.inf:
+            return replace(by_slope, verdict="tight", course=Course.LEVELS_OFF)
+        may_keep_rising = powers.best > MARGIN and low > 2 * RISING
+        return replace(by_slope, course=Course.MAY_KEEP_RISING) if may_keep_rising else by_slope
     may_turn = upper_low > RISING and upper_excess > MARGIN and powers.greatest >= 1
     return replace(refuted, verdict="inconclusive") if may_turn else by_slope
 
@@ -265,8 +197,8 @@ def _stays_steep(ratios: Ratios, powers: Powers) -> bool:
     ratios = ratios.as_single_runs() if powers.is_rough else ratios
     low, (upper_excess, (upper_low, _)) = ratios.slope()[1][0], ratios.upper_half.slope()
     # With one value a size, so few points have no useful interval.
-    ends_steep = powers.best > UNBOUNDED and upper_excess > MARGIN if powers.is_rough else upper_low > MARGIN
-    ends_steep &= len(ratios) > MIN_SIZES or powers.best > UNBOUNDED  # three sizes have no upper half
+    ends_steep = powers.best > SLIGHT and upper_excess > MARGIN if powers.is_rough else upper_low > MARGIN
+    ends_steep &= len(ratios) > MIN_SIZES or powers.best > SLIGHT  # three sizes have no upper half
     has_turned = upper_low > 2 * MARGIN and ratios.logs.argmax() in (0, len(ratios) - 1)
     return powers.greatest >= 1 and ends_steep and (low > MARGIN or has_turned)
 
@@ -294,22 +226,13 @@ def polynomial_degree(sizes: Floats, values: Floats) -> int | None:
     if len(samples) != len(set(sizes)):
         return None
     x, differences = [Fraction(size) for size, _ in samples], [Fraction(value) for _, value in samples]
-    for degree in range(min(len(x) - 2, 16)):
+    for degree in range(min(len(x) - 2, HIGHEST_DEGREE)):
         leading = differences[0]
         steps = range(len(differences) - 1)
         differences = [(differences[i + 1] - differences[i]) / (x[i + degree + 1] - x[i]) for i in steps]
         if not any(differences):
             return degree if leading > 0 else None
     return None
-
-
-def overall(verdicts: Iterable[Verdict]) -> Verdict:
-    """Combine the verdicts on several kinds of instance.
-
-    A bound covers them all, so one kind that breaks it refutes it, and one that reaches it makes it tight.
-    """
-    order: list[Verdict] = ["refuted", "inconclusive", "tight", "holds"]
-    return min(verdicts, key=order.index)
 
 
 def _above(values: ArrayLike, floor: float, size: int, name: str) -> Floats:

@@ -9,38 +9,52 @@ import sys
 import tracemalloc
 from collections import Counter
 from collections.abc import Callable
+from functools import cache
 from types import CodeType, FrameType
 from typing import Any
 
+from locbench.complexity.meters.python_steps import Tracer
 from locbench.complexity.source_lines import HARNESS, line_name, portable_name
 
-LARGE_BLOCK = 1024  # bytes; a smaller gain is the interpreter's own, and counts as one
+LARGE_BLOCK = 128  # bytes; a smaller gain is a number or a tuple, which Python may or may not reuse
 
 
-class _Tally:
-    def __init__(self) -> None:
-        self.by_line = Counter[tuple[CodeType, int]]()
-        self._running: tuple[CodeType, int] | None = None
-        self._in_use = 0
+def _tracer(by_line: Counter[tuple[CodeType, int]]) -> Tracer:
+    """Return a tracer that adds each line's gain to the tally.
 
-    def on_event(self, frame: FrameType, event: str, argument: Any) -> Any:
-        if event == "call" and portable_name(frame.f_code.co_filename).startswith("numpy/"):
+    It runs for every line, and whatever it allocates itself is traced too, so it keeps to local variables.
+    """
+    memory, reset_peak = tracemalloc.get_traced_memory, tracemalloc.reset_peak
+    code, line, in_use = None, 0, 0
+
+    def on_event(frame: FrameType, event: str, argument: Any) -> Any:
+        nonlocal code, line, in_use
+        if event == "call" and _is_numpy(frame.f_code.co_filename):
             return None  # the copy belongs to the line that asked for it
-        gained = tracemalloc.get_traced_memory()[1] - self._in_use
-        if self._running:
-            self.by_line[self._running] += gained if gained >= LARGE_BLOCK else 1
-        running = frame.f_back if event == "return" else frame
-        self._running = running and (running.f_code, running.f_lineno or running.f_code.co_firstlineno)
-        tracemalloc.reset_peak()
-        self._in_use = tracemalloc.get_traced_memory()[0]
-        return self.on_event
+        now, peak = memory()
+        if peak - in_use >= LARGE_BLOCK and code:
+            by_line[code, line] += peak - in_use
+        running = frame.f_back or frame if event == "return" else frame
+        code = running.f_code
+        line = running.f_lineno or code.co_firstlineno
+        in_use = now
+        reset_peak()
+        return on_event
+
+    return on_event
+
+
+@cache
+def _is_numpy(file: str) -> bool:
+    return portable_name(file).startswith("numpy/")
 
 
 def count_allocations(call: Callable[[], Any]) -> tuple[Any, dict[str, int]]:
     """Return the call's result, and a lower bound on the bytes that each line allocated."""
-    tally, previous, was_tracing = _Tally(), sys.gettrace(), tracemalloc.is_tracing()
+    by_line = Counter[tuple[CodeType, int]]()
+    previous, was_tracing = sys.gettrace(), tracemalloc.is_tracing()
     tracemalloc.start()
-    sys.settrace(tally.on_event)
+    sys.settrace(_tracer(by_line))
     try:
         result = call()
     finally:
@@ -48,7 +62,7 @@ def count_allocations(call: Callable[[], Any]) -> tuple[Any, dict[str, int]]:
         if not was_tracing:
             tracemalloc.stop()
     lines = Counter[str]()
-    for (code, line), count in tally.by_line.items():
+    for (code, line), count in by_line.items():
         if not (name := line_name(code.co_filename, line, code.co_name)).startswith(HARNESS):
             lines[name] += count
     return result, dict(lines)

@@ -11,13 +11,16 @@ from typing import Any, NamedTuple
 
 from locbench.complexity.judge.samples import ALLOCATED
 from locbench.complexity.meters.allocations import count_allocations
+from locbench.complexity.meters.clock import Stopwatch
 from locbench.complexity.meters.function_caches import memos
 from locbench.complexity.meters.instructions import count_instructions, under_valgrind
 from locbench.complexity.meters.self_test import tested_python_steps
 from locbench.complexity.meters.workers import COUNTING, ONE_THREAD, Kind
 
 LEAST_BYTES = 2048  # a smaller reading is the interpreter's own allocation
-SHORT_CALL, BATCH_SECONDS, MOST_REPEATS = 5e-5, 5e-4, 2000
+# A call shorter than this is repeated for BATCH_SECONDS, since one cache miss could multiply its time.
+SHORT_CALL, BATCH_SECONDS = 5e-5, 5e-4
+FEW_INSTRUCTIONS = 50_000  # about as short
 MOST_READINGS = 3  # for one instance: a reading that loads code or finds a new cache is taken again
 
 
@@ -29,11 +32,15 @@ class Call(NamedTuple):
 
 
 class Reading(NamedTuple):
-    """What a meter read: the call's result, its cost, and the cost by line if the meter knows it."""
+    """What a meter read: the call's result, its cost, and the cost by line if the meter knows it.
+
+    A timed call also has its `elapsed` seconds on the wall.
+    """
 
     result: Any
     cost: float
     lines: Mapping[str, int] = {}
+    elapsed: float = 0.0
 
 
 def kind_of(meter: str) -> Kind:
@@ -114,9 +121,16 @@ def _no_collection() -> Iterator[None]:
 
 
 def _instructions(prepare: Callable[[], Call]) -> Reading:
+    """Count the instructions of a call. A very short one gets the lesser count of two.
+
+    Now and then Python must extend its heap in a call, which would swamp a short one.
+    """
     call = prepare()
     with _no_collection():
-        return Reading(*count_instructions(call.run))
+        result, count = count_instructions(call.run)
+        if count < FEW_INSTRUCTIONS:
+            count = min(count, count_instructions(prepare().run)[1])
+    return Reading(result, count)
 
 
 def _peak_bytes(prepare: Callable[[], Call]) -> Reading:
@@ -139,19 +153,18 @@ def _allocated(prepare: Callable[[], Call]) -> Reading:
 
 
 def _seconds(prepare: Callable[[], Call]) -> Reading:
-    """Time a call. A very short one is repeated, since one cache miss could multiply its time.
+    """Take the processor time of a call, or the mean of a batch if it is very short.
 
     A function that memoises is not repeated, since the repeat would only look its answer up.
     """
     with _no_collection():
         call = prepare()
-        start = time.perf_counter()
+        watch = Stopwatch()
         result = call.run()
-        seconds = max(time.perf_counter() - start, 1e-9)
-        if seconds < SHORT_CALL and not memos.after_call():
-            repeats = min(int(BATCH_SECONDS / seconds), MOST_REPEATS)
-            seconds = min(seconds, _mean_seconds(_more_calls(call, prepare, repeats)))
-    return Reading(result, seconds)
+        seconds = watch.stop().worked
+        if seconds < SHORT_CALL and watch.elapsed < BATCH_SECONDS and not memos.after_call():
+            seconds = _mean_seconds(_more_calls(call, prepare, int(BATCH_SECONDS / watch.elapsed)))
+    return Reading(result, seconds, elapsed=watch.elapsed)
 
 
 def _more_calls(used: Call, prepare: Callable[[], Call], count: int) -> list[Callable[[], Any]]:
@@ -172,7 +185,7 @@ def _more_calls(used: Call, prepare: Callable[[], Call], count: int) -> list[Cal
 
 
 def _mean_seconds(calls: list[Callable[[], Any]]) -> float:
-    start = time.perf_counter()
+    watch = Stopwatch()
     for call in calls:
         call()
-    return max((time.perf_counter() - start) / len(calls), 1e-9)
+    return watch.stop().worked / len(calls)

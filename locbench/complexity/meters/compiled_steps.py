@@ -7,6 +7,7 @@ external symbols. Each symbol spells the name of its line, so cached code needs 
 
 import ctypes
 import re
+import sysconfig
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,8 @@ from locbench.complexity.source_lines import line_name, portable_name
 
 WORD = ir.IntType(64)
 ARITHMETIC = "numba/cpython/numbers.py"  # its loops, such as that of x**2, run over the bits of one word
+# There any threads may run kernels at once. Elsewhere an atomic addition is not worth its cost.
+FREE_THREADED = bool(sysconfig.get_config_var("Py_GIL_DISABLED"))
 _SYMBOL = re.compile(rb"locbench_steps_([0-9a-f]+)_")
 
 
@@ -79,7 +82,10 @@ class CompiledSteps:
             for name, total in totals.items():
                 symbol, module = self._symbol(name), function.module
                 counter = module.globals.get(symbol) or ir.GlobalVariable(module, WORD, symbol)
-                _add(builder, counter, builder.load(total))
+                if FREE_THREADED:
+                    builder.atomic_rmw("add", counter, builder.load(total), "monotonic")
+                else:
+                    _add(builder, counter, builder.load(total))
             builder.ret(status)
 
     def _symbol(self, name: str) -> str:

@@ -1,4 +1,7 @@
-"""The `instructions` meter: machine instructions under Valgrind's Callgrind, which sees work inside C."""
+"""The `instructions` meter: machine instructions under Valgrind's Callgrind, which sees work inside C.
+
+A child process that ends during the call is counted too.
+"""
 
 import os
 import re
@@ -17,11 +20,14 @@ from locbench.complexity.meters.workers import REPEATABLE, Kind
 
 # Valgrind has no AVX-512, so kernels are compiled for a plain processor: beforehand, where they are cached.
 BEFOREHAND = Kind(environment={**REPEATABLE, "NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""})
-# Calling getpgrp starts a count, and getppid ends it. Until `_switch_on`, Valgrind is far quicker.
 CALLGRIND = (
-    *("valgrind", "--quiet", "--tool=callgrind", "--instr-atstart=no", "--dump-before=getppid"),
-    *("--zero-before=getpgrp", f"--callgrind-out-file=%q{{{SCRATCH}}}/count"),
+    *("valgrind", "--quiet", "--tool=callgrind", f"--callgrind-out-file=%q{{{SCRATCH}}}/count.%p"),
+    *("--trace-children=yes", "--trace-children-skip=*/vgdb"),
 )
+# Calling getpgrp starts a count, and getppid ends it. A fork starts from zero. Until `_switch_on`, Valgrind
+# is far quicker. These go in a variable, since a child inherits the command line, and must be counted whole.
+OPTIONS = "VALGRIND_OPTS"
+MARKS = "--instr-atstart=no --zero-before=getpgrp --dump-before=getppid --zero-before=PyOS_AfterFork_Child"
 
 SETTLING_CALLS = 12  # Python specialises a function over its first few calls
 LEAST_INSTRUCTIONS = 1000  # added to every count, so that the allocator's variation is a small share of it
@@ -41,12 +47,13 @@ def under_valgrind() -> Kind:
             "the instructions meter needs Valgrind, on Linux. Install it with `apt install valgrind`, "
             "`dnf install valgrind` or `conda install -c conda-forge valgrind`; elsewhere, use another meter"
         )
-    return Kind(environment=BEFOREHAND.environment, launcher=CALLGRIND)
+    return Kind(environment={**BEFOREHAND.environment, OPTIONS: MARKS}, launcher=CALLGRIND)
 
 
 def count_instructions(call: Callable[[], Any]) -> tuple[Any, int]:
     """Return a call's result and its count of instructions. This works only in a worker `under_valgrind`."""
     overhead = _switch_on()
+    _collect()  # the generator may have had children too
     result = _marked(call)
     return result, max(_collect() - overhead, 0) + LEAST_INSTRUCTIONS
 
@@ -63,7 +70,7 @@ def _marked(call: Callable[[], Any]) -> Any:
 
 def _collect() -> int:
     """Add up the counts that Callgrind has dumped, and delete the dumps."""
-    dumps = list(Path(os.environ[SCRATCH]).glob("count.*"))  # several, if the call itself uses getppid
+    dumps = list(Path(os.environ[SCRATCH]).glob("count.*"))  # one for each child, and each call of getppid
     totals = [re.search(rb"^totals: (\d+)", dump.read_bytes(), re.M) for dump in dumps]
     for dump in dumps:
         dump.unlink()
@@ -80,6 +87,7 @@ def _switch_on() -> int:
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as messenger:
         while messenger.poll() is None:  # Valgrind takes a message only while the program is running
             pass
+    os.environ.pop(OPTIONS, None)
     _collect()
     _marked(nothing)
     if not (overhead := _collect()):

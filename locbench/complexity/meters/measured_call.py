@@ -3,7 +3,7 @@
 import asyncio
 import inspect
 from collections import deque
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Mapping
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import Any
@@ -41,15 +41,31 @@ def complete(function: Callable[..., Any], instance: Any, /, *more: Any, **named
 
     An iterator is consumed and a coroutine is awaited, since that is where their work happens.
     """
+    result = _called(function, instance, more, named)
+    if _is_consumed(result.__class__):
+        deque(result, maxlen=0)
+    return result
+
+
+def answer_of(function: Callable[..., Any], instance: Any) -> Any:
+    """Like `complete`, but return something to compare.
+
+    That is the items of an iterator, or the instance if the function changed it in place and returned None.
+    """
+    result = _called(function, instance, (), {})
+    if result is None:
+        return instance
+    return list(result) if _is_consumed(result.__class__) else result
+
+
+def _called(
+    function: Callable[..., Any], instance: Any, more: Sequence[Any], named: Mapping[str, Any]
+) -> Any:
     if isinstance(instance, Args):
         result = function(*instance.args, *more, **instance.kwargs, **named)
     else:
         result = function(instance, *more, **named)
-    if _is_awaited(result.__class__):
-        result = _run_loop(_awaited(result))
-    if _is_consumed(result.__class__):
-        deque(result, maxlen=0)
-    return result
+    return _run_loop(_awaited(result)) if _is_awaited(result.__class__) else result
 
 
 # Remembered, since these tests would be most of a short call.

@@ -10,9 +10,8 @@ import gc
 import sys
 import threading
 from abc import ABC, abstractmethod
-from collections import defaultdict
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections import Counter, defaultdict
+from collections.abc import Callable
 from functools import partial
 from types import CodeType, FrameType
 from typing import Any, NamedTuple
@@ -39,8 +38,14 @@ class Known(NamedTuple):
 
 
 class ThreadState(threading.local):
+    """What the counter holds for each thread. Threads that added to one tally would lose steps."""
+
     is_counted = False
     inside: FrameType | None = None  # the call into machinery that has paused the counting
+
+    def __init__(self, tallies: list[dict[str, int]]) -> None:
+        self.counts: defaultdict[str, int] = defaultdict(int)
+        tallies.append(self.counts)
 
 
 class PythonSteps(ABC):
@@ -52,9 +57,8 @@ class PythonSteps(ABC):
 
     def __init__(self) -> None:
         self.disturbed = self._give_up = False
-        self._counts: defaultdict[str, int] = defaultdict(int)
         self._known: dict[int, Known] = {}
-        self._thread = ThreadState()
+        self._thread = ThreadState([])
 
     def count(self, prepare: Callable[[], Callable[[], Any]]) -> tuple[Any, dict[str, int]]:
         """Return a call's result and its steps by line. `prepare` makes a fresh call, and is not counted.
@@ -68,8 +72,8 @@ class PythonSteps(ABC):
         return counted
 
     @abstractmethod
-    def _listening(self) -> AbstractContextManager[None]:
-        """Return a context within which Python reports calls and loops to this counter."""
+    def _listen_to(self, call: Callable[[], Any]) -> Any:
+        """Make a call while Python reports its calls and loops to this counter, and return its result."""
 
     @abstractmethod
     def _stop_listening(self) -> None:
@@ -85,35 +89,40 @@ class PythonSteps(ABC):
         With `give_up`, an import or a compilation ends the counting, since the run will be repeated.
         """
         self.disturbed, self._give_up = False, give_up
-        self._counts.clear()
-        self._thread = thread = ThreadState()
+        tallies: list[dict[str, int]] = []
+        self._thread = thread = ThreadState(tallies)
         previous, collecting = threading.gettrace(), gc.isenabled()
         gc.disable()  # a collection would run finalisers at any point
         threading.settrace(self._on_new_thread)
+
+        def counted() -> Any:
+            thread.is_counted = True
+            try:
+                return call()
+            finally:
+                thread.is_counted = False
+
         try:
-            with self._listening():
-                thread.is_counted = True
-                try:
-                    result = call()
-                finally:
-                    thread.is_counted = False
+            result = self._listen_to(counted)
         finally:
             threading.settrace(previous)
             if collecting:
                 gc.enable()
-        counts = self._counts.copy()
+        counts = Counter[str]()
+        for tally in list(tallies):
+            counts.update(tally.copy())  # a thread that the call started may still be running
         return result, {name: n for name, n in counts.items() if n > 0 and not _is_harness(name)}
 
     def _count_call(self, frame: FrameType) -> Known:
         """Handle the start of a call: count it, add a `charge`, or pause the counting inside machinery."""
         known = self._known.get(id(frame.f_code)) or self._learn(frame.f_code)
         if known.name is not None:
-            self._counts[known.name] += 1
+            self._thread.counts[known.name] += 1
         elif known.code is charge.__code__:
             assert frame.f_back is not None
             caller = frame.f_back.f_code
             name = line_name(caller.co_filename, frame.f_back.f_lineno, caller.co_name + CHARGED)
-            self._counts[name] += int(frame.f_locals["amount"])
+            self._thread.counts[name] += int(frame.f_locals["amount"])
         elif known.code.co_name in LOADERS and self._give_up:
             self.disturbed, self._thread.is_counted = True, False
             self._stop_listening()
@@ -137,12 +146,13 @@ class PythonSteps(ABC):
 class TracedSteps(PythonSteps):
     """The counter for Python 3.11, whose tracer reports every backward jump, even within one line."""
 
-    @contextmanager
-    def _listening(self) -> Iterator[None]:
+    def _listen_to(self, call: Callable[[], Any]) -> Any:
+        # One frame swaps the tracer and puts it back. Coverage and debuggers keep a stack of frames, and would
+        # lose their place if they saw a frame start and not end.
         previous = sys.gettrace()
         sys.settrace(self._on_call)
         try:
-            yield
+            return call()
         finally:
             sys.settrace(previous)
 
@@ -158,7 +168,7 @@ class TracedSteps(PythonSteps):
         if not self._thread.is_counted:
             return None
         if loops := self._count_call(frame).loops:
-            return partial(_count_round, self._counts, loops)
+            return partial(_count_round, self._thread.counts, loops)
         frame.f_trace_lines = False
         return self._until_return if self._thread.inside else None
 
@@ -181,8 +191,7 @@ class MonitoredSteps(PythonSteps):
         self._monitoring: Any = vars(sys)["monitoring"]
         self._tool = TOOL_IDS[0]
 
-    @contextmanager
-    def _listening(self) -> Iterator[None]:
+    def _listen_to(self, call: Callable[[], Any]) -> Any:
         monitoring, events = self._monitoring, self._monitoring.events
         callbacks = {
             **dict.fromkeys([events.PY_START, events.PY_RESUME, events.PY_THROW], self._on_call),
@@ -199,7 +208,7 @@ class MonitoredSteps(PythonSteps):
                 monitoring.register_callback(tool, event, callback)
             monitoring.restart_events()  # the slot's last holder may have switched some off
             monitoring.set_events(tool, sum(callbacks))
-            yield
+            return call()
         finally:
             self._stop_listening()
             for event in callbacks:
@@ -233,7 +242,7 @@ class MonitoredSteps(PythonSteps):
         if target > source:
             return self._monitoring.DISABLE
         if self._thread.is_counted and (known := self._known.get(id(code))) and known.name:
-            self._counts[known.loops.get(target, known.name)] += 1
+            self._thread.counts[known.loops.get(target, known.name)] += 1
         return None
 
 

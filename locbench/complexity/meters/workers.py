@@ -6,6 +6,7 @@ import queue
 import signal
 import sys
 import threading
+import time
 import traceback
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -21,10 +22,18 @@ from locbench.complexity.meters.arithmetic import same_arithmetic
 
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
 REPEATABLE = {**ONE_THREAD, "PYTHONHASHSEED": "0"}
+WATCH_SECONDS = 0.25  # how often an overdue worker is looked at; the system reports its work in hundredths
+LEAST_SHARE = (
+    0.05  # a worker that gets less of a core than this is taken to be stuck, and not held up by load
+)
 
 
 class WorkerLost(Exception):
-    """A task ended its process, or outlasted its time."""
+    """A task ended its process, or outlasted its time. `status` is the exit status, if there is one."""
+
+    def __init__(self, message: str, status: int | None = None) -> None:
+        super().__init__(message)
+        self.status = status
 
 
 class TimedOut(WorkerLost):
@@ -60,18 +69,20 @@ class Worker:
     def call(self, function: Callable[..., Any], *arguments: Any, timeout: float | None = None) -> Any:
         """Run `function(*arguments)` in the worker, and return its result or raise its error.
 
-        Raises `WorkerLost` if the process ends, and `TimedOut` after `timeout` seconds.
+        Raises `WorkerLost` if the process ends, and `TimedOut` after `timeout` seconds. The task gets
+        longer in proportion if other jobs slow it down.
         """
         task = cloudpickle.dumps((function, arguments))
-        child, late = self._running_child(), threading.Event()
+        child = self._running_child()
+        answered, late = threading.Event(), threading.Event()
 
-        def give_up() -> None:
-            late.set()
-            child.kill()
+        def give_up_after(seconds: float) -> None:
+            if _runs_out(seconds, child.process.pid, answered):
+                late.set()
+                child.kill()
 
-        alarm = threading.Timer(min(timeout or threading.TIMEOUT_MAX, threading.TIMEOUT_MAX), give_up)
-        alarm.daemon = True
-        alarm.start()
+        if timeout and timeout < threading.TIMEOUT_MAX:
+            threading.Thread(target=give_up_after, args=(timeout,), daemon=True).start()
         try:
             _send(child.requests, task)
             reply = _receive(child.replies)
@@ -79,9 +90,10 @@ class Worker:
             self.close()
             if late.is_set():
                 raise TimedOut(f"no answer within {timeout:g} s") from None
-            raise WorkerLost(f"the process ended {_describe_status(child.process.wait())}") from None
+            status = child.process.wait()
+            raise WorkerLost(f"the process ended {_describe_status(status)}", status) from None
         finally:
-            alarm.cancel()
+            answered.set()
         result, error = pickle.loads(reply)
         if error is not None:
             raise error
@@ -108,6 +120,31 @@ class Worker:
         return child
 
 
+def _runs_out(seconds: float, pid: int, answered: threading.Event) -> bool:
+    """Wait until a process has had `seconds` to work in, and return True; or False if it answers first."""
+    if answered.wait(seconds):
+        return False
+    start, worked_before = time.perf_counter(), _worked(pid)
+    while not answered.wait(WATCH_SECONDS):
+        overdue = time.perf_counter() - start
+        share = (_worked(pid) - worked_before) / overdue
+        if share < LEAST_SHARE or share * (seconds + overdue) >= seconds:
+            return True
+    return False
+
+
+def _worked(pid: int) -> float:
+    """The processor time of a process and of its descendants, living or not."""
+    import psutil
+
+    total = 0.0
+    with suppress(psutil.Error):
+        process = psutil.Process(pid)
+        for each in (process, *process.children(recursive=True)):
+            total += sum(each.cpu_times()[:4])
+    return total
+
+
 class WorkerPool(ThreadPoolExecutor):
     """Up to `jobs` workers, each started when it is needed. `timeout` limits each task."""
 
@@ -119,12 +156,16 @@ class WorkerPool(ThreadPoolExecutor):
             self._idle.put(worker)
 
     def submit(self, function: Any, /, *arguments: Any) -> Future[Any]:  # type: ignore[override]
-        return super().submit(self._call, function, arguments)
+        return self.submit_within(None, function, *arguments)
 
-    def _call(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    def submit_within(self, timeout: float | None, function: Any, /, *arguments: Any) -> Future[Any]:
+        """Submit a task with a time limit of its own, or with the pool's if that is None."""
+        return super().submit(self._call, timeout or self._timeout, function, arguments)
+
+    def _call(self, timeout: float | None, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
         worker = self._idle.get()
         try:
-            return worker.call(function, *arguments, timeout=self._timeout)
+            return worker.call(function, *arguments, timeout=timeout)
         finally:
             self._idle.put(worker)
 

@@ -1,4 +1,4 @@
-"""Measuring a user's own function within a budget: `lb.measure`, `verify` and `assert_complexity`.
+"""The public calls that measure a user's own function: `lb.measure`, `verify`, `worst_case` and the rest.
 
-Start at measure.py, and then study.py, which takes the readings. The result is the `Growth` of growth.py.
+They are thin, over the engine in `runs`. Start at measure.py.
 """

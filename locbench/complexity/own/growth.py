@@ -3,33 +3,20 @@
 import base64
 import html
 import io
-import math
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
-
-from locbench.complexity.judge.bounds import Astronomical, Bound
-from locbench.complexity.judge.measurements import COARSE, Line, Measurements
-from locbench.complexity.judge.samples import ALLOCATED, Sample
-from locbench.complexity.judge.verdicts import (
-    LEVELS_OFF,
-    MARGIN,
-    BoundLike,
-    Judgement,
-    bound_function,
-)
+from locbench.complexity.judge.evidence import Evidence
+from locbench.complexity.judge.judgement import Judgement
+from locbench.complexity.judge.measurements import Line
+from locbench.complexity.judge.orders import UNKNOWN, in_size, order_of
+from locbench.complexity.judge.series import Series
+from locbench.complexity.judge.verdicts import BoundLike
 from locbench.complexity.search.trials import Failure
 
-UNKNOWN = "unknown"
-POLYNOMIAL = (
-    *("1", "log n", "log^2 n", "n^0.5", "n", "n log n", "n log^2 n", "n^1.5"),
-    *("n^2", "n^2 log n", "n^3", "n^3 log n", "n^4", "n^5", "n^6"),
-)
-EXPLOSIVE = ("2^n", "n 2^n", "n^2 2^n", "3^n", "4^n", "n!", "n n!")
 BASES = {"ticks": "operations"}  # what a verification calls the meter
 
 
@@ -38,7 +25,7 @@ class Verification(Judgement):
     """A judgement with its evidence. `costs` are in `basis`: a meter, or "operations" for ticks.
 
     `caveat` names work that the evidence could have missed. After a hunt, `recipe` is that of the input which
-    broke the bound, or which caused the `failure`.
+    broke the bound, caused the `failure`, or cost far more than random input and could not be measured.
     """
 
     basis: str
@@ -58,53 +45,15 @@ class Verification(Judgement):
         return "; ".join(filter(None, [found, self.strength * (self.verdict != "refuted"), self.caveat]))
 
 
-class Evidence(NamedTuple):
-    """The samples that one meter took."""
-
-    meter: str
-    samples: list[Sample]
-
-    def beside(self, bound: BoundLike, *, in_size: bool = False) -> Measurements | None:
-        """Pair each sample with the bound's value on it. Returns None if the bound overflows.
-
-        With `in_size`, n is the size, whatever the user's `variables` say.
-        """
-        function = bound_function(bound)
-        parsed = Bound(bound) if isinstance(bound, str) else None
-        named = parsed and not in_size and (len(parsed.variables) > 1 or len(self.samples[0].variables) > 1)
-        try:
-            terms = [
-                parsed.terms(**s.variables) if parsed and named else [function(s.size)] for s in self.samples
-            ]
-        except Astronomical:
-            return None
-        mixed = parsed is not None and len(parsed.variables) > 1
-        return Measurements.of(self.meter, self.samples, terms, mixed=mixed)
-
-    def judge(self, bound: BoundLike, *, in_size: bool = False) -> tuple[Judgement, list[Line]]:
-        if not (measured := self.beside(bound, in_size=in_size)):
-            return Judgement("holds", -math.inf, (-math.inf, -math.inf)), []
-        judgement, lines = measured.judge()
-        if judgement.verdict == "holds" and self.meter not in COARSE:
-            ratios = measured.means(measured.costs / measured.terms.sum(axis=1))
-            if _settles(np.unique(measured.sizes), ratios):
-                judgement = replace(judgement, verdict="tight", trend=LEVELS_OFF)
-        return judgement, lines
-
-    def means(self) -> tuple[Any, Any]:
-        sizes, group = np.unique([sample.size for sample in self.samples], return_inverse=True)
-        return sizes, np.bincount(group, [sample.cost for sample in self.samples]) / np.bincount(group)
-
-
 @dataclass(frozen=True, repr=False)
 class Growth:
     """How the cost of a function grows with the size of its input. `measure` returns one.
 
     Attributes:
         name: The function's name.
-        evidence: The readings of each meter. The first decides, but any can refute a bound.
+        evidence: The series of each meter. The first sees the most, but any can refute a bound.
         notes: Why the meter was chosen, and what ended the measurement early.
-        caveat: The work that the meters could have missed. It goes with every verdict but "refuted".
+        caveat: Any sign of work that the meters have missed. It goes with every verdict but "refuted".
 
     Examples:
         >>> import locbench as lb
@@ -116,7 +65,7 @@ class Growth:
     """
 
     name: str
-    evidence: Sequence[Evidence]
+    evidence: Sequence[Series]
     notes: Sequence[str] = ()
     caveat: str = ""
 
@@ -139,19 +88,12 @@ class Growth:
         It is the least of the usual classes that is not refuted, if the cost reaches that class. Otherwise it
         is a fitted power or exponential, or "unknown".
         """
-        for bound in self._classes():
-            if (found := self._judge(bound, in_size=True)).verdict != "refuted":
-                if _is_reached(found):
-                    return bound
-                break
-        fitted = self._fitted() if found.verdict != "inconclusive" and self.meter not in COARSE else ()
-        return next((b for b in fitted if _is_reached(self._judge(b, in_size=True))), UNKNOWN)
+        return order_of(self._evidence).name
 
     @property
     def power(self) -> float:
         """The power of the size that fits the larger sizes best."""
-        sizes, means = self.evidence[0].means()
-        return _top_slope(np.log(sizes), means)
+        return self.evidence[0].power
 
     def refutes(self, order: str) -> bool:
         """Tell whether the cost outgrows an order.
@@ -162,7 +104,7 @@ class Growth:
         Returns:
             True only for the verdict "refuted".
         """
-        return self._judge(order, in_size=True).verdict == "refuted"
+        return in_size(self._evidence, order).judgement.verdict == "refuted"
 
     def judge(self, bound: BoundLike) -> Verification:
         """Judge the readings against a bound.
@@ -173,10 +115,16 @@ class Growth:
         Returns:
             The verdict with its evidence, as from `verify`.
         """
-        found = self._judge(bound)
-        detects = measured.detects() if (measured := self.evidence[0].beside(bound)) else None
-        caveat = self.caveat * (found.verdict != "refuted")
-        return replace(found, order=self.order, detects=detects, caveat=caveat)
+        judgement, series, lines = self._evidence.judge(bound)
+        return Verification(
+            **vars(replace(judgement, detects=self._evidence.detects(bound))),
+            basis=BASES.get(series.meter, series.meter),
+            sizes=[sample.size for sample in series.samples],
+            costs=[sample.cost for sample in series.samples],
+            order=self.order,
+            lines=lines,
+            caveat=self.caveat * (judgement.verdict != "refuted"),
+        )
 
     def is_settled(self, bound: BoundLike | None) -> bool:
         """Tell whether there are enough readings.
@@ -187,7 +135,7 @@ class Growth:
         Returns:
             True if more instances would be wasted.
         """
-        return self.order != UNKNOWN if bound is None else self._judge(bound).settled
+        return self.order != UNKNOWN if bound is None else self._evidence.judge(bound).judgement.settled
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
         """Draw the costs and the largest lines.
@@ -198,95 +146,28 @@ class Growth:
         Returns:
             The Matplotlib figure.
         """
-        from locbench.complexity.own.growth_plot import Total, draw
+        from locbench.complexity.own.growth_plot import draw
 
-        total = Total(*self.evidence[0], *self.evidence[0].means())
-        counted = next(
-            (each for each in self.evidence if each.meter not in COARSE and each.samples[0].lines), None
-        )
-        lines, sizes = (counted.judge("n^6", in_size=True)[1], counted.means()[0]) if counted else ([], [])
-        return draw(self.name, None if self.order == UNKNOWN else self.order, total, lines, sizes, path)
+        order = None if self.order == UNKNOWN else self.order
+        return draw(self.name, order, self.evidence[0], self._evidence.by("steps"), path)
 
     def __repr__(self) -> str:
-        sizes = self.evidence[0].means()[0]
-        found = f"grows as {self.order}"
+        sizes, where = self.evidence[0].sizes, None
         if self.order == UNKNOWN:
             found = "has a growth that cannot be told"
             found += f" (about n^{self.power:.1f})" if len(sizes) > 2 else ""
-        where = self._judge(self.order, in_size=True).where if self.order != UNKNOWN else None
+        else:
+            found, where = f"grows as {self.order}", in_size(self._evidence, self.order).judgement.where
         summary = f"{self.name} {found}, by {self.meter} at sizes {sizes[0]} to {sizes[-1]}"
-        return "; ".join(
-            [summary + f", most of all at {where}" * bool(where), *self.notes, *filter(None, [self.caveat])]
-        )
+        summary += f", most of all at {where}" * bool(where)
+        notes = [note for note in self.notes if note not in self.caveat]
+        return "; ".join(filter(None, [summary, *notes, self.caveat]))
 
     def _repr_html_(self) -> str:
         self.plot().savefig(picture := io.BytesIO(), format="png")
         source = f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}"
         return f'<p>{html.escape(repr(self))}</p><img src="{source}" alt="Cost against size">'
 
-    def _judge(self, bound: BoundLike, *, in_size: bool = False) -> Verification:
-        judged = [(each, *each.judge(bound, in_size=in_size)) for each in self.evidence]
-        refuting = [row for row in judged if row[1].verdict == "refuted"]
-        copying = [row for row in judged if row[0].meter == ALLOCATED and row[1].excess > MARGIN]
-        (meter, samples), judgement, lines = min(
-            refuting or copying or judged[:1], key=lambda row: not row[2]
-        )
-        # Instructions and seconds have no lines, but work inside C is called from one.
-        where = judgement.where or next((row[1].where for row in judged if row[1].where), None)
-        return Verification(
-            **{**vars(judgement), "where": where},
-            basis=BASES.get(meter, meter),
-            sizes=[sample.size for sample in samples],
-            costs=[sample.cost for sample in samples],
-            lines=lines,
-        )
-
-    def _classes(self) -> tuple[str, ...]:
-        """Return the classes to try: the exponential ones or the polynomial ones.
-
-        Over a few small sizes an exponential is close to some power, so the curve's shape decides first.
-        """
-        sizes, means = self.evidence[0].means()
-        return EXPLOSIVE if _is_exponential(sizes, means) else POLYNOMIAL
-
-    def _fitted(self) -> Iterator[str]:
-        sizes, means = self.evidence[0].means()
-        if _is_exponential(sizes, means):
-            yield f"{math.exp(_top_slope(sizes, means)):.2f}^n"
-        elif len(sizes) > 4 and self.power > 0.1:
-            yield f"n^{round(self.power, 2):g}"
-
-
-def _is_reached(found: Verification) -> bool:
-    """Whether the cost grows at least as fast as the bound: in total, or on one line.
-
-    A line that only reads the input counts here, although it makes no verdict "tight".
-    """
-    return found.verdict == "tight" or (found.verdict == "holds" and any(x.keeps_pace for x in found.lines))
-
-
-def _settles(sizes: Any, ratios: Any) -> bool:
-    """Whether a falling ratio of cost to bound is levelling off above zero.
-
-    Its falls must shrink as fast as those of a lower power of n would. The limit is estimated from the last
-    three sizes, by Aitken's extrapolation.
-    """
-    falls = -np.diff(ratios[-3:])
-    if len(falls) < 2 or falls.min() <= 0:
-        return False
-    decay = falls[1] / falls[0]
-    by_doubling = decay ** (2 / math.log2(sizes[-1] / sizes[-3]))
-    return bool(by_doubling < 0.65 and falls[1] * decay / (1 - decay) < ratios[-1] / 4)
-
-
-def _top_slope(x: Any, means: Any) -> float:
-    upper = slice(min(len(x) // 2, len(x) - 3), None)
-    return float(np.polyfit(x[upper], np.log(means[upper]), 1)[0])
-
-
-def _is_exponential(sizes: Any, means: Any) -> bool:
-    """Whether the cost is steep, and nearer to straight against n than against log n."""
-    if len(sizes) < 4 or _top_slope(np.log(sizes), means) < 3:
-        return False
-    misfits = [np.polyfit(x, np.log(means), 1, full=True)[1][0] for x in (sizes, np.log(sizes))]
-    return bool(misfits[0] < misfits[1])
+    @property
+    def _evidence(self) -> Evidence:
+        return Evidence(self.evidence, self.notes, self.caveat)

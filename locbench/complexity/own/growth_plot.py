@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from itertools import cycle
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -11,51 +11,40 @@ from matplotlib.figure import Figure
 from locbench.common.figures import BLUE, COLOURS, label_lines, log_axes, styled
 from locbench.complexity.judge.bounds import Bound
 from locbench.complexity.judge.measurements import Line
-from locbench.complexity.judge.samples import Sample
+from locbench.complexity.judge.orders import POLYNOMIAL
+from locbench.complexity.judge.series import Series
+from locbench.complexity.judge.verdicts import bound_function
 
 LABELS = {"memory": "peak bytes"}
 
 
-class Total(NamedTuple):
-    """One meter's samples, with their mean at each size."""
-
-    meter: str
-    samples: Sequence[Sample]
-    sizes: Any
-    means: Any
-
-
 def draw(
-    name: str,
-    order: str | None,
-    total: Total,
-    lines: Sequence[Line],
-    line_sizes: Any,
-    path: str | os.PathLike[str] | None,
+    name: str, order: str | None, total: Series, steps: Series | None, path: str | os.PathLike[str] | None
 ) -> Figure:
-    """Draw the total cost and the largest lines, and save the figure if there is a `path`.
+    """Draw the total cost and the largest lines of the `steps`, and save the figure if there is a `path`.
 
-    `order` is None if it is unknown. The `lines` were counted at `line_sizes`.
+    `order` is None if it is unknown.
     """
+    lines = steps.judge(bound_function(POLYNOMIAL[-1])).lines if steps else []
     with styled(9.6 if lines else 5.2, 4) as figure:
         figure.suptitle(f"{name}: {f'O({order})' if order else 'growth not identified'}", fontsize=12)
         panels = figure.subplots(1, 2 if lines else 1, squeeze=False)[0]
         _draw_total(panels[0], total, order)
-        if lines:
-            _draw_lines(panels[1], lines, line_sizes)
+        if steps and lines:
+            _draw_lines(panels[1], lines, steps.sizes)
         if path is not None:
             figure.savefig(path)
     return figure
 
 
-def _draw_total(axes: Any, total: Total, order: str | None) -> None:
-    meter, samples, sizes, means = total
+def _draw_total(axes: Any, total: Series, order: str | None) -> None:
+    samples, sizes, means = total.samples, total.sizes, total.costs
     axes.plot([each.size for each in samples], [each.cost for each in samples], ".", color=BLUE, alpha=0.2)
     axes.plot(sizes, means, "o-", color=BLUE, label="measured")
     if order:
         limits = np.array([Bound(order)(n=size) for size in sizes])
         axes.plot(sizes, limits * means[-1] / limits[-1], "k--", lw=1, label=f"{order}, scaled")
-    log_axes(axes, LABELS.get(meter, meter))
+    log_axes(axes, LABELS.get(total.meter, total.meter))
     axes.set_xlabel("n")
     axes.legend()
 

@@ -7,14 +7,16 @@ from dataclasses import replace
 from typing import Any
 
 from locbench.common import checks
-from locbench.complexity.claim import MakeInput
+from locbench.complexity.claim import MakeInput, instance_of
+from locbench.complexity.judge.orders import UNKNOWN
 from locbench.complexity.judge.verdicts import BoundLike
 from locbench.complexity.meters.measured_call import Args
-from locbench.complexity.meters.one_measurement import instance_of
-from locbench.complexity.own.growth import BASES, UNKNOWN, Growth, Verification
-from locbench.complexity.own.study import Study, Variables, function_name
+from locbench.complexity.own.growth import BASES, Growth, Verification
+from locbench.complexity.own.setting_up import function_name, set_up
+from locbench.complexity.own.worst_case import worst_case
+from locbench.complexity.runs.study import study
+from locbench.complexity.runs.subject import Variables
 from locbench.complexity.search.steering import name_of
-from locbench.complexity.search.worst_case import worst_case
 from locbench.complexity.source_lines import locate
 
 
@@ -34,10 +36,11 @@ def measure(
         function: Plain Python, NumPy or Numba. Every call gets a fresh instance, so it may change it.
         make_input: Builds the argument, or `Args`, from a size and a NumPy Generator. It is not measured.
         meter: "steps" (loops and calls, by line), "instructions" (needs Valgrind), "memory" (peak bytes),
-            "seconds", or "ticks" (what the function adds to `ops`). "auto" counts steps, and turns to
-            instructions, or else to seconds and allocated bytes, where the work is inside C.
+            "seconds" (of the processor), or "ticks" (what the function adds to `ops`). "auto" counts steps,
+            and adds instructions, seconds and allocated bytes where some of the work is inside C.
         variables: Gives the values on an instance for a bound such as "m + n log n".
-        budget: The seconds to spend, after a first call that may compile.
+        budget: The seconds to spend, after a first call that may compile. They are those of an idle machine,
+            so on a busy one the same measurement takes longer.
         sizes: The sizes to measure, even if they outlast the budget. By default they are chosen to fit it.
 
     Returns:
@@ -53,7 +56,8 @@ def measure(
         >>> lb.measure(pairs, lambda n, rng: range(n), "steps", sizes=[8, 16, 32, 64, 128]).order
         'n^2'
     """
-    return Study.of(function, make_input, variables, budget, sizes, None).run(meter)
+    with set_up(function, make_input, None, meter, variables, budget, sizes) as setup:
+        return setup.growth(study(setup.bench, setup.plan))
 
 
 def verify(
@@ -84,7 +88,8 @@ def verify(
     Returns:
         The `verdict`, with the measured `order`, the line at fault in `where`, and in `detects` the least
         extra factor that would have been refuted. If a hunt broke the bound, it has that input's `recipe`.
-        The verdict is "failed" if the hunt made the function hang or crash.
+        The verdict is "failed" if the hunt made the function hang or crash, and "inconclusive" if it found a
+        far costlier input whose growth it could not measure.
 
     Raises:
         InputError: If an argument is bad, or the function is too slow for three sizes to fit in the budget.
@@ -97,7 +102,8 @@ def verify(
         'refuted'
     """
     seconds = checks.as_positive(hunt, "hunt") if hunt else 0
-    result = Study.of(function, make_input, variables, budget, sizes, bound).run(meter).judge(bound)
+    with set_up(function, make_input, bound, meter, variables, budget, sizes) as setup:
+        result = setup.growth(study(setup.bench, setup.plan)).judge(bound)
     if not seconds or result.verdict == "refuted":
         return result
     meter = meter or ("ticks" if result.basis == BASES["ticks"] else "auto")
@@ -105,11 +111,14 @@ def verify(
         function, make_input, seconds, bound=bound, meter=meter, variables=variables, sizes=sizes
     )
     if found.is_worse:
-        return replace(found.growth.judge(bound), recipe=found.recipe)
+        is_steered = found.growth is not found.typical
+        return replace(found.growth.judge(bound), recipe=found.recipe if is_steered else None)
     if found.failures:
         failure = found.failures[0]
         return replace(result, verdict="failed", recipe=failure.recipe, failure=failure)
-    return replace(result, caveat="; ".join(filter(None, [result.caveat, found.effort, *found.notes])))
+    notes = [note for note in found.notes if note not in result.caveat]
+    result = replace(result, caveat="; ".join(filter(None, [result.caveat, found.effort, *notes])))
+    return replace(result, verdict="inconclusive", recipe=found.unmeasured) if found.unmeasured else result
 
 
 def assert_complexity(
@@ -159,7 +168,7 @@ def assert_complexity(
     message = f"{function_name(function)} against {bound!r} is {result}"
     if not result.failure:
         message += f"\nmeasured order: {result.order}" * (result.order != UNKNOWN) + _quoted(result.where)
-    if result.recipe is not None:
+    if result.recipe is not None and not (result.verdict == "inconclusive" and allow_inconclusive):
         test = _regression_test(function, make_input, bound, result, variables, sizes)
         raise AssertionError(f"{message}\nto try this input again:\n    {test}")
     if result.verdict == "inconclusive":

@@ -1,5 +1,6 @@
-"""A run of `locbench verify`: its tasks and their order, its journal, and its results.
+"""The measuring engine, and the runs of `locbench verify` over it.
 
-Start at schedule.py, and then verification.py, which takes one claim to its verdict. hunting.py then searches
-for an instance that breaks it.
+A `Subject` is what is measured, and a `Bench` takes its readings in workers. sampling.py adds seeds until a
+verdict settles, ladder.py chooses sizes where none are given, and study.py chooses the meters. hunting.py then
+searches for a worse input. verification.py does all this for a claim, and schedule.py for a whole run.
 """

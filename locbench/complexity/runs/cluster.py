@@ -41,7 +41,12 @@ class Cluster(Executor):
         return max(sum(self._client.nthreads().values()), 1)
 
     def submit(self, function: Any, /, *arguments: Any) -> Future[Any]:  # type: ignore[override]
-        return self._executor.submit(_in_worker, self._run, self._kind, self._timeout, function, *arguments)
+        return self.submit_within(None, function, *arguments)
+
+    def submit_within(self, timeout: float | None, function: Any, /, *arguments: Any) -> Future[Any]:
+        """Submit a task with a time limit of its own, or with the cluster's if that is None."""
+        timeout = timeout or self._timeout
+        return self._executor.submit(_in_worker, self._run, self._kind, timeout, function, *arguments)
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = True) -> None:
         with suppress(OSError):

@@ -1,288 +1,358 @@
-"""Searching for the input that breaks a claim: one that outgrows its bound, or gets a wrong answer."""
+"""Hunting for the input that breaks a bound, or on which a function fails."""
 
 import math
 import threading
 import time
-from collections.abc import Callable
-from concurrent.futures import Executor
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import NamedTuple
 
-import numpy as np
-
-from locbench.common.errors import InputError
-from locbench.complexity.claim import Claim
-from locbench.complexity.judge.bounds import Bound
-from locbench.complexity.judge.measurements import ON_ONE_LINE
-from locbench.complexity.judge.verdicts import MIN_SIZES
+from locbench.complexity.claim import doubling
+from locbench.complexity.judge.evidence import Evidence
+from locbench.complexity.judge.orders import UNKNOWN, order_of
+from locbench.complexity.judge.samples import Sample
+from locbench.complexity.judge.series import Judged, Series, terms_of
+from locbench.complexity.judge.thresholds import MIN_SIZES
+from locbench.complexity.judge.verdicts import BoundLike, bound_function
 from locbench.complexity.meters.workers import describe_error
-from locbench.complexity.runs import tasks
-from locbench.complexity.runs.results import ClaimResult, Hunt, Series
-from locbench.complexity.runs.tasks import Subject
-from locbench.complexity.runs.verification import Verifier
-from locbench.complexity.search.evolution import PATIENCE_WITH_BOUND, Search
-from locbench.complexity.search.recipes import as_text, parse
+from locbench.complexity.runs.bench import Bench
+from locbench.complexity.runs.study import Plan, study
+from locbench.complexity.runs.subject import Subject
+from locbench.complexity.runs.thresholds import (
+    DEARER,
+    LEAST_RANGE,
+    QUICK_TRIAL,
+    SEED_FACTOR,
+    SLOW_TRIAL,
+    SMALL_SIZE,
+    WATCHED_SIZE,
+    WIDE_SIZE,
+)
+from locbench.complexity.search.evolution import PATIENCE, PATIENCE_WITH_BOUND, SHRINKING, Search, effort_of
+from locbench.complexity.search.recipes import as_text
 from locbench.complexity.search.scoring import CLOCK, TOTAL, Lead, Scale, Sizes
-from locbench.complexity.search.steering import Layout, Steered, steering_notes
-from locbench.complexity.search.trials import Trial, hangs, surviving
+from locbench.complexity.search.steering import Layout, steering_notes
+from locbench.complexity.search.trials import Failure, Trial
 
-QUICK_TRIAL, SLOW_TRIAL = 1 / 5000, 1 / 60  # the most that one trial may take, as shares of the hunt's time
-LEAST_RANGE = 4  # sizes up to this multiple of the smallest may take a SLOW_TRIAL, and larger ones less
-KEPT_LEADS = 4
-FURTHER_SIZES = 3
-LEAST_FACTOR_OF_A_LINE = 2
+
+class FailsOnRandomInput(Exception):
+    """Raised where random input fails at every range of sizes that a search could use."""
+
+
+class Quarry(NamedTuple):
+    """One kind of instance to steer, the plan by which a recipe for it is measured, and its range of sizes."""
+
+    bench: Bench
+    plan: Plan
+    smallest: float = 0
+    largest: float = math.inf
+
+
+@dataclass(frozen=True)
+class Hunt:
+    """What a hunt has found so far.
+
+    `lead` is the costliest recipe, and `factor` is how many times more it costs than random input of the first
+    kind. `evidence` is its growth on new sizes and seeds, once that is measured. `unmeasured` is a recipe that
+    was clearly costlier, but got no verdict at the sizes where it was; then the hunt passes nothing.
+    `suspicions` are faults that were seen once, and `failures` those that recurred. `error` is what ended
+    the search itself early.
+    """
+
+    tried: int = 0
+    rejected: int = 0
+    kinds: int = 0
+    seconds: float = 0.0
+    size: int = 0  # the smallest that the search used
+    lead: Lead | None = None
+    factor: float | None = None
+    evidence: Evidence | None = None
+    is_worse: bool = False
+    unmeasured: Lead | None = None
+    suspicions: Sequence[tuple[Lead, Failure]] = ()
+    failures: Sequence[Failure] = ()
+    notes: Sequence[str] = ()
+    finished: bool = False
+    error: str | None = None
+
+    @property
+    def effort(self) -> str:
+        has_found = self.is_worse or self.failures or self.unmeasured or not self.finished
+        return effort_of(self.tried, self.rejected, found=bool(has_found))
 
 
 @dataclass
 class Hunter:
-    """Hunts one claim on `width` workers. `found` is kept up to date, so an interrupted hunt loses nothing.
+    """Searches kinds of instance for `seconds`, on `width` workers. `typical` is the first kind's evidence.
 
-    The journal keeps the best recipes. A later hunt tries them first, and then goes on with new ones.
+    `found` is kept up to date, so an interrupted hunt loses nothing. The recipes in `first` are tried first.
     """
 
-    verifier: Verifier
-    result: ClaimResult
+    quarries: Mapping[int, Quarry]
+    typical: Evidence
     seconds: float
-    width: int
-    stop: threading.Event
-    on_progress: Callable[[], None]
+    seed: int = 0
+    width: int = 1
+    first: Sequence[Lead] = ()
+    ends_at_fault: bool = False
+    stop: threading.Event = field(default_factory=threading.Event)
+    on_progress: Callable[[], None] = lambda: None
     found: Hunt = field(default_factory=Hunt)
 
-    @property
-    def claim(self) -> Claim:
-        return self.result.claim
-
-    @cached_property
-    def _bound(self) -> Bound:
-        return Bound(self.result.bound)
-
-    def hunt(self, workers: Callable[[str], Executor]) -> None:
-        """Run the hunt. An error in the search ends only this claim's hunt, and becomes a warning."""
-        try:
-            self._hunt(workers)
-        except Exception as error:
-            if not self.stop.is_set():
-                self.found = replace(self.found, error=describe_error(error), finished=True)
-
-    def _hunt(self, workers: Callable[[str], Executor]) -> None:
-        self._workers, self._start = workers, time.perf_counter()
-        self._subjects = {subject.workload: subject for subject in self.verifier.subjects(self.claim)}
-        self._first = next(iter(self._subjects.values()))
-        self._saved = self.verifier.journal.get(self._key, {"tried": 0, "leads": []})
-        if not (search := self._search()):
-            return
-        search.pursue(
-            self._start,
-            self.seconds,
-            self.width,
-            PATIENCE_WITH_BOUND,
-            partial(self._confirm, search),
-            until_fault=True,
-        )
-        failures = search.failures(self.seconds / 10)
-        if self.stop.is_set():
-            return
-        self._note(search)
-        found = self.found
-        if failures and not found.breaks:
-            lead = Lead(failures[0].kind, parse(failures[0].recipe))
-            found = replace(found, **self._named(lead), failure=str(failures[0]), seed=failures[0].seed)
-            found = replace(found, size=failures[0].size, series=None, factor=None)
-            self._best = lead
-        if found.recipe:
-            with suppress(Exception):  # a failure to sketch the input must not lose the finding
-                found = replace(
-                    found, input=self._call(tasks.sketch_of, self._subject(self._best), found.size)
-                )
-        self.found = replace(found, finished=True)
-        self._save(search, always=True)
+    def hunt(self, spent: float = 0.0) -> Hunt:
+        """Run the hunt, of whose time `spent` seconds have gone already."""
+        self._kind, self._quarry = next(iter(self.quarries.items()))
+        self._usual(self._least_size, 0)  # starts the workers, and loads the kernels
+        self._start = time.perf_counter() - spent
+        if search := self._search():
+            patience = PATIENCE if self._quarry.plan.bound is None else PATIENCE_WITH_BOUND
+            confirm = partial(self._confirm, search)
+            search.pursue(
+                self._start, self.seconds, self.width, patience, confirm, until_fault=self.ends_at_fault
+            )
+            failures = search.failures(2 * SHRINKING * self.seconds)
+            self._note(search)
+            if self.stop.is_set():
+                return self.found
+            self.found = replace(self.found, failures=failures)
+        self.found = replace(self.found, finished=True)
+        return self.found
 
     def _search(self) -> Search | None:
-        """Choose the sizes, measure random input at them, and set up the search.
-
-        Returns None, with the reason in `found`, if random input fails or no draw can be steered.
-        """
-        known = self.claim.sizes_for(False, self._first.find()[1])
-        usual = partial(self._trial, Lead(self._first.workload, ()), limit=None)
-        usual(known[0], 0)
-        self._start = time.perf_counter()  # the workers have started, and have loaded the kernels
-        most = known[1]
-        for size in known[2:]:
-            allowed = SLOW_TRIAL if size <= LEAST_RANGE * known[0] else QUICK_TRIAL
-            if usual(most, 0).seconds * size / most > allowed * self.seconds:
-                break
-            most = size
-        # A generator may take only the claim's own sizes.
-        for sizes in (Sizes.between(known[0], most, self.claim.sizes), Sizes(known[:1], [most, most])):
-            if scale := Scale.measure(sizes, usual, self._bound_value, self.seconds / 20):
+        """Measure random input at the sizes of the search, and set that up. None if no draw can be steered."""
+        for sizes in self._ranges():
+            if scale := Scale.measure(sizes, self._usual, self._bound_value, SHRINKING * self.seconds):
                 break
         else:
-            self.found = Hunt(notes=["its first kind fails on some random instances"], finished=True)
-            return None
+            raise FailsOnRandomInput
         layouts = self._layouts(sizes)
-        notes = [note for layout in layouts.values() for note in steering_notes(layout, 0)]
         tables = {k: list(layout.tables.values()) for k, layout in layouts.items() if layout.tables}
-        notes += ["its generators draw nothing from `rng` that can be steered"] * (not tables)
-        self.found = Hunt(kinds=len(tables), notes=sorted(set(notes)), finished=not tables)
+        size = sizes.large[0] if len(self.quarries) == 1 else 0  # of several kinds, some may draw little
+        notes = {note for layout in layouts.values() for note in steering_notes(layout, size)}
+        if not tables:
+            notes.add("its generators draw nothing from `rng` that can be steered")
+        if not self._quarry.bench.workers.is_apart:
+            notes.add("in this process, a hang or a crash cannot be stopped")
+        self.found = Hunt(kinds=len(tables), size=sizes.small[0], notes=sorted(notes))
         if not tables:
             return None
-        numbers = self._call(tasks.numbers_of, self._first)
-        return Search(
-            self._trial,
-            scale,
-            tables,
-            numbers,
-            self._saved["tried"],
-            self._saved_leads(tables),
-            self._note,
-            self.stop,
-        )
+        first = [lead for lead in self.first if lead.kind in tables]
+        numbers = self._quarry.bench.ask(Subject.numbers)
+        return Search(self._trial, scale, tables, numbers, self.seed, first, self._note, self.stop)
+
+    def _ranges(self) -> list[Sizes]:
+        """The sizes to search at. A generator may take only even ones, or only those already measured."""
+        least, most, known = self._least_size, self._largest_size(), self._counted.sizes
+        ranges = [Sizes.between(least, most, self._quarry.plan.sizes)]
+        if most > 2 * LEAST_RANGE * least:
+            top = most - most % 4
+            ranges.append(Sizes([least + 4], [top - 4, top - 12]))
+        return [*ranges, Sizes(known[:1], [max(size for size in known if size <= max(most, known[1]))] * 2)]
+
+    def _largest_size(self) -> int:
+        """Return the largest size at which a trial is quick."""
+        known, given = self._counted.sizes, self._quarry.plan.sizes
+        if not given and known[-1] < SMALL_SIZE:
+            return known[-MIN_SIZES]
+        by_clock = self._scored_by == "seconds"
+        sizes = given[1:] or doubling(SMALL_SIZE, min(WATCHED_SIZE if by_clock else WIDE_SIZE, known[-1]))
+        most = sizes[0]
+        for size in sizes[1:]:
+            trial = min((self._usual(most, seed) for seed in range(2)), key=lambda each: each.seconds)
+            whole, call = (
+                seconds * size / most
+                for seconds in (trial.seconds, trial.cost if by_clock else trial.seconds)
+            )
+            allowed = SLOW_TRIAL if given and size <= LEAST_RANGE * given[0] else QUICK_TRIAL
+            # Where the sizes are ours to choose, a recipe that costs n times the usual must be bearable too.
+            is_bearable = given or call * min(size, WIDE_SIZE) <= SLOW_TRIAL * self.seconds
+            if whole > allowed * self.seconds or not is_bearable:
+                break
+            most = size
+        return most
 
     def _layouts(self, sizes: Sizes) -> dict[int, Layout]:
-        """Return the layout of each kind that exists at these sizes and has the same meter as the first."""
+        """Return the layout of each kind that exists at these sizes."""
         layouts = {}
-        for k, subject in self._subjects.items():
-            workload = subject.find()[1]
-            is_in_range = workload.smallest <= min(sizes.small) and max(sizes.large) <= workload.largest
-            is_steered = isinstance(workload.make_input, Steered)
-            if is_in_range and not is_steered and subject.measured_by == self._first.measured_by:
+        for k, quarry in self.quarries.items():
+            if quarry.smallest <= min(sizes.small) and max(sizes.large) <= quarry.largest:
                 with suppress(ValueError):
-                    layouts[k] = self._call(tasks.layout_of, subject, sizes.large[0])
+                    layouts[k] = quarry.bench.ask(Subject.layout, sizes.large[0])
         return layouts
 
-    def _confirm(self, search: Search, lead: Lead, _: str) -> bool:
-        """Judge a recipe as one more kind of the claim, and return whether it breaks the claim.
-
-        It runs at as many of the claim's sizes as there is time for. A step in the cost, as where a method
-        switches, looks like growth at the end of a range. So a refutation is judged again with larger sizes.
-        """
-        sizes = self.claim.sizes_for(self.verifier.full, self._subject(lead).find()[1])
-        reached = self._affordable(search, lead, sizes)
-        if len(reached) < MIN_SIZES:
-            return False
-        found = replace(self.found, **self._named(lead))
+    def _confirm(self, search: Search, lead: Lead, is_clear: bool) -> bool:
+        """Measure a finalist, and keep it if it is the costliest. Returns whether it is worse than the bound."""
         try:
-            series = self._series(lead, reached)
-            if series.judgement.verdict == "refuted":
-                with suppress(Exception):  # the claim promises nothing about sizes that it does not list
-                    series = self._series(lead, self._further(lead, reached))
-            found = replace(found, series=series, factor=self._factor(series))
-        except ValueError:  # the workload refuses some of these instances
-            return False
+            evidence = self._growth(search, lead)
         except Exception as error:
-            failure = f"{describe_error(error)}, on input steered by {found.recipe!r}"
-            found = replace(found, series=None, failure=failure)
-        if _is_a_late_line(found):
+            self._leave_open(lead, is_clear, f"its growth could not be measured ({describe_error(error)})")
             return False
-        is_dearest = not self.found.series or (found.factor or 0) > (self.found.factor or 0)
-        if (found.breaks or is_dearest) and not self.stop.is_set():
-            self.found, self._best = found, lead
-        return found.breaks
+        judged = evidence.judge(self._target)
+        factor = self._factor(judged.series)
+        is_worse = self._is_worse(judged, factor)
+        if judged.judgement.verdict == "refuted" and not is_worse and self._quarry.plan.bound is not None:
+            return False
+        reached = max(series.sizes[-1] for series in evidence.series)
+        if is_clear and judged.judgement.verdict == "inconclusive":
+            self._leave_open(lead, is_clear, "the verdict on its growth is inconclusive")
+        elif is_clear and not is_worse and 2 * reached < search.scale.sizes.large[0]:
+            self._leave_open(lead, is_clear, f"its growth could be measured only up to size {reached}")
+        is_dearest = not self.found.evidence or (factor or 0) > (self.found.factor or 0)
+        if (is_worse or is_dearest) and not self.stop.is_set():
+            self.found = replace(self.found, lead=lead, factor=factor, evidence=evidence, is_worse=is_worse)
+        return is_worse
 
-    def _affordable(self, search: Search, lead: Lead, sizes: list[int]) -> list[int]:
+    def _leave_open(self, lead: Lead, is_clear: bool, reason: str) -> None:
+        finding = "costs far more than random input" if is_clear else "was a finalist"
+        notes = [*self.found.notes, f"the recipe {as_text(lead.recipe)!r} {finding}, but {reason}"]
+        if not self.stop.is_set():
+            self.found = replace(
+                self.found, notes=notes, unmeasured=self.found.unmeasured or (lead if is_clear else None)
+            )
+
+    def _growth(self, search: Search, lead: Lead) -> Evidence:
+        """Measure a recipe as one more kind, at as many of the given sizes as there is time for.
+
+        A step in the cost, as where a method switches, looks like growth at the end of a range. So a refutation
+        is judged again with larger sizes, if they work: nothing is promised about them.
+        """
+        quarry = self.quarries[lead.kind]
+        if not quarry.plan.sizes:
+            plan = replace(quarry.plan, reach=max(search.scale.sizes.large), avoided=[*search.scale.typical])
+            return study(quarry.bench.steered(lead.recipe), plan)
+        reached = self._affordable(search, lead, quarry.plan.sizes)
+        bench = quarry.bench.steered(lead.recipe, checked=reached[:-1] if quarry.bench.checked else ())
+        try:
+            evidence = study(bench, replace(quarry.plan, sizes=reached))
+        except Exception:
+            self._look_for_faults(search, lead, reached)
+            raise
+        if evidence.judge(self._target).judgement.verdict == "refuted" and (
+            further := self._further(lead, reached)
+        ):
+            with suppress(Exception):
+                wider = study(bench, replace(quarry.plan, sizes=[*reached, *further]))
+                return evidence if wider.judge(self._target).judgement.verdict == "refuted" else wider
+        return evidence
+
+    def _affordable(self, search: Search, lead: Lead, sizes: Sequence[int]) -> list[int]:
         """Return the first sizes at which the recipe runs in good time, and note any fault."""
         reached: list[int] = []
+        large = search.scale.sizes.large[0]
         for size in sizes:
-            trial = self._trial(
-                lead, size, 0, search.scale.limit * max(size / search.scale.sizes.large[0], 1)
-            )
-            if trial.fault and not hangs(trial.fault):
+            trial = self._trial(lead, size, 0, SEED_FACTOR * search.scale.limit * max(size / large, 1))
+            if trial.fault and not trial.fault.hangs:
                 search.note_fault(lead, size, 0, trial.fault)
-            if trial.refusal or trial.fault:
+            if trial.refused or trial.fault:
                 break
             reached.append(size)
-            if len(reached) > MIN_SIZES and trial.seconds > SLOW_TRIAL * self.seconds:
+            if len(reached) > MIN_SIZES and size >= large and trial.seconds > SLOW_TRIAL * self.seconds:
                 break
+        if len(reached) < MIN_SIZES:
+            raise ValueError(f"it fails, is refused or is too slow at size {sizes[len(reached)]}")
         return reached
 
-    def _further(self, lead: Lead, reached: list[int]) -> list[int]:
+    def _look_for_faults(self, search: Search, lead: Lead, sizes: Sequence[int]) -> None:
+        """Find the instance on which measuring a recipe failed, so that it can be shrunk and reported."""
+        for seed in range(SEED_FACTOR):
+            for size in sizes:
+                if (
+                    fault := self._trial(lead, size, seed, self.seconds, check=True).fault
+                ) and not fault.hangs:
+                    search.note_fault(lead, size, seed, fault)
+                    return
+
+    def _further(self, lead: Lead, reached: Sequence[int]) -> list[int]:
         """Continue the sizes at their last ratio, for as long as the recipe is quick and has no fault."""
-        sizes, limit = list(reached), SLOW_TRIAL * self.seconds
-        for _ in range(FURTHER_SIZES):
-            size = round(sizes[-1] ** 2 / sizes[-2])
-            if size > self.claim.workloads[lead.kind].largest:
+        limit, ratio = SLOW_TRIAL * self.seconds, reached[-1] / reached[-2]
+        sizes = [reached[-1]]
+        trial = self._trial(lead, sizes[-1], 0, self.seconds)
+        while len(sizes) <= MIN_SIZES and trial.seconds * ratio**2 < limit:
+            if (size := round(sizes[-1] * ratio)) > self.quarries[lead.kind].largest:
                 break
-            trial = self._trial(lead, size, 0, limit)
-            if trial.refusal or trial.fault or trial.seconds > limit:
+            trial = self._trial(lead, size, 0, SEED_FACTOR * limit)
+            if trial.refused or trial.fault:
                 break
             sizes.append(size)
-        return sizes
+        return sizes[1:]
 
-    def _series(self, lead: Lead, sizes: list[int]) -> Series:
-        subject = self._subject(lead)._replace(sizes=tuple(sizes))
-        return self.verifier.series(subject, self._bound, self._workers)
+    def _is_worse(self, judged: Judged, factor: float | None) -> bool:
+        breaks_a_stated_bound = self._quarry.plan.bound is not None and not judged.judgement.on_one_line
+        return judged.judgement.verdict == "refuted" and (
+            breaks_a_stated_bound or (factor or math.inf) >= DEARER
+        )
 
-    def _factor(self, series: Series) -> float:
-        """Return how many times more the series costs than the claim's first kind.
+    def _factor(self, series: Series) -> float | None:
+        """Return how many times more a series costs than random input, at its largest size.
 
-        The costs are compared at the series' largest size, each divided by its bound.
+        Each cost is divided by its bound. The result is None if random input had no need of this meter.
         """
-        first = self.result.series[0]
-        usual = np.interp(series.sizes[-1], first.sizes, np.divide(first.operations, first.limits))
-        return float(series.operations[-1] / series.limits[-1] / usual)
+        if not (typical := self.typical.by(series.meter)):
+            return None
+        return self._beside_bound(series).costs[-1] / self._beside_bound(typical).curve()(series.sizes[-1])
+
+    def _beside_bound(self, series: Series) -> Series:
+        limits = series.limits(self._target)
+        return replace(
+            series,
+            samples=[
+                Sample(s.size, s.cost / limit, {}) for s, limit in zip(series.samples, limits, strict=True)
+            ],
+        )
 
     def _note(self, search: Search) -> None:
         if self.stop.is_set():
             return
-        found = replace(self.found, tried=search.tried, rejected=search.refusals.total())
+        found = replace(self.found, tried=search.tried, rejected=search.rejected)
         found = replace(
-            found, seconds=time.perf_counter() - self._start, size=found.size or search.scale.sizes.small[0]
+            found, seconds=time.perf_counter() - self._start, suspicions=[*search.faults.values()]
         )
-        if search.elite and not found.series and not found.failure:
+        if search.elite and not found.evidence:
             best = search.elite[0]
-            self._best, gain = best.lead, best.high[TOTAL] + max(best.high.get(CLOCK, 0), 0)
-            found = replace(found, **self._named(best.lead), factor=math.exp(gain))
-        self.found = replace(found, suspicions=[str(failure) for _, failure in search.faults.values()])
-        self._save(search)
+            found = replace(
+                found, lead=best.lead, factor=math.exp(best.high[TOTAL] + max(best.high.get(CLOCK, 0), 0))
+            )
+        self.found = found
         self.on_progress()
 
-    def _save(self, search: Search, *, always: bool = False) -> None:
-        """Save recipes in the journal for the next hunt.
-
-        Those that failed come first, then the costliest, and then some from earlier hunts.
-        """
-        leads = [lead for lead, _ in search.faults.values()] + ([self._best] if self.found.recipe else [])
-        named = [list(self._named(lead).values()) for lead in dict.fromkeys(leads)]
-        earlier = [each for each in self._saved["leads"] if each not in named]
-        entry = {"tried": self._saved["tried"] + search.tried, "leads": named + earlier[:KEPT_LEADS]}
-        if always or entry["leads"] != self.verifier.journal.get(self._key, self._saved)["leads"]:
-            self.verifier.journal[self._key] = entry
-
-    def _saved_leads(self, kinds: Any) -> list[Lead]:
-        by_name, leads = {self.claim.workloads[k].name: k for k in kinds}, []
-        for name, recipe in self._saved["leads"]:
-            with suppress(KeyError, InputError):
-                leads.append(Lead(by_name[name], parse(recipe)))
-        return leads
-
-    @property
-    def _key(self) -> str:
-        return f"{self.claim.id}|hunt"
-
-    def _named(self, lead: Lead) -> dict[str, Any]:
-        return {"workload": self.claim.workloads[lead.kind].name, "recipe": as_text(lead.recipe)}
-
-    def _subject(self, lead: Lead) -> Subject:
-        return self._subjects[lead.kind]._replace(recipe=as_text(lead.recipe))
-
     def _trial(self, lead: Lead, size: int, seed: int, limit: float | None, check: bool = False) -> Trial:
-        task = tasks.try_instance, self._subject(lead), size, seed, limit, check
-        return surviving(lambda _: self._call(*task), limit or math.inf)
+        bench = self.quarries[lead.kind].bench.steered(lead.recipe)
+        return bench.trial(self._scored_by, size, seed, limit, check)
 
-    def _call(self, *task: Any) -> Any:
-        return self._workers(self._first.measured_by).submit(*task).result()
+    def _usual(self, size: int, seed: int) -> Trial:
+        return self._trial(Lead(self._kind, ()), size, seed, None)
 
-    def _bound_value(self, trial: Trial, _: int) -> float:
-        return self._bound(**trial.variables)
+    def _bound_value(self, trial: Trial, size: int) -> float:
+        bound = self._quarry.plan.bound
+        return 1.0 if bound is None else sum(terms_of(bound, [Sample(size, 0, trial.variables)])[0])
 
+    @cached_property
+    def _target(self) -> BoundLike:
+        """What a worse input refutes: the bound, or else the order of random input."""
+        if self._quarry.plan.bound is not None:
+            return self._quarry.plan.bound
+        order = order_of(self.typical).name
+        return bound_function(order if order != UNKNOWN else f"n^{max(self.typical.series[0].power, 0):.2f}")
 
-def _is_a_late_line(found: Hunt) -> bool:
-    """Whether only one source line refutes the bound, on input that costs about as much as the usual.
+    @cached_property
+    def _least_size(self) -> int:
+        bench = self._quarry.bench
+        return self._quarry.plan.sizes[0] if self._quarry.plan.sizes else bench.warm_up(bench.home)
 
-    Among hundreds of recipes, some always leave a line nearly idle at small sizes, so that it seems to grow.
-    """
-    if not (found.refutes and found.series and found.factor):
-        return False
-    return found.series.judgement.trend.endswith(ON_ONE_LINE) and found.factor < LEAST_FACTOR_OF_A_LINE
+    @cached_property
+    def _counted(self) -> Series:
+        """Random input's series by the meter that the study began with."""
+        return self.typical.by(self._quarry.bench.home) or self.typical.series[0]
+
+    @cached_property
+    def _scored_by(self) -> str:
+        """The meter of the trials. The clock scores where the steps are too few to be the function's work."""
+        counted = self._counted
+        is_inside_c = (
+            self._quarry.plan.meter == "auto"
+            and counted.unseen
+            and SEED_FACTOR * counted.costs[-1] < counted.sizes[-1]
+        )
+        return "seconds" if is_inside_c or counted.meter == "instructions" else counted.meter

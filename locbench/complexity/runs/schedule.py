@@ -3,21 +3,19 @@
 import hashlib
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
-from contextlib import ExitStack, contextmanager, suppress
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from locbench.complexity.claim import Claim, Race
-from locbench.complexity.meters import instructions
-from locbench.complexity.meters.catalog import kind_of
-from locbench.complexity.meters.workers import PLAIN, Kind, WorkerPool
-from locbench.complexity.runs.cluster import Cluster
-from locbench.complexity.runs.hunting import Hunter
+from locbench.complexity.runs.bench import home_of
+from locbench.complexity.runs.claim_hunt import ClaimHunt
+from locbench.complexity.runs.pools import Pools
 from locbench.complexity.runs.results import ClaimResult, RaceResult
-from locbench.complexity.runs.verification import BEFOREHAND, Verifier
+from locbench.complexity.runs.verification import Verifier
 
-CLAIMS_AT_ONCE_ON_A_CLUSTER = 4
+CLAIMS_AT_ONCE_ON_A_CLUSTER = 4  # so that its workers have tasks while one claim waits for its slowest
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -57,10 +55,10 @@ class Run:
             counted[result.claim.id] = result
             finished("counted", result.claim.id)
         results, raced = [], []
-        with WorkerPool(self.jobs, PLAIN, self.timeout) as workers:
+        if self.jobs > 1:
             sound = [counted[claim.id] for claim in self.needed if not counted[claim.id].error]
-            self._compile([*sound, *self.races] if self.jobs > 1 else [], workers)
-        with WorkerPool(1, PLAIN, self.timeout) as worker:
+            self._compile([*sound, *self.races])
+        with Pools(timeout=self.timeout) as worker:
             for claim in self.needed:
                 results.append(self.verifier.time(counted[claim.id], worker))
                 finished("timed", claim.id)
@@ -73,28 +71,25 @@ class Run:
         self,
         results: Sequence[ClaimResult],
         seconds: float,
-        report: Callable[[Sequence[Hunter], Hunter], None],
+        report: Callable[[Sequence[ClaimHunt], ClaimHunt], None],
     ) -> tuple[list[ClaimResult], bool]:
         """Hunt each claim that is neither refuted nor failed, for `seconds` each.
 
-        Returns the new results, and whether Ctrl-C cut the hunt short. `report(hunters, hunter)` is called
-        whenever one hunter makes progress.
+        Returns the new results, and whether Ctrl-C cut the hunt short. `report(hunts, hunt)` is called
+        whenever one hunt makes progress.
         """
         standing = [result for result in results if result.verdict not in ("refuted", "failed")]
-        hunters, stop, interrupted = dict[str, Hunter](), threading.Event(), False
+        hunts, stop, interrupted = dict[str, ClaimHunt](), threading.Event(), False
         with self._pools() as pools:
-            threads = [pool.threads for pool in pools.values() if isinstance(pool, Cluster)]
-            workers = threads[0] if threads and self._at_once > 1 else self._at_once
-            at_once = max(min(workers, len(standing)), 1)
+            at_once = max(min(pools.width, len(standing)), 1)
 
             def hunt(result: ClaimResult) -> None:
                 def moved() -> None:
-                    report(list(hunters.values()), hunters[result.claim.id])
+                    report(list(hunts.values()), hunts[result.claim.id])
 
-                hunter = hunters[result.claim.id] = Hunter(
-                    self.verifier, result, seconds, workers // at_once, stop, moved
-                )
-                hunter.hunt(pools.__getitem__)
+                width = pools.width // at_once
+                hunts[result.claim.id] = ClaimHunt(self.verifier, result, pools, seconds, width, stop, moved)
+                hunts[result.claim.id].hunt()
                 moved()
 
             try:
@@ -104,60 +99,37 @@ class Run:
             finally:
                 stop.set()  # first, so that closing the workers is not reported as a crash
         return [
-            r.after(hunters[r.claim.id].found) if r.claim.id in hunters else r for r in results
+            r.after(hunts[r.claim.id].outcome) if r.claim.id in hunts else r for r in results
         ], interrupted
 
-    @property
-    def _meters(self) -> set[str]:
-        return {self.verifier.meter or claim.meter_of(w) for claim in self.needed for w in claim.workloads}
-
-    @property
-    def _at_once(self) -> int:
-        on_cluster = CLAIMS_AT_ONCE_ON_A_CLUSTER * bool(self.scheduler)
-        return 1 if "seconds" in self._meters else max(self.jobs, on_cluster)
-
-    @contextmanager
-    def _pools(self) -> Iterator[dict[str, Executor]]:
-        """The workers for each meter."""
-        kinds = {meter: kind_of(meter) for meter in self._meters} | {BEFOREHAND: instructions.BEFOREHAND}
-        with ExitStack() as stack:
-            pools: dict[str, Executor] = {}
-            for meter, kind in kinds.items():
-                twin = next((pools[other] for other in pools if kinds[other] is kind), None)
-                pools[meter] = twin or stack.enter_context(self._workers(meter, kind))
-            yield pools
+    def _pools(self) -> Pools:
+        """The workers that count. Times are judged from one process, since others would share its caches."""
+        meters = {home_of(self.verifier.meter_of(claim, w)) for claim in self.needed for w in claim.workloads}
+        if "seconds" in meters:
+            return Pools(meters, timeout=self.timeout)
+        return Pools(meters, self.jobs, self.scheduler, self.timeout)
 
     def _count_all(self) -> Iterator[ClaimResult]:
         with self._pools() as pools:
 
             def count(claim: Claim) -> ClaimResult:
-                return self.verifier.count(
-                    claim, self.bound if claim in self.claims else None, pools.__getitem__
-                )
+                return self.verifier.count(claim, self.bound if claim in self.claims else None, pools)
 
-            yield from side_by_side(count, self.needed, self._at_once)
+            at_once = max(self.jobs, CLAIMS_AT_ONCE_ON_A_CLUSTER) if self.scheduler else pools.width
+            yield from side_by_side(count, self.needed, at_once)
 
-    def _workers(self, meter: str, kind: Kind) -> Executor:
-        if meter == "seconds":
-            return WorkerPool(1, kind, self.timeout)
-        return (
-            Cluster(self.scheduler, kind, self.timeout)
-            if self.scheduler
-            else WorkerPool(self.jobs, kind, self.timeout)
-        )
-
-    def _compile(self, items: Sequence[ClaimResult | Race], workers: Executor) -> None:
+    def _compile(self, items: Sequence[ClaimResult | Race]) -> None:
         """Compile the kernels in parallel, before they are timed in one process.
 
         Errors are ignored: whatever fails here fails again when it is timed, and is reported then.
         """
+        with Pools(jobs=self.jobs, timeout=self.timeout) as pools:
 
-        def compile_for(item: ClaimResult | Race) -> None:
-            with suppress(Exception):
-                for function, *arguments in self.verifier.warm_ups(item):
-                    workers.submit(function, *arguments).result()
+            def compile_for(item: ClaimResult | Race) -> None:
+                with suppress(Exception):
+                    self.verifier.compile(item, pools)
 
-        list(side_by_side(compile_for, items, self.jobs))
+            list(side_by_side(compile_for, items, self.jobs))
 
 
 def side_by_side(work: Callable[[Item], Result], items: Sequence[Item], at_once: int) -> Iterator[Result]:

@@ -1,35 +1,33 @@
-"""What workers are asked to do. A task names its claim, since claims hold functions that do not pickle."""
+"""What workers are asked to do, and the form in which the journal keeps their answers."""
 
-import math
-from dataclasses import replace
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cache, partial
-from typing import Any, NamedTuple, Protocol, TypedDict
+from typing import Any, Protocol, TypedDict
 
-from locbench.common.compile_mode import always_compile
 from locbench.common.errors import TooLarge
-from locbench.complexity.claim import Claim, Race, Workload
+from locbench.complexity.claim import Claim, Race, instance_of
 from locbench.complexity.judge.samples import Sample
-from locbench.complexity.meters.function_caches import memos
-from locbench.complexity.meters.one_measurement import (
-    check_answer,
-    count,
-    count_unchecked,
-    instance_of,
-    median_seconds,
-    uncounted,
-)
+from locbench.complexity.meters.answers import require_agreement
+from locbench.complexity.meters.catalog import loading
+from locbench.complexity.meters.clock import timed
+from locbench.complexity.meters.measured_call import answer_of
 from locbench.complexity.runs.provenance import sources_run
-from locbench.complexity.search.breeding import numbers_in
-from locbench.complexity.search.recipes import parse
-from locbench.complexity.search.sketch import Part, sketch
-from locbench.complexity.search.steering import Layout, Rehearsed, Steered
-from locbench.complexity.search.trials import Trial, attempt
+from locbench.complexity.runs.subject import Address, Subject
+from locbench.complexity.search.recipes import Recipe
 
-CHECK_ALLOWANCE = 20  # times a trial's limit, since a check may use a slower method
+Task = tuple[Any, ...]  # a function and its arguments
+Packed = dict[str, Any]  # a task's value, fit for JSON; its "lines", if any, are keyed by their names
+COLUMNS = ("cost", "variables", "spent", "waits", "elapsed")  # the fields of a sample, beside its lines
 
 
 class Catalog(Protocol):
     """Finds claims and races by id, in any process."""
+
+    @property
+    def declares_library_work(self) -> bool:
+        """Whether the claims' code declares its calls into C by `charge`, so that nobody need look for them."""
 
     def claim(self, claim_id: str) -> Claim: ...
 
@@ -41,156 +39,131 @@ class Catalog(Protocol):
     def __hash__(self) -> int: ...
 
 
-class Subject(NamedTuple):
-    """One workload of a claim. With a `recipe` it is steered, and runs at the given `sizes`."""
+@dataclass(frozen=True)
+class Listed:
+    """The address of one of a claim's workloads, by its index."""
 
     catalog: Catalog
     claim_id: str
     workload: int
-    meter: str | None = None  # in place of the claim's own
-    recipe: str = ""
-    sizes: tuple[int, ...] = ()
-
-    def find(self) -> tuple[Claim, Workload]:
-        claim = self.catalog.claim(self.claim_id)
-        workload = claim.workloads[self.workload]
-        if not self.recipe:
-            return claim, workload
-        if self.sizes:
-            claim = replace(claim, sizes=self.sizes, full_sizes=(), minor_largest=math.inf)
-        return claim, replace(
-            workload,
-            name=f"{workload.name}, steered by {self.recipe!r}",
-            make_input=Steered(_rehearsed(self.unsteered), parse(self.recipe)),
-            minor=True,
-        )
 
     @property
-    def unsteered(self) -> "Subject":
-        return self._replace(recipe="", sizes=())
+    def version(self) -> str:
+        return self.catalog.version(self.catalog.claim(self.claim_id))
+
+    def open(self) -> Subject:
+        return _subject_at(self)
+
+    def warm_up(self, meter: str) -> int:
+        """A claim may have dozens of minor workloads, so the first with the same function stands for them."""
+        workloads = self.catalog.claim(self.claim_id).workloads
+        own = workloads[self.workload]
+        first = next(k for k, other in enumerate(workloads) if other.run is own.run)
+        Listed(self.catalog, self.claim_id, first if own.minor else self.workload).open().warm_up(meter)
+        return self.open().sizes[0]
+
+
+@cache
+def _subject_at(address: Listed) -> Subject:
+    claim = address.catalog.claim(address.claim_id)
+    return Subject.of(claim, claim.workloads[address.workload])
+
+
+@dataclass(frozen=True)
+class Raced:
+    """The address of a race."""
+
+    catalog: Catalog
+    race_id: str
 
     @property
-    def measured_by(self) -> str:
-        claim, workload = self.find()
-        return self.meter or claim.meter_of(workload)
+    def version(self) -> str:
+        return self.catalog.version(self.catalog.race(self.race_id))
 
 
 class Reply(TypedDict):
     """A measurement as the journal keeps it, with the code that it ran."""
 
-    value: Any
+    value: Packed
     version: str
     sources: dict[str, str | None]
 
 
-@cache
-def warm_up_counting(subject: Subject) -> None:
-    """Run a workload once in this worker, so that later counts include no compiling.
-
-    The first calls have no meter running, which is faster. The first counted run is made twice, so it uses
-    the smallest size.
-    """
-    if subject.recipe:
-        return warm_up_counting(subject.unsteered)
-    claim, workload = subject.find()
-    first = next(k for k, other in enumerate(claim.workloads) if other.run is workload.run)
-    if workload.minor and first != subject.workload:
-        return warm_up_counting(subject._replace(workload=first))
-    call, sizes = uncounted(claim, workload), claim.sizes_for(False, workload)[:2]
-    memos.warm_up(*(partial(call, instance_of(workload.make_input, size, 0)) for size in sizes))
-    count(claim, workload, sizes[0], 0, subject.measured_by)
-    return None
+def vouched(item: Listed | Raced, function: Callable[..., Packed], *arguments: Any) -> Reply:
+    """Run a task for the journal."""
+    value = function(*arguments)
+    return Reply(value=value, version=item.version, sources=sources_run(value.get("lines", ())))
 
 
-@cache
-def warm_up_timing(subject: Subject) -> None:
-    always_compile()  # asv calls this in a process that is not a worker
-    claim, workload = subject.find()
-    uncounted(claim, workload)(instance_of(workload.make_input, claim.sizes_for(False, workload)[0], 0))
+def warm_up(address: Address, meter: str) -> int:
+    return address.warm_up(meter)
 
 
-def count_seeds(subject: Subject, size: int, seeds: range) -> Reply:
-    warm_up_counting(subject)
-    claim, workload = subject.find()
-    samples = [count(claim, workload, size, seed, subject.measured_by) for seed in seeds]
+def ask(address: Address, meter: str, recipe: Recipe, method: Callable[..., Any], *arguments: Any) -> Any:
+    """Call a method of a subject, which is steered by the recipe and warmed up for the meter."""
+    address.warm_up(meter)
+    return method(address.open().steered(recipe), *arguments)
+
+
+def packed_samples(subject: Subject, meter: str, size: int, seeds: range, check: bool) -> Packed:
+    """Measure several instances of one size. With `check`, the answer to that of seed 0 is checked."""
+    samples = [subject.take(meter, size, seed, check=check and seed == 0) for seed in seeds]
     names = sorted({name for sample in samples for name in sample.lines})
-    value = {
-        "costs": [sample.cost for sample in samples],
-        "variables": [sample.variables for sample in samples],
+    return {
+        **{column: [getattr(sample, column) for sample in samples] for column in COLUMNS},
         "lines": {name: [sample.lines.get(name, 0) for sample in samples] for name in names},
     }
-    return Reply(value=value, version=subject.catalog.version(claim), sources=sources_run(names))
 
 
-def samples_in(value: dict[str, Any], size: int) -> list[Sample]:
-    """Unpack the samples from the value that `count_seeds` returned."""
+def samples_in(value: Packed, size: int) -> list[Sample]:
+    """Unpack what `packed_samples` returned."""
     return [
-        Sample(size, cost, value["variables"][k], {name: row[k] for name, row in value["lines"].items()})
-        for k, cost in enumerate(value["costs"])
+        Sample(
+            size,
+            lines={name: row[k] for name, row in value["lines"].items()},
+            **{column: value[column][k] for column in COLUMNS},
+        )
+        for k in range(len(value["cost"]))
     ]
 
 
-def try_instance(subject: Subject, size: int, seed: int, limit: float | None, check: bool) -> Trial:
-    """One trial of a hunt. A workload's own assertions are checks, so only a ValueError is a refusal."""
-    warm_up_counting(subject.unsteered)
-    (claim, workload), objectives = subject.find(), []
-
-    def take() -> Sample:
-        sample, objective = count_unchecked(claim, workload, size, seed, subject.measured_by)
-        objectives.append(objective)
-        return sample
-
-    def checked() -> Sample:
-        check_answer(claim, workload, size, seed, objectives[0])
-        return Sample(size, 0, {})
-
-    trial = attempt(take, limit, trusts_raise=False)
-    if check and claim.check and objectives:
-        verdict = attempt(checked, limit and CHECK_ALLOWANCE * limit, trusts_raise=False)
-        return trial._replace(fault=verdict.fault)
-    return trial
+def packed_calls(subject: Subject, size: int) -> Packed:
+    return {"calls": subject.logarithmic_calls(size)}
 
 
 @cache
-def _rehearsed(subject: Subject) -> Rehearsed:
-    return Rehearsed(subject.find()[1].make_input)
+def warm_up_racing(raced: Raced, method: str) -> None:
+    race = raced.catalog.race(raced.race_id)
+    answer_of(race.methods[method], instance_of(race.make_input, race.sizes[0], 0))
 
 
-def layout_of(subject: Subject, size: int) -> Layout:
-    return _rehearsed(subject).layout(size)
+def run_lap(raced: Raced, methods: Sequence[str], size: int, calls: int, brief_seconds: float) -> Packed:
+    """Time methods of a race at one size, and raise unless their answers agree.
 
-
-def numbers_of(subject: Subject) -> list[float]:
-    return numbers_in(subject.find()[1].run)
-
-
-def sketch_of(subject: Subject, size: int) -> list[Part]:
-    return sketch(instance_of(subject.find()[1].make_input, size, 0))
-
-
-def time_size(subject: Subject, size: int) -> Reply:
-    warm_up_timing(subject)
-    claim, workload = subject.find()
-    seconds = median_seconds(uncounted(claim, workload), workload.make_input, size)[0]
-    return Reply(value=seconds, version=subject.catalog.version(claim), sources=sources_run())
-
-
-@cache
-def warm_up_racing(catalog: Catalog, race_id: str, method: str) -> None:
-    race = catalog.race(race_id)
-    race.methods[method](instance_of(race.make_input, race.sizes[0], 0))
-
-
-def run_lap(catalog: Catalog, race_id: str, method: str, size: int) -> Reply:
-    """Time one method of a race at one size.
-
-    The reply's value is the seconds and the objective, or None if the method refuses this size.
+    The value has the seconds of each call by each method, but for those that refuse the size. A method gets
+    up to so many `calls`, for as long as they have been brief.
     """
-    race = catalog.race(race_id)
-    try:
-        warm_up_racing(catalog, race_id, method)
-        seconds, objective = median_seconds(race.methods[method], race.make_input, size)
-        lap = [seconds, float(objective)]
-    except TooLarge:
-        lap = None
-    return Reply(value=lap, version=catalog.version(race), sources=sources_run())
+    race = raced.catalog.race(raced.race_id)
+    seconds, answers = {}, {}
+
+    def timed_calls(method: str) -> list[tuple[float, Any]]:
+        """Each call gets a fresh instance: on a repeated one the processor learns the branches."""
+        deadline, runs = time.perf_counter() + brief_seconds, list[tuple[float, Any]]()
+        while not runs or (len(runs) < calls and time.perf_counter() < deadline):
+            instance = instance_of(race.make_input, size, len(runs))
+            runs.append(timed(partial(answer_of, race.methods[method]), instance))
+        return runs
+
+    for method in methods:
+        try:
+            warm_up_racing(raced, method)
+            with loading() as loaded:
+                runs = timed_calls(method)
+            if loaded:
+                runs = timed_calls(method)
+        except TooLarge:
+            continue
+        seconds[method] = [taken for taken, _ in runs]
+        answers[method] = runs[0][1]
+    require_agreement(answers, size, race.tolerance)
+    return {"seconds": seconds}

@@ -179,7 +179,7 @@ def _permutation(plain: np.random.Generator, draw: Draw, /, x: Any, axis: int = 
 
 def _shuffle(plain: np.random.Generator, draw: Draw, /, x: Any, axis: int = 0) -> None:
     if isinstance(x, np.ndarray):
-        x[...] = _permutation(plain, draw, x, axis)
+        x[...] = x.take(_distinct(draw, x.shape[axis], x.shape[axis]), axis)  # `take` keeps a mask
         return
     for k, item in enumerate([x[source] for source in _distinct(draw, len(x), len(x)).tolist()]):
         x[k] = item
@@ -202,7 +202,8 @@ def _multivariate_normal(
     usual = plain.multivariate_normal(mean, cov, *args, **kwargs)
     variances, axes = np.linalg.eigh(np.asarray(cov, float))
     root = axes * np.sqrt(variances.clip(0)) @ axes.T  # the symmetric root, which no choice of axes changes
-    return _like(usual, mean + _normal(np.clip(draw(usual.shape), TAIL, 1 - TAIL)) @ root)
+    deviations = _normal(np.clip(draw(usual.shape), TAIL, 1 - TAIL)) @ root
+    return _like(usual, np.asarray(mean, float) + deviations)
 
 
 def _like(usual: Any, values: Any) -> Any:

@@ -5,11 +5,9 @@ complexity". Keeping a champion for each source line is from Lemieux and others,
 generating pathological inputs".
 """
 
-import math
 import random
 import threading
 import time
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -20,9 +18,9 @@ import numpy as np
 from locbench.complexity.search.breeding import Breeder, simpler
 from locbench.complexity.search.formulas import Tables
 from locbench.complexity.search.recipes import MAX_DEPTH, RANDOM, as_text, columns_of
-from locbench.complexity.search.scoring import CLOCK, STEEP_POWER, TOTAL, Lead, Scale, Scored
+from locbench.complexity.search.scoring import CLOCK, DEAR_GAIN, STEEP_POWER, TOTAL, Lead, Scale, Scored
 from locbench.complexity.search.steering import Table
-from locbench.complexity.search.trials import Failure, Trial, hangs
+from locbench.complexity.search.trials import HANG, Failure, Fault, Trial
 
 ELITE, FINALISTS = 12, 3  # how many of the best recipes are kept for breeding, and how many are measured
 SEARCHING, SHRINKING = 0.7, 0.05  # shares of the budget: for the search, and for shrinking one recipe
@@ -33,7 +31,6 @@ LONGEST = 120  # characters in a recipe that is tried
 FIRST_OPENINGS = 30  # after so many trials, the remaining openings are mixed with bred recipes
 PATTERN_ROWS = 211
 LEAST_GAIN = 0.05  # with a smaller gain, a recipe counts as no costlier than random input
-DEAR_GAIN = math.log(3)
 KEPT_SCORE = 0.85  # the share of its score that a shrunk recipe must keep
 PATIENT_HANG = 6  # a hang is confirmed with this many times a trial's time limit
 FIRST_SEED = 10**6  # measurements use seeds from 0 up, so they share none with a search
@@ -58,7 +55,7 @@ class Search:
     stop: threading.Event = field(default_factory=threading.Event)
 
     def __post_init__(self) -> None:
-        self.tried, self.refusals = 0, Counter[str]()
+        self.tried = self.rejected = 0
         self.elite: list[Scored] = []
         self.faults: dict[str, tuple[Lead, Failure]] = {}  # the shortest recipe for each sort of fault
         self._champions: dict[str, Scored] = {}
@@ -76,26 +73,27 @@ class Search:
         seconds: float,
         width: int,
         patience: int,
-        confirm: Callable[[Lead, str], bool],
+        confirm: Callable[[Lead, bool], bool],
         *,
         until_fault: bool = False,
     ) -> None:
         """Search on `width` workers until `confirm` accepts a finalist, or the time is spent.
 
-        A clear finding goes to `confirm` early, once `patience` recipes in a row have failed to beat it.
+        `confirm` is also told whether the finalist is a clear finding. Such a one goes to it early, once
+        `patience` recipes in a row have failed to beat it.
         """
         deadline = start + SEARCHING * seconds
 
         def has_fault() -> bool:
-            return until_fault and any(not hangs(each.message) for _, each in list(self.faults.values()))
+            return until_fault and any(sort != HANG for sort in list(self.faults))
 
         while True:
             self._evolve(deadline, width, lambda: has_fault() or self._has_stood(patience))
             is_last = time.perf_counter() >= deadline
             if has_fault() or self.stop.is_set():
                 return
-            for lead, signal in islice(self._finalists(SHRINKING * seconds), None if is_last else 1):
-                if confirm(lead, signal) or time.perf_counter() > start + seconds:
+            for lead, is_clear in islice(self._finalists(SHRINKING * seconds), None if is_last else 1):
+                if confirm(lead, is_clear) or time.perf_counter() > start + seconds:
                     return
             if is_last:
                 return
@@ -129,8 +127,8 @@ class Search:
         is_clear = best and best.lead not in self._finished and best.rises(TOTAL, STEEP_POWER)
         return bool(is_clear) and self.tried - self._improved_at >= trials
 
-    def _finalists(self, seconds: float) -> Iterator[tuple[Lead, str]]:
-        """Yield the recipes worth measuring, each with the signal that singled it out.
+    def _finalists(self, seconds: float) -> Iterator[tuple[Lead, bool]]:
+        """Yield the recipes worth measuring, each with whether it is a clear finding.
 
         They are the best one and any others whose cost rises, each shrunk for up to `seconds`; and any that
         hung, whose cost may be exponential.
@@ -144,11 +142,11 @@ class Search:
             if pair
         ]
         best = [pair for pair in elite[:1] if pair[1].high[TOTAL] > LEAST_GAIN]
-        hung = [(lead, TOTAL) for lead, failure in self.faults.values() if hangs(failure.message)]
+        hung = [(self.faults[HANG][0], False)] if HANG in self.faults else []
         measured = islice(self._each_shrunk(best + rising, seconds), FINALISTS)
         return chain(measured, hung) if rising else chain(hung, measured)
 
-    def _each_shrunk(self, chosen: list[tuple[str, Scored]], seconds: float) -> Iterator[tuple[Lead, str]]:
+    def _each_shrunk(self, chosen: list[tuple[str, Scored]], seconds: float) -> Iterator[tuple[Lead, bool]]:
         """Shrink each chosen recipe, and yield it unless it shrinks to one that was measured before."""
         for signal, scored in chosen:
             if scored.lead not in self._finished and not self.stop.is_set():
@@ -156,7 +154,7 @@ class Search:
                 is_new = lead not in self._finished
                 self._finished |= {scored.lead, lead}
                 if is_new:
-                    yield lead, signal
+                    yield lead, signal in (TOTAL, CLOCK) and scored.is_clear(signal)
 
     def failures(self, seconds: float) -> list[Failure]:
         """Shrink the recipe of each fault, for up to `seconds` in all, and return the faults that recur."""
@@ -165,7 +163,7 @@ class Search:
 
             def repeats(other: Lead, patience: float = 1, sort: str = sort, at: Failure = failure) -> str:
                 fault = self.run(other, at.size, at.seed, patience * self.scale.limit, True).fault
-                return fault if fault and _sort_of(fault) == sort else ""
+                return fault.message if fault and fault.sort == sort else ""
 
             lead = self._shrunk(lead, lambda other: bool(repeats(other)), deadline)
             if message := repeats(lead, PATIENT_HANG):
@@ -174,9 +172,9 @@ class Search:
                 del self.faults[sort]
         return confirmed
 
-    def note_fault(self, lead: Lead, size: int, seed: int, message: str) -> None:
+    def note_fault(self, lead: Lead, size: int, seed: int, fault: Fault) -> None:
         """Record a fault for `failures`, unless a shorter recipe has one of the same sort."""
-        failure, sort = Failure(as_text(lead.recipe), size, seed, message, lead.kind), _sort_of(message)
+        failure, sort = Failure(as_text(lead.recipe), size, seed, fault.message, lead.kind), fault.sort
         if sort not in self.faults or len(failure.recipe) < len(self.faults[sort][1].recipe):
             self.faults[sort] = lead, failure
 
@@ -251,11 +249,11 @@ class Search:
         seed = FIRST_SEED + self._rng.randrange(FIRST_SEED)
         trial = self.run(lead, size, seed, self.scale.limit, check)
         with self._lock:
-            if trial.refusal:
-                self.refusals[_sort_of(trial.refusal)] += 1
-            elif trial.fault and not (is_dear and hangs(trial.fault)):
+            if trial.refused:
+                self.rejected += 1
+            elif trial.fault and not (is_dear and trial.fault.hangs):
                 self.note_fault(lead, size, seed, trial.fault)
-        return None if trial.refusal or trial.fault else trial
+        return None if trial.refused or trial.fault else trial
 
     def _is_promising(self, scored: Scored) -> bool:
         with self._lock:
@@ -317,8 +315,3 @@ def effort_of(tried: int, rejected: int, *, found: bool) -> str:
     effort = "1 recipe was tried" if tried == 1 else f"{tried:,} recipes were tried"
     effort += f", of which {rejected:,} {'was' if rejected == 1 else 'were'} rejected" * bool(rejected)
     return effort if found else f"{effort}, and none was shown to grow faster, which proves no bound"
-
-
-def _sort_of(message: str) -> str:
-    """Return the start of a message without its numbers, so that like faults are grouped together."""
-    return "".join(letter for letter in message[:48] if not letter.isdigit() and letter not in ".-")[:32]

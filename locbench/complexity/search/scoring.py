@@ -11,6 +11,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from locbench.complexity.judge.thresholds import STANDS_OUT
 from locbench.complexity.search.recipes import RANDOM, Recipe, as_text
 from locbench.complexity.search.trials import Trial
 
@@ -20,6 +21,7 @@ CLOCK_FLOOR, CLOCK_NOISE = 2e-4, math.log(2)  # seconds added to each time; the 
 PER_CHARACTER = 0.002  # the penalty on a recipe's length
 RISING_POWER, STEEP_POWER, RISE_CAP = 0.15, 0.5, 0.6  # powers of n by which the factor grows
 LEAST_LIMIT, LIMIT_FACTOR = 0.5, 200  # a trial's time limit: in seconds, and as a multiple of the usual time
+DEAR_GAIN = math.log(STANDS_OUT)
 TYPICAL_SEEDS = 3
 SIZE_RATIO = 5
 
@@ -66,6 +68,10 @@ class Scored(NamedTuple):
 
     def rises(self, signal: str, power: float = RISING_POWER) -> bool:
         return self.rise(signal) > power * self.width
+
+    def is_clear(self, signal: str) -> bool:
+        """Whether it costs far more than random input, and steeply more so at the large size."""
+        return self.high[signal] > DEAR_GAIN and self.rises(signal, STEEP_POWER)
 
     def merit(self, signal: str) -> float:
         return self.high[signal] + self.rise(signal)
@@ -117,7 +123,7 @@ class Scale:
         for seed in range(TYPICAL_SEEDS):
             for size, done in trials.items():
                 done.append(run(size, seed))
-                if done[-1].refusal or done[-1].fault:
+                if done[-1].refused or done[-1].fault:
                     return None
             if time.perf_counter() > deadline:
                 break

@@ -94,6 +94,8 @@ class Rehearsed:
                 return rng.random(shape or None)
 
             _generate(self.make_input, size, stand_in := StandIn(rng, note))
+            if getattr(rng.bit_generator.seed_seq, "n_children_spawned", 0):
+                stand_in.unsteered.add("spawn")  # SciPy's `qmc` spawns a generator without calling the method
             tables = {place: _table(*zip(*drawn[place], strict=True)) for place in sorted(drawn)}
             self.layouts[size] = Layout(tables, sorted(stand_in.unsteered))
         return self.layouts[size]
@@ -116,7 +118,9 @@ def steering_notes(layout: Layout, size: int) -> list[str]:
     """Return notes for the user on the draws that a recipe cannot steer."""
     notes = []
     if layout.unsteered:
-        notes.append(f"rng.{' and rng.'.join(layout.unsteered)} cannot be steered, and drew at random")
+        methods = " and ".join(f"rng.{name}" for name in layout.unsteered)
+        hint = " (SciPy's qmc samplers spawn a generator of their own)" * ("spawn" in layout.unsteered)
+        notes.append(f"{methods} cannot be steered, and drew at random{hint}")
     if 0 < (count := sum(math.prod(table.shape) for table in layout.tables.values())) < min(size, 4):
         notes.append(
             f"the generator draws only {count} value(s) at size {size}; if it seeds another generator with "

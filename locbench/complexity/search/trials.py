@@ -13,26 +13,37 @@ from typing import Any, NamedTuple
 
 from locbench.complexity.judge.bounds import Astronomical
 from locbench.complexity.judge.samples import Sample
-from locbench.complexity.meters.workers import WorkerLost, describe_error
+from locbench.complexity.meters.clock import processor_seconds
+from locbench.complexity.meters.workers import TimedOut, WorkerLost, describe_error
 from locbench.complexity.search.steering import is_generating
 
-COMPILING_SECONDS = 600  # allowed beyond a trial's own limit
-HANG = "no answer"
+WATCHDOG_STATUS = 1  # what `faulthandler` exits with
+HANG = "hang"  # the sort of that fault
+
+
+class Fault(NamedTuple):
+    """A crash, a hang or a wrong answer. Faults of one `sort` are taken to have one cause."""
+
+    message: str
+    sort: str
+
+    @property
+    def hangs(self) -> bool:
+        return self.sort == HANG
 
 
 class Trial(NamedTuple):
-    """The outcome of one run: its cost, or else the message of a `refusal` or a `fault`.
+    """The outcome of one run: its cost, or else that the input was `refused`, or a `fault`.
 
-    A refusal means that the input was rejected. A fault is a crash, a hang or a wrong answer. `seconds` is
-    processor time, and includes making the instance.
+    `seconds` is processor time, and includes making the instance.
     """
 
     cost: float = 0.0
     lines: Mapping[str, int] = {}
     variables: Mapping[str, float] = {}
     seconds: float = 0.0
-    refusal: str = ""
-    fault: str = ""
+    refused: bool = False
+    fault: Fault | None = None
 
 
 class Failure(NamedTuple):
@@ -51,10 +62,6 @@ class Failure(NamedTuple):
         return f"{self.message}, at size {self.size} on input steered by {self.recipe!r}"
 
 
-def hangs(fault: str) -> bool:
-    return fault.startswith(HANG)
-
-
 def attempt(take: Callable[[], Sample], limit: float | None, *, trusts_raise: bool) -> Trial:
     """Take one measurement, and turn any error into a refusal or a fault.
 
@@ -63,23 +70,30 @@ def attempt(take: Callable[[], Sample], limit: float | None, *, trusts_raise: bo
     """
     try:
         with warnings.catch_warnings(action="ignore"), _watchdog(limit):
-            start = time.process_time()
+            start = processor_seconds()
             sample = take()
-            return Trial(sample.cost, sample.lines, sample.variables, time.process_time() - start)
+            return Trial(sample.cost, sample.lines, sample.variables, processor_seconds() - start)
     except Exception as error:
-        text, frames = describe_error(error), list(traceback.walk_tb(error.__traceback__))
+        frames = list(traceback.walk_tb(error.__traceback__))
         refuses = isinstance(error, ValueError | Astronomical) or any(is_generating(f) for f, _ in frames)
-        return Trial(refusal=text) if refuses or (trusts_raise and _was_raised(error)) else Trial(fault=text)
+        if refuses or (trusts_raise and _was_raised(error)):
+            return Trial(refused=True)
+        frame, line = frames[-1]
+        # A recursion may overflow at any of its lines.
+        place = "" if isinstance(error, RecursionError) else f" at {frame.f_code.co_filename}:{line}"
+        return Trial(fault=Fault(describe_error(error), type(error).__name__ + place))
 
 
-def surviving(call: Callable[[float], Trial], limit: float) -> Trial:
-    """Run a trial in a worker by `call(timeout)`. If the worker dies, return that as the trial's fault."""
+def surviving(call: Callable[[], Trial], limit: float | None) -> Trial:
+    """Run a trial in a worker. If the worker dies, return that as the trial's fault."""
     start = time.perf_counter()
     try:
-        return call(limit + COMPILING_SECONDS)
+        return call()
     except WorkerLost as error:
-        by_watchdog = str(error).endswith("status 1") and time.perf_counter() - start >= limit
-        return Trial(fault=f"{HANG} within {limit:.1f} s" if by_watchdog else str(error))
+        is_overdue = limit is not None and time.perf_counter() - start >= limit
+        if is_overdue and (error.status == WATCHDOG_STATUS or isinstance(error, TimedOut)):
+            return Trial(fault=Fault(f"no answer within {limit:.1f} s", HANG))
+        return Trial(fault=Fault(str(error), f"exit {error.status}"))
 
 
 def _was_raised(error: BaseException) -> bool:

@@ -1,20 +1,76 @@
-"""Pickling a user's function for a worker. What a script, a notebook or a test defines goes by value."""
+"""Sending a user's function to a worker. What a script, a notebook or a test defines goes by value."""
 
+import decimal
 import functools
 import io
 import marshal
+import pickle
 import sys
+from dataclasses import dataclass
 from importlib.machinery import PathFinder
 from operator import attrgetter
 from types import CodeType
-from typing import Any
+from typing import Any, NamedTuple
 
 import cloudpickle
+import numpy as np
 
 from locbench.complexity.meters.function_caches import MEMO
+from locbench.complexity.runs.subject import Subject
 
 
-def packed(item: Any) -> bytes:
+class Settings(NamedTuple):
+    """The interpreter's settings that change what a function does."""
+
+    recursion_limit: int
+    integer_digits: int
+    decimals: decimal.Context
+    float_errors: Any
+
+    @classmethod
+    def here(cls) -> "Settings":
+        return cls(sys.getrecursionlimit(), sys.get_int_max_str_digits(), decimal.getcontext(), np.geterr())
+
+    def apply(self) -> None:
+        sys.setrecursionlimit(max(self.recursion_limit, sys.getrecursionlimit()))
+        sys.set_int_max_str_digits(self.integer_digits)
+        decimal.setcontext(self.decimals)
+        np.seterr(**self.float_errors)
+
+
+@dataclass(frozen=True, eq=False)
+class Parcel:
+    """The address of a user's function. It is `packed` for a worker, unless it is to run in this process."""
+
+    subject: Subject
+    packed: bytes | None = None
+
+    @classmethod
+    def for_a_worker(cls, subject: Subject) -> "Parcel":
+        """Pack a subject, unless it holds what cannot be pickled, such as a lock or a connection."""
+        try:
+            return cls(subject, _packed((subject, Settings.here())))
+        except (pickle.PicklingError, TypeError, ValueError, AttributeError, RecursionError):
+            return cls(subject)
+
+    def open(self) -> Subject:
+        return self.subject
+
+    def warm_up(self, meter: str) -> int:
+        return self.subject.warm_up(meter)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpacked, (self.packed,)
+
+
+@functools.cache
+def _unpacked(packed: bytes) -> Parcel:
+    subject, settings = pickle.loads(packed)
+    settings.apply()
+    return Parcel(subject)
+
+
+def _packed(item: Any) -> bytes:
     """Pickle an item for a worker. Libraries and packages go by name, and are imported again from disk."""
     registered, stream = cloudpickle.list_registry_pickle_by_value(), io.BytesIO()
     pickler = _Pickler(stream)

@@ -1,0 +1,85 @@
+"""Finding what the caller has changed in its modules, which a worker imports afresh from disk.
+
+The worker lists the names in modules and classes that one call reaches, and describes what each holds there.
+The caller compares those with its own.
+"""
+
+import dis
+import inspect
+import sys
+from collections.abc import Iterator, Mapping
+from types import CodeType, FrameType, ModuleType
+from typing import Any
+
+from locbench.complexity.meters.function_caches import memos
+from locbench.complexity.meters.profiling import profile
+from locbench.complexity.runs.subject import Subject
+from locbench.complexity.source_lines import HARNESS, MACHINERY, portable_name
+
+Path = tuple[str, ...]  # the name of a module, and the attributes that lead on from it
+Description = tuple[str, ...]
+ABSENT = object()
+
+
+def reached(subject: Subject, size: int) -> dict[Path, Description]:
+    """Make one call in a worker, and describe the functions and the settings that its code names."""
+    ran: dict[CodeType, Mapping[str, Any]] = {}
+
+    def on_event(frame: FrameType, event: str, argument: Any) -> None:
+        if event == "call" and not portable_name(frame.f_code.co_filename).startswith((HARNESS, *MACHINERY)):
+            ran[frame.f_code] = frame.f_globals
+
+    call = subject.call(size, 0)
+    memos.before_call()
+    profile(call.run, on_event)
+    # What the code assigns is its own state, and differs between processes anyway.
+    assigned = {i.argval for code in ran for i in dis.get_instructions(code) if i.opname == "STORE_GLOBAL"}
+    paths = {
+        path for code, names in ran.items() for path in _named_by(code, names) if path[-1] not in assigned
+    }
+    return {path: description for path in paths if (description := _described(path))}
+
+
+def patched(in_worker: Mapping[Path, Description]) -> list[str]:
+    """List the dotted names that hold something else in this process than in the worker."""
+    here = {path: _described(path) for path in in_worker}
+    return sorted(".".join(path) for path, found in here.items() if found and found != in_worker[path])
+
+
+def _named_by(code: CodeType, names: Mapping[str, Any]) -> Iterator[Path]:
+    """Yield the function itself, the globals that it names, and its attributes of modules and classes."""
+    module = sys.modules.get(names.get("__name__", ""))
+    if module and vars(module) is names:  # otherwise it was sent by value, as the caller has it
+        yield (module.__name__, *code.co_qualname.split("."))
+        yield from ((module.__name__, name) for name in code.co_names if name in names)
+    holders = [names[name] for name in code.co_names if name in names]
+    for holder in holders:
+        if isinstance(holder, ModuleType | type):
+            start = (
+                [holder.__module__, *holder.__qualname__.split(".")]
+                if isinstance(holder, type)
+                else [holder.__name__]
+            )
+            for name in filter(vars(holder).__contains__, code.co_names):
+                yield (*start, name)
+                if isinstance(inner := vars(holder)[name], ModuleType) and inner not in holders:
+                    holders.append(inner)
+
+
+def _described(path: Path) -> Description | None:
+    """Describe a function by where it was written, and a public number or text by its value. Else None."""
+    item: Any = sys.modules.get(path[0], ABSENT) if path[0] != "__main__" else ABSENT
+    for name in path[1:]:
+        item = getattr(item, "__dict__", {}).get(name, ABSENT)
+    item = item.__func__ if isinstance(item, staticmethod | classmethod) else item
+    if inspect.isfunction(item):
+        # Generated code has no file, and some libraries swap it in at the first call.
+        file = item.__code__.co_filename
+        return None if file.startswith("<") else (portable_name(file), item.__code__.co_qualname)
+    if type(item) in (bool, int, float, str):
+        return None if path[-1].startswith("_") else (repr(item),)
+    return (
+        (type(item).__name__, item.__name__ if inspect.isbuiltin(item) or inspect.isclass(item) else "")
+        if callable(item)
+        else None
+    )
