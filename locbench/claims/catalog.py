@@ -96,7 +96,7 @@ def _load(files: tuple[Path, ...]) -> list[tuple[Claim | Race, str]]:
 
 
 def _built_in(claim: Claim) -> Claim:
-    """Add the kinds that hunts have found. The solvers declare their work inside C, so steps see all of it."""
+    """Add the kinds that hunts have found. The solvers declare their work inside C, so steps see it all."""
     is_auto = claim.meter_of(claim.workloads[0]) == "auto"
     return replace(with_findings(claim), meter="steps" if is_auto else claim.meter)
 

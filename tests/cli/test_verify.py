@@ -132,12 +132,12 @@ def test_a_claim_sees_copying_unless_it_names_a_meter(cli):
     write_claims(body, "linear('auto', flatten)", "linear('steps', flatten, meter='steps')")
     outcome = cli("verify mine.py")
     assert (outcome.status, [claim["verdict"] for claim in results().values()]) == (1, ["refuted", "tight"])
-    assert results()["steps"]["detects"] is None and "steps do not count work inside C" in outcome.err
+    assert results()["steps"]["detects"] is None and "inside C, where steps are not counted" in outcome.err
     assert cli("verify mine.py steps --meter auto").status == 1
 
 
 def test_a_race_compares_answers_of_any_type(cli):
-    race = "lb.Race(id='{}', instances='', make_input=lambda n, rng: rng.random(n).tolist(), sizes=[4, 8], methods={})"
+    race = "lb.Race(id='{}', instances='', make_input=lambda n, _: [n, 1], sizes=[4, 8], methods={})"
     write_claims(
         "",
         "linear('one')",

@@ -116,3 +116,18 @@ def in_a_thread(n):
     thread = threading.Thread(target=in_python, args=(n,))
     thread.start()
     thread.join()
+
+
+class Proxy:
+    def __getattribute__(self, name):
+        raise RuntimeError("not yet configured")
+
+    def __eq__(self, other):
+        raise RuntimeError("not yet configured")
+
+
+SETTINGS = Proxy()
+
+
+def beside_a_proxy(n):
+    return np.linalg.norm([n]) if n else SETTINGS

@@ -22,6 +22,7 @@ from locbench.complexity.judge.bounds import Bound
 from locbench.complexity.judge.samples import Sample
 from locbench.complexity.judge.series import Series
 from locbench.complexity.own.growth import Growth
+from tests.complexity import measured as code
 
 SIZES = [16, 32, 64, 128, 256]
 
@@ -215,8 +216,13 @@ def test_a_patch_that_the_worker_lacks_is_named(monkeypatch):
     monkeypatch.setattr(string, "digits", "01")
     monkeypatch.setattr(statistics, "median", max)  # the call never reaches it
     growth = measured(work, floats)
-    names = "math.fsum, networkx.classes.graph.Graph.add_edge, statistics.fmean, string.digits, textwrap.TextWrapper,"
-    assert names in growth.notes[0] and names in str(growth.judge("n"))
+    names = ["math.fsum", "Graph.add_edge", "statistics.fmean", "string.digits", "textwrap.TextWrapper"]
+    assert all(name in growth.notes[0] and name in str(growth.judge("n")) for name in names)
+    assert growth.notes[0].count(".") == 8
+
+
+def test_looking_for_patches_asks_nothing_of_a_module_s_objects():
+    assert not measured(lambda n: code.beside_a_proxy(n)).caveat
 
 
 def test_errors_reach_the_caller():

@@ -7,7 +7,6 @@ Python sees a signal only between calls, so no call may be long. Work that can b
 import _thread
 import contextvars
 import math
-import sys
 import threading
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
@@ -16,6 +15,7 @@ from locbench.algorithms.runtime.causes import OUT_OF_MEMORY, OUT_OF_TIME, OUT_O
 from locbench.algorithms.runtime.clock import now
 from locbench.common import checks
 from locbench.common.errors import TooLarge
+from locbench.common.tracing import tracer_setter
 
 T = TypeVar("T")
 
@@ -90,7 +90,7 @@ def interruptibly(steps: float, function: Callable[..., T], *arguments: Any, dea
     running, tracer = _thread.allocate_lock(), threading.gettrace()
 
     def work() -> None:
-        sys.settrace(tracer)
+        tracer_setter()(tracer)
         try:
             results.append(function(*arguments))
         except BaseException as error:

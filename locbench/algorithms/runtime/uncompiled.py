@@ -15,6 +15,7 @@ import numpy as np
 
 from locbench.algorithms.runtime import clock, progress
 from locbench.common.compile_mode import always_compile, must_compile
+from locbench.common.tracing import tracer_setter
 
 SMALL_ENTRIES = 100_000  # in all the arrays of one call
 LINES_PER_CALL = 100  # what it costs to enter a kernel from Python, in lines
@@ -79,12 +80,12 @@ def _within_allowance(function: Callable[..., Any], arguments: tuple[Any, ...]) 
     """Run a kernel's source, and raise `_Overdrawn` from within it once the allowance is spent."""
     global _lines_left
     _lines_left -= LINES_PER_CALL
-    tracer = sys.gettrace()
-    sys.settrace(_count_line)
+    tracer, set_tracer = sys.gettrace(), tracer_setter()
+    set_tracer(_count_line)
     try:
         return run(function, *arguments)
     finally:
-        sys.settrace(tracer)
+        set_tracer(tracer)
 
 
 def _count_line(frame: FrameType, event: str, argument: Any) -> Any:

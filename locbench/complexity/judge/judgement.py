@@ -27,9 +27,9 @@ class Judgement:
     """A verdict, with the excess of the cost over the bound and its interval, both in `unit`.
 
     `degree` is set where the costs are exactly a polynomial; then its leading term alone is judged.
-    Where steps were counted, `where` is the `file:line` that outgrows the bound, or else the one with the most
-    steps. `detects` says how much the verdict shows: it is the least of the factors "log n", "n^0.25", "n^0.5"
-    and "n" by which worse costs would have been refuted, or None.
+    Where steps were counted, `where` is the `file:line` that outgrows the bound, or else the one with the
+    most steps. `detects` says how much the verdict shows: it is the least of the factors "log n", "n^0.25",
+    "n^0.5" and "n" by which worse costs would have been refuted, or None.
 
     `trend` is for people. It puts `course`, `before_a_jump`, `on_one_line` and any `remarks` into words.
     """

@@ -23,10 +23,14 @@ EXPLOSIVE = ("2^n", "n 2^n", "n^2 2^n", "3^n", "4^n", "n!", "n n!")
 
 
 class Order(NamedTuple):
-    """The name of an order, or `UNKNOWN`; and the greatest of the usual classes that was refuted, if any."""
+    """The name of an order, or `UNKNOWN`, with the series that shows it.
+
+    `above` is the greatest of the usual classes that was refuted, if any.
+    """
 
     name: str
     above: str | None
+    series: Series
 
 
 def order_of(evidence: Evidence) -> Order:
@@ -40,12 +44,12 @@ def order_of(evidence: Evidence) -> Order:
     # Nothing usual lies between a class and one log factor more, however much of the cost has no such factor.
     is_next = judged.judgement.passes and ONE_LOG_MORE.get(str(above)) == name and leading.meter not in COARSE
     if is_next or _is_reached(judged, name):
-        return Order(name, above)
-    if copied := _order_of_copying(evidence, above):
-        return Order(copied, above)
+        return Order(name, above, leading)
+    if above in POLYNOMIAL and (copying := _order_of_copying(evidence, str(above))):
+        return copying
     can_fit = judged.judgement.verdict != "inconclusive" and leading.meter not in COARSE
     fitted = (name for name in _fitted(leading) if can_fit and _is_reached(in_size(evidence, name), name))
-    return Order(next(fitted, UNKNOWN), above)
+    return Order(next(fitted, UNKNOWN), above, leading)
 
 
 def in_size(evidence: Evidence, order: str) -> Judged:
@@ -89,19 +93,19 @@ def _falls_to_a_limit(series: Series, order: str) -> bool:
     return bool(dying_power > MARGIN and later * decay / (1 - decay) < SLIGHT * ratios[-1])
 
 
-def _order_of_copying(evidence: Evidence, above: str | None) -> str | None:
+def _order_of_copying(evidence: Evidence, above: str) -> Order | None:
     """Name the whole power of n at which the steepest line allocates, if those bytes refuted the last class.
 
     A copy may be too small a share of the instructions to show in them at any size that can be run.
     """
-    if above not in POLYNOMIAL or (judged := in_size(evidence, str(above))).series.meter != ALLOCATED:
+    if (judged := in_size(evidence, above)).series.meter != ALLOCATED:
         return None
     costs = judged.lines[0].steps if judged.judgement.on_one_line else judged.series.costs
     sizes = judged.series.sizes
     power = math.log(costs[-1] / costs[-2]) / math.log(sizes[-1] / sizes[-2])
     name = "n" if round(power) == 1 else f"n^{round(power)}"
-    is_higher = name in POLYNOMIAL[POLYNOMIAL.index(str(above)) + 1 :]
-    return name if is_higher and abs(power - round(power)) < SLIGHT else None
+    is_higher = name in POLYNOMIAL[POLYNOMIAL.index(above) + 1 :]
+    return Order(name, above, judged.series) if is_higher and abs(power - round(power)) < SLIGHT else None
 
 
 def _fitted(series: Series) -> Iterator[str]:

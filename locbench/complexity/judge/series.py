@@ -61,11 +61,11 @@ class Series:
 
     @property
     def growing_costs(self) -> Floats:
-        """The costs without nearly all of the least one, which may be a fixed cost that hides their growth."""
+        """The costs without nearly all of the least one, which may be a fixed cost that hides growth."""
         return self.costs - (1 - DOUBTFUL_SHARE) * self.costs.min()
 
     def curve(self) -> Callable[[int], float]:
-        """Return the cost as a function of the size. Beyond the largest, it goes on as its growing part does."""
+        """Return the cost as a function of the size. Beyond the largest, it follows its growing part."""
         log_sizes, log_costs = np.log(self.sizes), np.log(self.costs)
         power = max(self.power, upper_slope(log_sizes, self.growing_costs), 0)
 

@@ -182,7 +182,7 @@ def _judge_smooth(ratios: Ratios) -> Judgement:
     if low > RISING:
         if powers.greatest < 0 and powers.best > -math.inf:
             return replace(by_slope, verdict="tight", course=Course.LEVELS_OFF)
-        may_keep_rising = powers.best > MARGIN and low > 2 * RISING
+        may_keep_rising = by_slope.passes and powers.best > MARGIN and low > 2 * RISING
         return replace(by_slope, course=Course.MAY_KEEP_RISING) if may_keep_rising else by_slope
     may_turn = upper_low > RISING and upper_excess > MARGIN and powers.greatest >= 1
     return replace(refuted, verdict="inconclusive") if may_turn else by_slope

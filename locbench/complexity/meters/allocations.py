@@ -13,6 +13,7 @@ from functools import cache
 from types import CodeType, FrameType
 from typing import Any
 
+from locbench.common.tracing import tracer_setter
 from locbench.complexity.meters.python_steps import Tracer
 from locbench.complexity.source_lines import HARNESS, line_name, portable_name
 
@@ -53,12 +54,13 @@ def count_allocations(call: Callable[[], Any]) -> tuple[Any, dict[str, int]]:
     """Return the call's result, and a lower bound on the bytes that each line allocated."""
     by_line = Counter[tuple[CodeType, int]]()
     previous, was_tracing = sys.gettrace(), tracemalloc.is_tracing()
+    set_tracer = tracer_setter()
     tracemalloc.start()
-    sys.settrace(_tracer(by_line))
+    set_tracer(_tracer(by_line))
     try:
         result = call()
     finally:
-        sys.settrace(previous)
+        set_tracer(previous)
         if not was_tracing:
             tracemalloc.stop()
     lines = Counter[str]()

@@ -17,6 +17,7 @@ from types import CodeType, FrameType
 from typing import Any, NamedTuple
 
 from locbench.common.charges import charge
+from locbench.common.tracing import tracer_setter
 from locbench.complexity.source_lines import CHARGED, HARNESS, MACHINERY, line_name, portable_name
 
 ATTEMPTS = 4
@@ -147,21 +148,21 @@ class TracedSteps(PythonSteps):
     """The counter for Python 3.11, whose tracer reports every backward jump, even within one line."""
 
     def _listen_to(self, call: Callable[[], Any]) -> Any:
-        # One frame swaps the tracer and puts it back. Coverage and debuggers keep a stack of frames, and would
-        # lose their place if they saw a frame start and not end.
-        previous = sys.gettrace()
-        sys.settrace(self._on_call)
+        # One frame swaps the tracer and puts it back. Coverage and debuggers keep a stack of frames, and
+        # would lose their place if they saw a frame start and not end.
+        previous, set_tracer = sys.gettrace(), tracer_setter()
+        set_tracer(self._on_call)
         try:
             return call()
         finally:
-            sys.settrace(previous)
+            set_tracer(previous)
 
     def _stop_listening(self) -> None:
-        sys.settrace(None)
+        tracer_setter()(None)
 
     def _on_new_thread(self, frame: FrameType, event: str, argument: Any) -> Tracer | None:
         self._thread.is_counted = True
-        sys.settrace(self._on_call)
+        tracer_setter()(self._on_call)
         return self._on_call(frame, event, argument)
 
     def _on_call(self, frame: FrameType, event: str, argument: Any) -> Tracer | None:
@@ -224,7 +225,7 @@ class MonitoredSteps(PythonSteps):
         Monitoring reports every thread, and only marked ones count.
         """
         self._thread.is_counted = True
-        sys.settrace(None)
+        tracer_setter()(None)
 
     def _on_call(self, code: CodeType, offset: int, thrown: Any = None) -> None:
         if self._thread.is_counted:

@@ -12,7 +12,7 @@ from typing import Any
 from locbench.complexity.judge.evidence import Evidence
 from locbench.complexity.judge.judgement import Judgement
 from locbench.complexity.judge.measurements import Line
-from locbench.complexity.judge.orders import UNKNOWN, in_size, order_of
+from locbench.complexity.judge.orders import UNKNOWN, Order, in_size, order_of
 from locbench.complexity.judge.series import Series
 from locbench.complexity.judge.verdicts import BoundLike
 from locbench.complexity.search.trials import Failure
@@ -81,14 +81,14 @@ class Growth:
     def costs(self) -> list[float]:
         return [sample.cost for sample in self.evidence[0].samples]
 
-    @cached_property
+    @property
     def order(self) -> str:
         """The order of growth in the size, such as "n log n".
 
         It is the least of the usual classes that is not refuted, if the cost reaches that class. Otherwise it
         is a fitted power or exponential, or "unknown".
         """
-        return order_of(self._evidence).name
+        return self._order.name
 
     @property
     def power(self) -> float:
@@ -149,16 +149,20 @@ class Growth:
         from locbench.complexity.own.growth_plot import draw
 
         order = None if self.order == UNKNOWN else self.order
-        return draw(self.name, order, self.evidence[0], self._evidence.by("steps"), path)
+        total = self._order.series
+        by_line = total if total.samples[0].lines else self._evidence.by("steps")
+        return draw(self.name, order, total, by_line, path)
 
     def __repr__(self) -> str:
-        sizes, where = self.evidence[0].sizes, None
+        series, where = self._order.series, None
+        sizes = series.sizes
         if self.order == UNKNOWN:
             found = "has a growth that cannot be told"
             found += f" (about n^{self.power:.1f})" if len(sizes) > 2 else ""
         else:
-            found, where = f"grows as {self.order}", in_size(self._evidence, self.order).judgement.where
-        summary = f"{self.name} {found}, by {self.meter} at sizes {sizes[0]} to {sizes[-1]}"
+            found = f"grows as {self.order}"
+            where = in_size(self._evidence, self._order.above or self.order).judgement.where
+        summary = f"{self.name} {found}, by {series.meter} at sizes {sizes[0]} to {sizes[-1]}"
         summary += f", most of all at {where}" * bool(where)
         notes = [note for note in self.notes if note not in self.caveat]
         return "; ".join(filter(None, [summary, *notes, self.caveat]))
@@ -167,6 +171,10 @@ class Growth:
         self.plot().savefig(picture := io.BytesIO(), format="png")
         source = f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}"
         return f'<p>{html.escape(repr(self))}</p><img src="{source}" alt="Cost against size">'
+
+    @cached_property
+    def _order(self) -> Order:
+        return order_of(self._evidence)
 
     @property
     def _evidence(self) -> Evidence:

@@ -5,10 +5,9 @@ The caller compares those with its own.
 """
 
 import dis
-import inspect
 import sys
 from collections.abc import Iterator, Mapping
-from types import CodeType, FrameType, ModuleType
+from types import BuiltinFunctionType, CodeType, FrameType, FunctionType, ModuleType
 from typing import Any
 
 from locbench.complexity.meters.function_caches import memos
@@ -18,7 +17,6 @@ from locbench.complexity.source_lines import HARNESS, MACHINERY, portable_name
 
 Path = tuple[str, ...]  # the name of a module, and the attributes that lead on from it
 Description = tuple[str, ...]
-ABSENT = object()
 
 
 def reached(subject: Subject, size: int) -> dict[Path, Description]:
@@ -52,34 +50,38 @@ def _named_by(code: CodeType, names: Mapping[str, Any]) -> Iterator[Path]:
     if module and vars(module) is names:  # otherwise it was sent by value, as the caller has it
         yield (module.__name__, *code.co_qualname.split("."))
         yield from ((module.__name__, name) for name in code.co_names if name in names)
-    holders = [names[name] for name in code.co_names if name in names]
+    holders = [names[name] for name in code.co_names if _holds_names(names.get(name))]
     for holder in holders:
-        if isinstance(holder, ModuleType | type):
-            start = (
-                [holder.__module__, *holder.__qualname__.split(".")]
-                if isinstance(holder, type)
-                else [holder.__name__]
-            )
-            for name in filter(vars(holder).__contains__, code.co_names):
-                yield (*start, name)
-                if isinstance(inner := vars(holder)[name], ModuleType) and inner not in holders:
-                    holders.append(inner)
+        for name in filter(vars(holder).__contains__, code.co_names):
+            yield (*_path_of(holder), name)
+            if _holds_names(inner := vars(holder)[name]) and not any(inner is other for other in holders):
+                holders.append(inner)
+
+
+def _holds_names(item: Any) -> bool:
+    """Whether it is a module or a class. Only its type is asked, since a proxy may raise at anything."""
+    return issubclass(type(item), ModuleType | type)
+
+
+def _path_of(holder: Any) -> Path:
+    if isinstance(holder, type):
+        return (holder.__module__, *holder.__qualname__.split("."))
+    return (holder.__name__,)
 
 
 def _described(path: Path) -> Description | None:
     """Describe a function by where it was written, and a public number or text by its value. Else None."""
-    item: Any = sys.modules.get(path[0], ABSENT) if path[0] != "__main__" else ABSENT
+    item: Any = sys.modules.get(path[0]) if path[0] != "__main__" else None
     for name in path[1:]:
-        item = getattr(item, "__dict__", {}).get(name, ABSENT)
-    item = item.__func__ if isinstance(item, staticmethod | classmethod) else item
-    if inspect.isfunction(item):
+        item = vars(item).get(name) if _holds_names(item) else None
+    if type(item) in (staticmethod, classmethod):
+        item = item.__func__
+    if type(item) is FunctionType:
         # Generated code has no file, and some libraries swap it in at the first call.
         file = item.__code__.co_filename
         return None if file.startswith("<") else (portable_name(file), item.__code__.co_qualname)
     if type(item) in (bool, int, float, str):
         return None if path[-1].startswith("_") else (repr(item),)
-    return (
-        (type(item).__name__, item.__name__ if inspect.isbuiltin(item) or inspect.isclass(item) else "")
-        if callable(item)
-        else None
-    )
+    if type(item) is BuiltinFunctionType or _holds_names(item):
+        return (item.__name__,)
+    return (type(item).__name__,) if callable(item) else None

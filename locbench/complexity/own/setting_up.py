@@ -112,9 +112,7 @@ def _not_carried(bench: Bench) -> list[str]:
     names = patches.patched(bench.ask(patches.reached, bench.warm_up(bench.home)))
     if not names:
         return []
-    return [
-        f"this process has changed {', '.join(names)}, but the function was measured in a new one, without that"
-    ]
+    return [f"it was measured in a new process, without the changes made here to {', '.join(names)}"]
 
 
 def function_name(function: Callable[..., Any]) -> str:

@@ -1,4 +1,4 @@
-"""`locbench verify --hunt` on one claim. The journal keeps the best recipes, and a later hunt tries them first."""
+"""`locbench verify --hunt` on one claim. The journal keeps the best recipes for a later hunt."""
 
 import threading
 from collections.abc import Callable, Iterator

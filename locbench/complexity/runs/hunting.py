@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from locbench.complexity.claim import doubling
 from locbench.complexity.judge.evidence import Evidence
+from locbench.complexity.judge.judgement import Verdict
 from locbench.complexity.judge.orders import UNKNOWN, order_of
 from locbench.complexity.judge.samples import Sample
 from locbench.complexity.judge.series import Judged, Series, terms_of
@@ -42,7 +43,7 @@ class FailsOnRandomInput(Exception):
 
 
 class Quarry(NamedTuple):
-    """One kind of instance to steer, the plan by which a recipe for it is measured, and its range of sizes."""
+    """One kind of instance to steer, the plan for measuring a recipe on it, and its range of sizes."""
 
     bench: Bench
     plan: Plan
@@ -54,11 +55,11 @@ class Quarry(NamedTuple):
 class Hunt:
     """What a hunt has found so far.
 
-    `lead` is the costliest recipe, and `factor` is how many times more it costs than random input of the first
-    kind. `evidence` is its growth on new sizes and seeds, once that is measured. `unmeasured` is a recipe that
-    was clearly costlier, but got no verdict at the sizes where it was; then the hunt passes nothing.
-    `suspicions` are faults that were seen once, and `failures` those that recurred. `error` is what ended
-    the search itself early.
+    `lead` is the costliest recipe, and `factor` is how many times more it costs than random input of the
+    first kind. `evidence` is its growth on new sizes and seeds, once that is measured. `unmeasured` is a
+    recipe that was clearly costlier, but got no verdict at the sizes where it was; then the hunt passes
+    nothing. `suspicions` are faults that were seen once, and `failures` those that recurred. `error` is what
+    ended the search itself early.
     """
 
     tried: int = 0
@@ -121,7 +122,7 @@ class Hunter:
         return self.found
 
     def _search(self) -> Search | None:
-        """Measure random input at the sizes of the search, and set that up. None if no draw can be steered."""
+        """Measure random input at the search's sizes, and set it up. None if no draw can be steered."""
         for sizes in self._ranges():
             if scale := Scale.measure(sizes, self._usual, self._bound_value, SHRINKING * self.seconds):
                 break
@@ -183,7 +184,7 @@ class Hunter:
         return layouts
 
     def _confirm(self, search: Search, lead: Lead, is_clear: bool) -> bool:
-        """Measure a finalist, and keep it if it is the costliest. Returns whether it is worse than the bound."""
+        """Measure a finalist, and keep it if it is the costliest. Returns whether it breaks the bound."""
         try:
             evidence = self._growth(search, lead)
         except Exception as error:
@@ -215,8 +216,8 @@ class Hunter:
     def _growth(self, search: Search, lead: Lead) -> Evidence:
         """Measure a recipe as one more kind, at as many of the given sizes as there is time for.
 
-        A step in the cost, as where a method switches, looks like growth at the end of a range. So a refutation
-        is judged again with larger sizes, if they work: nothing is promised about them.
+        A step in the cost, as where a method switches, looks like growth at the end of a range. So a
+        refutation is judged again with larger sizes, if they work: nothing is promised about them.
         """
         quarry = self.quarries[lead.kind]
         if not quarry.plan.sizes:
@@ -229,13 +230,17 @@ class Hunter:
         except Exception:
             self._look_for_faults(search, lead, reached)
             raise
-        if evidence.judge(self._target).judgement.verdict == "refuted" and (
-            further := self._further(lead, reached)
-        ):
-            with suppress(Exception):
-                wider = study(bench, replace(quarry.plan, sizes=[*reached, *further]))
-                return evidence if wider.judge(self._target).judgement.verdict == "refuted" else wider
+        if self._verdict(evidence) != "refuted" or not (further := self._further(lead, reached)):
+            return evidence
+        with suppress(Exception):
+            wider = study(bench, replace(quarry.plan, sizes=[*reached, *further]))
+            if self._verdict(wider) == "inconclusive" and len(further) == MIN_SIZES:
+                wider = study(bench, replace(quarry.plan, sizes=[reached[-1], *further]))
+            return evidence if self._verdict(wider) == "refuted" else wider
         return evidence
+
+    def _verdict(self, evidence: Evidence) -> Verdict:
+        return evidence.judge(self._target).judgement.verdict
 
     def _affordable(self, search: Search, lead: Lead, sizes: Sequence[int]) -> list[int]:
         """Return the first sizes at which the recipe runs in good time, and note any fault."""

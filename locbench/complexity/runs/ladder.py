@@ -25,8 +25,8 @@ from locbench.complexity.runs.thresholds import (
     WIDE_SIZE,
 )
 
-# Sizes come from fixed grids, with one, two or four in each doubling. So a slower or a busier machine measures
-# the same ones, if not as many. From 8 on they are even, as some generators need.
+# Sizes come from fixed grids, with one, two or four in each doubling. So a slower or a busier machine
+# measures the same ones, if not as many. From 8 on they are even, as some generators need.
 POWERS = doubling(4, LAST_SIZE)
 HALVES = sorted({*POWERS, *doubling(6, LAST_SIZE)})
 QUARTERS = sorted({*HALVES, *doubling(5, SMALL_SIZE), *doubling(7, SMALL_SIZE)})
@@ -58,7 +58,8 @@ class Ladder:
                 return
             self._take(size, budget, budget.seconds if is_owed else budget.left / 2)
             if size == self.bench.warm_up(self.meter) and self.rungs:
-                # Where every call is slow, small steps would use up the budget. A worker can stop a wrong guess.
+                # Where every call is slow, small steps would use up the budget. A worker can stop a wrong
+                # guess.
                 self._is_hasty = self.bench.workers.is_apart and FEW_READINGS * self.rungs[0].spent > limit
 
     def extend(self, budget: Budget) -> bool:

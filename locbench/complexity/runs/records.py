@@ -1,4 +1,4 @@
-"""The journal's entries for one workload or race, which are reused while the code behind them is unchanged."""
+"""The journal's entries for one workload or race, reused while the code behind them is unchanged."""
 
 import os
 from dataclasses import dataclass

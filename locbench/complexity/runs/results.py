@@ -158,8 +158,8 @@ class ClaimResult:
                 found.append(f"on {kind.name}, {kind.evidence.caveat}")
             elif counts_work and kind.times and (power := time_drift(kind.times, kind.series)):
                 found.append(
-                    f"on {kind.name}, time per counted operation grows like {self.claim.variable}^{power:.1f}; "
-                    "some work may go uncounted"
+                    f"on {kind.name}, time per counted operation grows like "
+                    f"{self.claim.variable}^{power:.1f}; some work may go uncounted"
                 )
         return found
 

@@ -33,9 +33,9 @@ from locbench.complexity.runs.thresholds import (
 class Plan:
     """What a study is to find out, and when it stops.
 
-    With no `bound` it names the order. With no `sizes` it chooses them: up to `reach` if it can, and not among
-    the `avoided`. It stops when the `seeds` or any `seconds` run out. One that `watches` steps also looks for
-    signs of work inside C.
+    With no `bound` it names the order. With no `sizes` it chooses them: up to `reach` if it can, and not
+    among the `avoided`. It stops when the `seeds` or any `seconds` run out. One that `watches` steps also
+    looks for signs of work inside C.
     """
 
     meter: str
@@ -62,18 +62,20 @@ class Signs(NamedTuple):
         return "n" if self.copies or self.times else "log n" if self.called else None
 
     @property
-    def cause(self) -> str:
+    def note(self) -> str:
         if self.copies or self.times:
-            return f"{'the bytes allocated grow' if self.copies else 'time grows'} faster than the steps"
-        return f"it calls {', '.join(self.called)}"
+            sign = f"{'the bytes allocated grow' if self.copies else 'time grows'} faster than the steps"
+        else:
+            sign = f"it calls {', '.join(self.called)}"
+        return f"{sign}, so some of the work is inside C"
 
     @property
     def caveat(self) -> str:
-        return f"{self.cause}, and steps do not count work inside C" if self.unseen else ""
+        return f"{self.note}, where steps are not counted" if self.unseen else ""
 
 
 def study(bench: Bench, plan: Plan) -> Evidence:
-    """Measure the bench's subject. Raises `InputError` if fewer than three sizes fit in the plan's seconds."""
+    """Measure the bench's subject. Raises `InputError` if fewer than three sizes fit in the time."""
     return _Study(bench, plan).run()
 
 
@@ -166,7 +168,7 @@ class _Study:
     def _inside_c(self, steps: Series, signs: Signs, budget: Budget) -> Evidence:
         """Add the meters that see the work inside C."""
         copies, times = signs.copies, signs.times
-        self.notes.append(f"{signs.cause}, so some of the work is inside C")
+        self.notes.append(signs.note)
         # Copying that the clock does not show is too small a share of the instructions too.
         is_only_copying = copies and not times and _outgrows(copies, steps)
         is_waiting = times and mostly_waits(times.samples)

@@ -1,4 +1,4 @@
-"""What is measured: a function with its instances. These methods run in the worker that takes the readings."""
+"""What is measured: a function with its instances. These methods run in the worker that measures it."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -82,7 +82,7 @@ class Subject:
         return Call(run, instance)
 
     def warm_up(self, meter: str) -> int:
-        """Make the first calls, which compile and import. Returns the least size that the function accepts."""
+        """Make the first calls, which compile and import. Returns the least size that works."""
         if meter not in self._first_size:
             size = next(iter(self._first_size.values()), 0) or self._first_call()
             if meter in ("seconds", "instructions"):

@@ -27,7 +27,7 @@ class Catalog(Protocol):
 
     @property
     def declares_library_work(self) -> bool:
-        """Whether the claims' code declares its calls into C by `charge`, so that nobody need look for them."""
+        """Whether the claims' code declares its calls into C by `charge`, so that steps see them."""
 
     def claim(self, claim_id: str) -> Claim: ...
 

@@ -104,7 +104,7 @@ class Verifier:
         )
 
     def _seeds(self, claim: Claim, workload: Workload) -> Seeds:
-        """A verdict that is merely open gets few further seeds if the kind is minor, and none if it is slow."""
+        """An open verdict gets few further seeds if the kind is minor, and none if its runs are slow."""
         first, is_thrifty = claim.seeds_for(workload), claim.dear and not self.full
         ceiling = MOST_SEEDS * (SEED_FACTOR if self.full else 1)
         most = max(SEED_FACTOR * first, min(SEED_FACTOR**2 * first, ceiling))
