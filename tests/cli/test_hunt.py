@@ -105,7 +105,7 @@ def test_a_costly_input_that_cannot_be_measured_leaves_the_claim_open(hunt):
 
 @pytest.mark.slow
 def test_a_cost_that_levels_off_beyond_the_claims_sizes_refutes_nothing(hunt, monkeypatch):
-    monkeypatch.setattr("locbench.complexity.runs.hunting.SLOW_TRIAL", 10)  # so that no size is too slow
+    monkeypatch.setattr("locbench.complexity.runs.finalists.SLOW_TRIAL", 10)  # so that no size is too slow
     stepped = hunt("stepped --hunt 8")[1]["stepped"]
     assert stepped["verdict"] == "tight" and stepped["hunt"]["factor"] > 5
 

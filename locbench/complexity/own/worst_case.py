@@ -13,7 +13,8 @@ from locbench.complexity.judge.orders import UNKNOWN
 from locbench.complexity.judge.verdicts import BoundLike
 from locbench.complexity.own.growth import Growth
 from locbench.complexity.own.setting_up import Setup, set_up
-from locbench.complexity.runs.hunting import FailsOnRandomInput, Hunter, Quarry
+from locbench.complexity.runs.hunting import FailsOnRandomInput, Hunter
+from locbench.complexity.runs.quarry import Quarry
 from locbench.complexity.runs.study import study
 from locbench.complexity.runs.subject import FIRST_SIZES, Subject, Variables
 from locbench.complexity.runs.thresholds import MEASURING

@@ -87,9 +87,9 @@ class Bench:
 
     def ask(self, method: Callable[..., Any], *arguments: Any, timeout: float | None = None) -> Any:
         """Call a method of the subject in a worker."""
-        task = self._asking(self.home, method, *arguments)
+        task = self._asking(self._native, method, *arguments)
         try:
-            return self.workers.submit(self._kind(self.home), task, timeout).result()
+            return self.workers.submit(self._kind(self._native), task, timeout).result()
         except WorkerLost:
             self._first_size.clear()
             raise
@@ -148,7 +148,12 @@ class Bench:
         return "|".join(map(str, (self.home, as_text(self.recipe), *parts)))
 
     def _kind(self, meter: str) -> Kind:
-        return kind_of(meter if meter == "instructions" else self.home)
+        return kind_of(meter if meter == "instructions" else self._native)
+
+    @property
+    def _native(self) -> str:
+        """The meter whose workers do all that needs no Valgrind."""
+        return "seconds" if self.home == "instructions" else self.home
 
     def _read_as(self, meter: str) -> str:
         """In a process whose compiled code has no counters, only Python's steps can be counted."""

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 
 from locbench.common.errors import InputError
 from locbench.complexity.meters.workers import describe_error
-from locbench.complexity.runs.hunting import FailsOnRandomInput, Hunt, Hunter, Quarry
+from locbench.complexity.runs.hunting import FailsOnRandomInput, Hunt, Hunter
 from locbench.complexity.runs.pools import Workers
+from locbench.complexity.runs.quarry import Quarry
 from locbench.complexity.runs.results import ClaimResult, HuntResult
 from locbench.complexity.runs.subject import Subject
 from locbench.complexity.runs.verification import Verifier
