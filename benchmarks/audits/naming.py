@@ -1,12 +1,15 @@
 """How often `measure` names the growth of an unmodified function, beside the big_O package.
 
-Run: python -m benchmarks.audits.naming [--write] [TEXT...]
+Run: python -m benchmarks.audits.naming [--write | --beside PROCESSES] [TEXT...]
 """
 
+import argparse
+import subprocess
 import sys
 import time
 import warnings
 from collections.abc import Callable
+from contextlib import ExitStack
 from functools import partial
 from typing import Any
 
@@ -19,6 +22,7 @@ from benchmarks.page import PAGE, line, replace_section, table
 from locbench.complexity.meters.measured_call import complete
 
 BUDGET = 20
+OWN_CODE = PAGE.with_name("own-code.md")
 HEADER = ["function", "truth", "locbench", "by", "seconds", "big_O"]
 BIG_O_NAMES = {
     "Constant": "1",
@@ -31,7 +35,7 @@ BIG_O_NAMES = {
     "Exponential": "an exponential",
 }
 # big_O's two open classes count as right wherever it has no closer one.
-ALSO_RIGHT = {"n^0.5": "a power", "2^n": "an exponential"}
+ALSO_RIGHT = {"n^0.5": "a power", "n^2.81": "a power", "2^n": "an exponential"}
 
 
 def by_big_o(function: Callable[..., Any], make_input: Any, sizes: list[int]) -> str:
@@ -51,25 +55,53 @@ def by_big_o(function: Callable[..., Any], make_input: Any, sizes: list[int]) ->
     return BIG_O_NAMES[named_by_big_o(chosen.tolist(), times.tolist(), big_o.complexities.ALL_CLASSES)]
 
 
-def main() -> None:
-    warnings.simplefilter("ignore")
-    wanted, rows, scores = [text for text in sys.argv[1:] if text != "--write"], [], np.zeros(2, int)
-    for name, (truth, function, make_input) in ZOO.items():
-        if not wanted or any(text in name for text in wanted):
+def differing_under_load(names: list[str], processes: int) -> list[str]:
+    """List the functions whose order, beside busy processes, is not the one on the page."""
+    rows = (text.strip("| ").split(" | ") for text in OWN_CODE.read_text(encoding="utf-8").splitlines())
+    listed, differing = {row[0]: row[2].strip("*") for row in rows if row[0] in ZOO}, []
+    with ExitStack() as stack:
+        for _ in range(processes):
+            busy = stack.enter_context(subprocess.Popen([sys.executable, "-c", "while True: pass"]))
+            stack.callback(busy.kill)
+        for name in names:
             start = time.perf_counter()
-            growth = lb.measure(function, make_input, budget=BUDGET)
-            spent, theirs = time.perf_counter() - start, by_big_o(function, make_input, growth.sizes)
-            right = [growth.order == truth, theirs in (truth, ALSO_RIGHT.get(truth))]
-            ours, theirs = (
-                text if ok else f"**{text}**" for text, ok in zip((growth.order, theirs), right, strict=True)
-            )
-            scores += right
-            rows.append([name, truth, ours, growth.meter, f"{spent:.1f}", theirs])
-            print(line(rows[-1]), flush=True)
+            growth = lb.measure(*ZOO[name][1:], budget=BUDGET)
+            spent = time.perf_counter() - start
+            print(line([name, listed[name], growth.order, growth.meter, f"{spent:.1f}"]), flush=True)
+            differing += [name] * (growth.order != listed[name])
+    return differing
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser()
+    parser.add_argument("texts", nargs="*")
+    parser.add_argument("--write", action="store_true")
+    parser.add_argument("--beside", type=int, default=0)
+    options = parser.parse_args()
+    names = [name for name in ZOO if any(text in name for text in options.texts or [""])]
+    if options.beside:
+        differing = differing_under_load(names, options.beside)
+        print(f"{len(differing)} of {len(names)} orders differ.", *differing)
+        sys.exit(bool(differing))
+
+    warnings.simplefilter("ignore")
+    rows, scores = [], np.zeros(2, int)
+    for name in names:
+        truth, function, make_input = ZOO[name]
+        start = time.perf_counter()
+        growth = lb.measure(function, make_input, budget=BUDGET)
+        spent, theirs = time.perf_counter() - start, by_big_o(function, make_input, growth.sizes)
+        right = [growth.order == truth, theirs in (truth, ALSO_RIGHT.get(truth))]
+        ours, theirs = (
+            text if ok else f"**{text}**" for text, ok in zip((growth.order, theirs), right, strict=True)
+        )
+        scores += right
+        rows.append([name, truth, ours, growth.meter, f"{spent:.1f}", theirs])
+        print(line(rows[-1]), flush=True)
     rows.append([f"right, of {len(rows)}", "", str(scores[0]), "", "", str(scores[1])])
     print(line(rows[-1]))
-    if "--write" in sys.argv:
-        replace_section("naming", table(HEADER, rows), PAGE.with_name("own-code.md"))
+    if options.write:
+        replace_section("naming", table(HEADER, rows), OWN_CODE)
 
 
 if __name__ == "__main__":
