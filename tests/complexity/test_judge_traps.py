@@ -118,13 +118,22 @@ def test_a_verdict_names_the_least_factor_that_it_would_refute(bound, detects):
     assert next(iter(refuted), None) == detects
 
 
-def test_a_gentle_rise_at_tiny_sizes_refutes_nothing_and_so_detects_nothing_false():
-    """A line of the sphere's 2-center, which is cubic."""
-    sizes = np.array([32, 41, 52, 67, 86, 110])
-    per_cube = np.array([6.37, 6.515, 6.696, 6.831, 7.104, 7.241])
-    assert verdict(per_cube * sizes**3, "n^3", sizes) == "inconclusive"
-    assert lb.judge(sizes, per_cube * sizes**3, "n^3 log n").detects == "n^0.25"
-    assert verdict(sizes**3 * np.log(sizes), "n^3", sizes) == "refuted"
+def test_a_gentle_rise_refutes_nothing_at_tiny_sizes():
+    for sizes, expected in ((N[:5] / 8, "inconclusive"), (N[:5], "refuted")):
+        assert verdict(sizes * (np.log2(sizes) + 15), "n", sizes) == expected
+    assert verdict(N[:5] * LG[:5] ** 2, "n", N[:5] / 8) == "refuted"
+
+
+def test_a_loose_bound_does_not_detect_the_factor_by_which_it_is_loose():
+    """The counts are those of the sphere's 2-center, which is cubic, on one seed."""
+    sizes, line = [32, 41, 52, 67, 86, 110], [180982, 399190, 854208, 1897108, 4236568, 9139308]
+    rest = [2000 * n**2 for n in sizes]
+    samples = [
+        Sample(n, a + b, {}, {"f.py:1 a": a, "f.py:2 b": b})
+        for n, a, b in zip(sizes, line, rest, strict=True)
+    ]
+    measured = Measurements.of("steps", samples, [Bound("n^3 log n").terms(n=n) for n in sizes])
+    assert (measured.judge()[0].verdict, measured.detects()) == ("holds", "n^0.5")
 
 
 def test_true_bounds_are_seldom_refuted_and_false_powers_seldom_pass():

@@ -98,7 +98,8 @@ class Measurements:
         def judged_with(factors: Floats) -> Judgement:
             total = self._total(self.costs * factors)
             lines = (self._line(steps * factors) for _, steps in self.lines.values())
-            return next((each for each in chain([total], lines) if each.verdict == "refuted"), total)
+            clear = (each for each in lines if self.meter in COARSE or _is_beyond_doubt(each))
+            return next((each for each in chain([total], clear) if each.verdict == "refuted"), total)
 
         return least_detected(self.sizes, judged_with, unseen)
 
@@ -181,6 +182,15 @@ class Measurements:
     def means(self, values: Floats) -> Floats:
         group = np.unique(self.sizes, return_inverse=True)[1]
         return np.bincount(group, values) / np.bincount(group)
+
+
+def _is_beyond_doubt(line: Judgement) -> bool:
+    """Whether a line that has been given an extra factor outgrows the bound by about a whole log factor.
+
+    A line with a negative lower-order term rises for a while. So it may seem to outgrow a bound that it only
+    reaches, until more seeds show its curve; but `detects` takes no more seeds.
+    """
+    return line.interval[0] > 1 - SLIGHT or line.course is Course.TURNS_UPWARDS or line.degree is not None
 
 
 def _is_bounded(judgement: Judgement) -> bool:
