@@ -79,6 +79,17 @@ def test_a_slow_start_does_not_hide_a_factorial_that_doubling_would_hang_on():
     assert evidence.judge("n^3").judgement.verdict == "refuted"
 
 
+def test_a_size_that_hangs_between_two_rungs_is_left_out():
+    series = study(
+        Formula(lambda n, _: 1e12 if n == 96 else 3e3 * n), Plan("steps", "n", seconds=10, watches=False)
+    ).series[0]
+    assert 96 not in series.sizes and {64, 128, 192} <= set(series.sizes)
+
+
+def test_three_sizes_are_measured_if_they_just_fit():
+    assert len(studied(lambda n, _: 1.4e7 + n).series[0].sizes) == 3
+
+
 def test_a_gentle_refutation_is_tried_at_larger_sizes():
     def saturating(n, _):
         return 300 * n * min(math.log2(n), math.log2(300))

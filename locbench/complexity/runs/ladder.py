@@ -15,6 +15,7 @@ from locbench.complexity.meters.workers import TimedOut
 from locbench.complexity.runs.bench import Bench
 from locbench.complexity.runs.budget import Budget
 from locbench.complexity.runs.thresholds import (
+    BRIEF_SECONDS,
     ENOUGH_SIZES,
     FEW_READINGS,
     LAST_SIZE,
@@ -52,15 +53,24 @@ class Ladder:
         """
         while (step := self._next())[0] <= self.last:
             size, seconds = step
-            is_owed = size <= reach and seconds < budget.seconds
             is_brief = len(self.rungs) < ENOUGH_SIZES or seconds < max(limit, 2 * self.rungs[0].spent)
-            if not (is_owed or (is_brief and seconds <= budget.left / 2 and budget.left)):
+            if size <= reach and seconds < budget.seconds:
+                self._take(size, budget, budget.seconds)
+            elif (is_brief and seconds < budget.left / 2) or (len(self.rungs) < MIN_SIZES and budget.left):
+                # A size that hangs must leave some time for the others.
+                self._take(size, budget, min(max(budget.left / 2, 2 * seconds), budget.left))
+            else:
                 return
-            self._take(size, budget, budget.seconds if is_owed else budget.left / 2)
-            if size == self.bench.warm_up(self.meter) and self.rungs:
-                # Where every call is slow, small steps would use up the budget. A worker can stop a wrong
-                # guess.
-                self._is_hasty = self.bench.workers.is_apart and FEW_READINGS * self.rungs[0].spent > limit
+            if len(self.rungs) == 1 and self.rungs[0].size == size:
+                self._is_hasty = self._should_hurry(limit)
+
+    def _should_hurry(self, limit: float) -> bool:
+        """Whether every reading is so slow that small steps would use up the budget.
+
+        Only a worker can be stopped if a wide step turns out to be too wide.
+        """
+        is_slow = self.meter == ALLOCATED or self.rungs[0].spent > max(limit / FEW_READINGS, BRIEF_SECONDS)
+        return is_slow and self.bench.workers.is_apart
 
     def extend(self, budget: Budget) -> bool:
         """Climb on, to twice the size if the budget allows. Returns whether that has added a size."""
@@ -76,39 +86,42 @@ class Ladder:
             return []
         sizes = self._spread()
         sizes = _if_enough([size for size in sizes if size not in self.avoided], sizes)
-        if self.meter in ("memory", "instructions"):
-            floor = OVER_OVERHEAD * min(rung.cost for rung in self.rungs)
-            last_low = max(rung.size for rung in self.rungs if rung.cost < floor)
-            # If the fixed cost hides the rest at every size, the widest range shows the most.
-            widest = _if_enough([size for size in POWERS if self.rungs[0].size < size <= sizes[-1]], sizes)
-            sizes = _if_enough(
-                [size for size in sizes if size > last_low], widest if sizes[-1] >= WIDE_SIZE else sizes
-            )
-        return sizes
+        return self._above_overhead(sizes) if self.meter in ("memory", "instructions") else sizes
+
+    def _above_overhead(self, sizes: list[int]) -> list[int]:
+        """Drop the sizes whose cost is mostly that of any call. If nearly all are, widen the range."""
+        floor = OVER_OVERHEAD * min(rung.cost for rung in self.rungs)
+        last_low = max(rung.size for rung in self.rungs if rung.cost < floor)
+        widest = [size for size in POWERS if self.rungs[0].size < size <= sizes[-1]]
+        otherwise = widest if sizes[-1] >= WIDE_SIZE else sizes
+        return _if_enough([size for size in sizes if size > last_low], otherwise)
 
     def _spread(self) -> list[int]:
         """Choose sizes over as wide a range as the growth allows, without the smallest ones.
 
         Counts over a wide range use powers of two, and so does a cost that rises in stairs. There the cost of
-        code that halves its input, pads it or doubles a table grows smoothly.
+        code that halves its input, pads it or doubles a table grows smoothly. Each range spans enough
+        doublings for about ten sizes of its grid.
         """
         first, top = self.rungs[0].size, self.rungs[-1].size
         climbed = [rung.size for rung in self.rungs]
         if self._rises_in_stairs():
-            return _if_enough(
-                [n for n in POWERS if max(first, top // SMALL_SIZE) <= n <= top], climbed, MIN_SIZES
-            )
+            powers = [size for size in POWERS if max(first, top // 64) <= size <= top]
+            return _if_enough(powers, climbed, MIN_SIZES)
         if is_exponential(Series(self.meter, self.rungs)):
             stride = math.ceil(2 * top / SMALL_SIZE)
             return sorted(range(top, first - 1, -stride)[: 2 * ENOUGH_SIZES])
         if self._is_hasty or self.meter == ALLOCATED:  # readings are dear, so only the rungs are used
             return _if_enough([size for size in climbed if size in POWERS], climbed, MIN_SIZES + 1)
         if top < WIDE_SIZE:
-            grid, least = QUARTERS if top <= SMALL_SIZE else HALVES, max(top // 16, 8)
+            grid = QUARTERS if top <= SMALL_SIZE else HALVES
+            least = max(top // 16, 8)
         elif self.meter == "seconds":  # times are noisy, so their slope needs more sizes
-            grid, least = HALVES, top // 256
+            grid = HALVES
+            least = top // 256
         else:
-            grid, least = list(POWERS), max(top // WIDE_SIZE, SMALL_SIZE // 2)
+            grid = list(POWERS)
+            least = max(top // 1024, 32)
         return _if_enough([size for size in grid if max(first, least) <= size <= top], climbed)
 
     def _take(self, size: int, budget: Budget, limit: float) -> None:

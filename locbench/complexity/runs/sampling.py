@@ -69,12 +69,18 @@ class Sampler:
     by_line: bool = True
     unseen: str | None = None
     _made: dict[tuple[int, ...], Series] = field(default_factory=dict)
+    _stuck: set[int] = field(default_factory=set)
 
-    def sample(self, sizes: Sequence[int], budget: Budget | None = None) -> Series:
-        """Measure at these sizes. With a budget, only the first seeds may outlast it."""
+    def sample(
+        self, sizes: Sequence[int], budget: Budget | None = None, limit: float | None = None
+    ) -> Series:
+        """Measure at these sizes. With a budget, only the first seeds may outlast it.
+
+        A size is left out if those take over `limit` seconds.
+        """
         seeds = SEEDS_OF_METER.get(self.meter, self.seeds)
         count, refutations = seeds.first, 0
-        self._take(sizes, count, budget, None)
+        sizes = self._started(sizes, count, budget, limit)
         while True:
             series = self.series(sizes)
             if count > 1 and len({(sample.size, sample.cost) for sample in series.samples}) == len(sizes):
@@ -133,6 +139,20 @@ class Sampler:
         costs = np.array(lines[0].steps) if judgement.on_one_line else series.costs
         is_gentle = costs.min() <= 0 or upper_slope(log_sizes, costs / limits) < SLIGHT
         return series.sizes[-1] < (AMPLE_SIZE if is_gentle else TINY_SIZE)
+
+    def _started(
+        self, sizes: Sequence[int], count: int, budget: Budget | None, limit: float | None
+    ) -> list[int]:
+        """Take the first seeds, and return the sizes at which they ended in time."""
+        if budget is None or limit is None:
+            self._take(sizes, count, budget, None)
+            return list(sizes)
+        for size in sorted(set(sizes) - self._stuck):
+            try:
+                self.bench.take_within(self.meter, size, count, budget, limit)
+            except TimedOut:
+                self._stuck.add(size)
+        return [size for size in sizes if size not in self._stuck]
 
     def _take(self, sizes: Sequence[int], count: int, budget: Budget | None, limit: float | None) -> None:
         if budget is None:

@@ -28,6 +28,9 @@ from locbench.complexity.runs.thresholds import (
     WATCHED_SIZE,
 )
 
+# Where the meters that look for signs stop. Copies outweigh all else that is allocated long before that.
+LAST_WATCHED = {"seconds": WATCHED_SIZE, ALLOCATED: AMPLE_SIZE}
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -94,6 +97,8 @@ class _Study:
         watches = meter == "steps" and (self.plan.watches or self.plan.meter == "auto")
         sampler = self._sampler(meter, self.plan.bound)
         series = self._series(sampler, budget.part(1 / 2) if budget and watches else budget)
+        if series is None and watches:  # the steps come before any look for signs
+            series = self._series(sampler, budget)
         if series is None:
             name, notes = self.bench.address.open().name, "".join(f"{note}. " for note in self._notes(meter))
             raise InputError(
@@ -128,23 +133,23 @@ class _Study:
         if not (ladder := self._ladder(meter, budget)).sizes:
             return None
         share = 0 if meter == ALLOCATED else SIDE_SHARE  # bytes have no noise, so sizes come before seeds
-        while sampler.needs_larger_sizes(sampler.sample(ladder.sizes, budget.part(share))):
+        limit = budget.seconds  # a size between two rungs may hang too
+        while sampler.needs_larger_sizes(sampler.sample(ladder.sizes, budget.part(share), limit)):
             if not ladder.extend(budget):
                 break
-        return sampler.sample(ladder.sizes, budget)
+        return sampler.sample(ladder.sizes, budget, limit)
 
     def _ladder(self, meter: str, budget: Budget) -> Ladder:
-        if meter not in self.ladders:
-            # Copies outweigh all else that is allocated long before AMPLE_SIZE.
-            watched = {"seconds": WATCHED_SIZE, ALLOCATED: AMPLE_SIZE} if meter != self.bench.home else {}
-            ladder = self.ladders[meter] = Ladder(
-                self.bench, meter, watched.get(meter, LAST_SIZE), self.plan.avoided
-            )
-            is_a_glance = meter == "seconds" != self.bench.home
+        """Return the meter's ladder, and climb it unless it already has sizes."""
+        is_home = meter == self.bench.home
+        last = LAST_SIZE if is_home else LAST_WATCHED.get(meter, LAST_SIZE)
+        ladder = self.ladders.setdefault(meter, Ladder(self.bench, meter, last, self.plan.avoided))
+        if not ladder.sizes:
+            is_a_glance = meter == "seconds" and not is_home
             readings = FEW_READINGS if meter in SEEDS_OF_METER and not is_a_glance else MANY_READINGS
-            reach = self.plan.reach if meter in (self.bench.home, "seconds") else 0
+            reach = self.plan.reach if is_home or is_a_glance else 0
             ladder.climb(budget, min(budget.seconds, AMPLE_SECONDS) / readings, reach)
-        return self.ladders[meter]
+        return ladder
 
     def _signs(self, steps: Series, budget: Budget) -> Signs:
         copies, times = self._copying(steps, budget), self._slowing(steps, budget)

@@ -87,7 +87,7 @@ class Subject:
             size = next(iter(self._first_size.values()), 0) or self._first_call()
             if meter in ("seconds", "instructions"):
                 self._settle(size)
-            if meter not in ("seconds", ALLOCATED):  # the first count loads the meter, and tests it
+            if meter != ALLOCATED:  # a first reading loads the meter; that one needs nothing, and is slow
                 self.take(meter, size, 0)
             self._first_size[meter] = size
         return self._first_size[meter]
@@ -170,8 +170,7 @@ class Subject:
 
         def prepare() -> Call:
             nonlocal watch
-            if meter != "seconds":  # only the last run is timed, since earlier ones compiled or imported
-                watch = Stopwatch()
+            watch = Stopwatch()  # only the last run is timed, since earlier ones compiled or imported
             if ops is not None:
                 ops[0] = 0
             call = self.call(size, seed, ops)

@@ -24,7 +24,7 @@ SIDE_SHARE = 0.3  # of the time that is left, for a task that others must follow
 LEAST_LIMIT = 1.0  # seconds before a reading is stopped; starting a new worker takes about as long
 VALGRIND_SECONDS = 5  # Valgrind takes seconds to start, so a smaller budget does without it
 WARM_UP_SECONDS = 600  # for a first call, which may compile a great deal
-BRIEF_SECONDS = 0.02  # a call is timed again for the report only if it is this brief
+BRIEF_SECONDS = 0.02  # a reading this brief is cheap: it can be repeated, or taken at many sizes
 
 # A hunt. These are shares of its time.
 MEASURING = 0.15  # for one measurement of growth, of which there are up to four
