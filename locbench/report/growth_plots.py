@@ -99,7 +99,7 @@ def _plot_lines(claim: dict[str, Any], axes: Axes) -> None:
         label = f"{line['function']}, {line['where'].rpartition('/')[2]} ({line['share']:.1%})"
         label += ": outgrows the bound" * line["outgrows"]
         axes.plot(claim["sizes"], ratios, "D--" if line["outgrows"] else "o-", color=colour, label=label)
-    log_axes(axes, "steps of a line ÷ bound")
+    log_axes(axes, f"{'bytes' if claim['meter'] == 'allocated bytes' else 'steps'} of a line ÷ bound")
     axes.set_xlabel(claim["variable"])
     title = f"The largest lines on: {claim['workload']}"
     label_lines(axes, title=title, loc="center left", bbox_to_anchor=(1.04, 0.5), alignment="left")

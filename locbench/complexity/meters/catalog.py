@@ -20,7 +20,7 @@ from locbench.complexity.meters.workers import COUNTING, ONE_THREAD, Kind
 LEAST_BYTES = 2048  # a smaller reading is the interpreter's own allocation
 # A call shorter than this is repeated for BATCH_SECONDS, since one cache miss could multiply its time.
 SHORT_CALL, BATCH_SECONDS = 5e-5, 5e-4
-FEW_INSTRUCTIONS = 50_000  # about as short
+FEW_INSTRUCTIONS = 10**7  # extending the heap once can cost 260,000, which shows in a smaller count
 MOST_READINGS = 3  # for one instance: a reading that loads code or finds a new cache is taken again
 
 
@@ -121,7 +121,7 @@ def _no_collection() -> Iterator[None]:
 
 
 def _instructions(prepare: Callable[[], Call]) -> Reading:
-    """Count the instructions of a call. A very short one gets the lesser count of two.
+    """Count the instructions of a call. A short one gets the lesser count of two.
 
     Now and then Python must extend its heap in a call, which would swamp a short one.
     """
