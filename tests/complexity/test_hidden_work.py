@@ -67,6 +67,12 @@ def test_steps_that_a_fixed_cost_hides_are_not_taken_for_work_inside_c():
     assert time_drift(series("seconds", lambda n: 3e5 + n * n, [2**k for k in range(4, 15)]), steps) is None
 
 
+def test_steps_are_extended_in_both_directions():
+    assert list(map(series("steps", lambda n: n * n).curve(), [4, 100, 10**5])) == pytest.approx(
+        [16, 1e4, 1e10], rel=0.02
+    )
+
+
 def test_a_typical_time_depends_on_neither_a_stall_nor_one_lucky_call():
     assert [typical_time(times) for times in ([2, 900, 1, 3, 2], [900, 2], [5])] == [2, 2, 5]
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from locbench.complexity.judge.series import Series
-from locbench.complexity.judge.thresholds import MARGIN, SLIGHT, STANDS_OUT
+from locbench.complexity.judge.thresholds import MARGIN, MIN_SIZES, SLIGHT, STANDS_OUT
 
 
 def time_drift(times: Series, counts: Series) -> float | None:
@@ -11,6 +11,8 @@ def time_drift(times: Series, counts: Series) -> float | None:
 
     This is a sign, and asks less than a refutation by time does. Caches alone come close to it.
     """
+    if len(counts.sizes) < MIN_SIZES:
+        return None
     judgement = times.judge(curve := counts.curve()).judgement
     ratios = times.costs / np.array([curve(size) for size in times.sizes])
     is_steep = judgement.excess > MARGIN and judgement.interval[0] > SLIGHT

@@ -89,7 +89,10 @@ class Measurements:
         deciding = self._deciding_line(judgement.verdict, judged)
         if deciding:
             judgement = replace(deciding[1], on_one_line=True)
-        lines = sorted((line for line, _ in judged), key=lambda line: not line.outgrows)
+        suspect = deciding[0] if deciding and not judgement.passes else None
+        lines = sorted(
+            (line for line, _ in judged), key=lambda line: not line.outgrows and line is not suspect
+        )
         return replace(judgement, where=lines[0].where if lines else None), lines[:MAIN_LINES]
 
     def detects(self, unseen: str | None = None) -> str | None:

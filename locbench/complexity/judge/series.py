@@ -65,13 +65,18 @@ class Series:
         return self.costs - (1 - DOUBTFUL_SHARE) * self.costs.min()
 
     def curve(self) -> Callable[[int], float]:
-        """Return the cost as a function of the size. Beyond the largest, it follows its growing part."""
+        """Return the cost as a function of the size.
+
+        Below the least size it goes on at its first slope, and beyond the largest as its growing part does.
+        """
         log_sizes, log_costs = np.log(self.sizes), np.log(self.costs)
-        power = max(self.power, upper_slope(log_sizes, self.growing_costs), 0)
+        first_power = max((log_costs[1] - log_costs[0]) / (log_sizes[1] - log_sizes[0]), 0)
+        last_power = max(self.power, upper_slope(log_sizes, self.growing_costs), 0)
 
         def cost(size: int) -> float:
-            beyond = max(math.log(size) - log_sizes[-1], 0)
-            return math.exp(np.interp(math.log(size), log_sizes, log_costs) + power * beyond)
+            x = math.log(size)
+            outside = first_power * min(x - log_sizes[0], 0) + last_power * max(x - log_sizes[-1], 0)
+            return math.exp(np.interp(x, log_sizes, log_costs) + outside)
 
         return cost
 
