@@ -9,7 +9,8 @@ CONDA ?= micromamba
 FUZZ_SECONDS ?= 600
 REPORT ?= report
 # The meters and workers rely on the internals of Python and Numba.
-METERS := platforms complexity/test_steps.py complexity/test_memos.py complexity/test_measure.py
+METERS := platforms complexity/test_steps.py complexity/test_memos.py complexity/test_measure.py \
+	complexity/test_hidden_work.py
 KERNELS := primitives network contract extremes fuzz euclidean_center sphere_center l1_fit sum_of_norms \
 	chebyshev_median p_center sites ordered_median rectilinear shapes/test_wide_input.py
 ON_FLOORS := $(METERS) files cli/test_generate.py complexity/test_judge_traps.py primitives network chebyshev_median

@@ -131,6 +131,24 @@ def test_copies_in_a_loop_are_named_with_no_clock(no_clock, function):
     assert "inside C" in str(growth.judge("n^2"))
 
 
+def text_extended(values):
+    text = other = ""
+    for value in values:
+        text += str(value)
+        other = other + "abcdefgh"
+
+
+def text_prepended(values):
+    text = ""
+    for value in values:
+        text = str(value) + text
+
+
+@pytest.mark.parametrize(("function", "order"), [(text_extended, "n"), (text_prepended, "n^2")])
+def test_text_that_python_extends_in_place_is_not_copied(no_clock, function, order):
+    assert lb.measure(function, floats, sizes=SIZES, budget=60).order == order
+
+
 def summed(values):
     total = 0
     for value in values:

@@ -5,11 +5,13 @@ count does not depend on the machine's load, as the clock does. `tracemalloc` kn
 the peak, so this reads the peak after every line, and resets it.
 """
 
+import dis
 import sys
 import tracemalloc
 from collections import Counter
 from collections.abc import Callable
 from functools import cache
+from itertools import pairwise
 from types import CodeType, FrameType
 from typing import Any
 
@@ -33,7 +35,7 @@ def _tracer(by_line: Counter[tuple[CodeType, int]]) -> Tracer:
         if event == "call" and _is_numpy(frame.f_code.co_filename):
             return None  # the copy belongs to the line that asked for it
         now, peak = memory()
-        if peak - in_use >= LARGE_BLOCK and code:
+        if peak - in_use >= LARGE_BLOCK and code and not _extends_text(frame, code, line):
             by_line[code, line] += peak - in_use
         running = frame.f_back or frame if event == "return" else frame
         code = running.f_code
@@ -43,6 +45,36 @@ def _tracer(by_line: Counter[tuple[CodeType, int]]) -> Tracer:
         return on_event
 
     return on_event
+
+
+def _extends_text(frame: FrameType, code: CodeType, line: int) -> bool:
+    """Whether the line that has just run is `text += more`, on a local variable.
+
+    Python extends such a string in place, but copies it while a tracer is watching.
+    """
+    name = _extended_locals(code).get(line)
+    return bool(name and frame.f_code is code and type(frame.f_locals.get(name)) is str)
+
+
+@cache
+def _extended_locals(code: CodeType) -> dict[int, str]:
+    """Map each line of the form `x += y` or `x = x + y` to x, if that is a local variable."""
+    loaded: dict[int, str] = {}  # the first variable on each line
+    found = {}
+    for operation, store in pairwise(dis.get_instructions(code)):
+        line = (operation.positions and operation.positions.lineno) or 0
+        if operation.opname.startswith("LOAD_FAST"):
+            loaded.setdefault(line, _variable_of(operation))
+        if operation.opname == "BINARY_OP" and store.opname.startswith("STORE_FAST"):
+            name = _variable_of(store)
+            if operation.argrepr == "+=" or (operation.argrepr == "+" and loaded.get(line) == name):
+                found[line] = name
+    return found
+
+
+def _variable_of(instruction: dis.Instruction) -> str:
+    """The first variable that an instruction names. From Python 3.13 on, it may name two."""
+    return instruction.argrepr.partition(",")[0]
 
 
 @cache
