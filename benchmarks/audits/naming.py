@@ -19,6 +19,8 @@ import locbench as lb
 from benchmarks.audits.judge import named_by_big_o
 from benchmarks.audits.zoo import ZOO
 from benchmarks.page import PAGE, line, replace_section, table
+from locbench.complexity.judge.evidence import Evidence
+from locbench.complexity.judge.orders import order_of
 from locbench.complexity.meters.measured_call import complete
 
 BUDGET = 20
@@ -55,6 +57,11 @@ def by_big_o(function: Callable[..., Any], make_input: Any, sizes: list[int]) ->
     return BIG_O_NAMES[named_by_big_o(chosen.tolist(), times.tolist(), big_o.complexities.ALL_CLASSES)]
 
 
+def meter_of(growth: lb.Growth) -> str:
+    """The meter that showed the order."""
+    return order_of(Evidence(growth.evidence)).series.meter
+
+
 def differing_under_load(names: list[str], processes: int) -> list[str]:
     """List the functions whose order, beside busy processes, is not the one on the page."""
     rows = (text.strip("| ").split(" | ") for text in OWN_CODE.read_text(encoding="utf-8").splitlines())
@@ -67,7 +74,7 @@ def differing_under_load(names: list[str], processes: int) -> list[str]:
             start = time.perf_counter()
             growth = lb.measure(*ZOO[name][1:], budget=BUDGET)
             spent = time.perf_counter() - start
-            print(line([name, listed[name], growth.order, growth.meter, f"{spent:.1f}"]), flush=True)
+            print(line([name, listed[name], growth.order, meter_of(growth), f"{spent:.1f}"]), flush=True)
             differing += [name] * (growth.order != listed[name])
     return differing
 
@@ -96,7 +103,7 @@ def main() -> None:
             text if ok else f"**{text}**" for text, ok in zip((growth.order, theirs), right, strict=True)
         )
         scores += right
-        rows.append([name, truth, ours, growth.meter, f"{spent:.1f}", theirs])
+        rows.append([name, truth, ours, meter_of(growth), f"{spent:.1f}", theirs])
         print(line(rows[-1]), flush=True)
     rows.append([f"right, of {len(rows)}", "", str(scores[0]), "", "", str(scores[1])])
     print(line(rows[-1]))

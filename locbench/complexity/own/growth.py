@@ -164,8 +164,8 @@ class Growth:
             where = in_size(self._evidence, self._order.above or self.order).judgement.where
         summary = f"{self.name} {found}, by {series.meter} at sizes {sizes[0]} to {sizes[-1]}"
         summary += f", most of all at {where}" * bool(where)
-        notes = [note for note in self.notes if note not in self.caveat]
-        return "; ".join(filter(None, [summary, *notes, self.caveat]))
+        notes = [self.caveat if note in self.caveat else note for note in self.notes]  # it may restate them
+        return "; ".join(filter(None, dict.fromkeys([summary, *notes, self.caveat])))
 
     def _repr_html_(self) -> str:
         self.plot().savefig(picture := io.BytesIO(), format="png")
