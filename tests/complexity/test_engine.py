@@ -14,6 +14,8 @@ from locbench.complexity.judge.samples import Sample
 from locbench.complexity.meters.clock import Stopwatch
 from locbench.complexity.meters.workers import TimedOut, Worker
 from locbench.complexity.runs.bench import Bench
+from locbench.complexity.runs.budget import Budget
+from locbench.complexity.runs.ladder import Ladder
 from locbench.complexity.runs.pools import InProcess
 from locbench.complexity.runs.sampling import Seeds
 from locbench.complexity.runs.study import Plan, study
@@ -84,6 +86,19 @@ def test_a_size_that_hangs_between_two_rungs_is_left_out():
         Formula(lambda n, _: 1e12 if n == 96 else 3e3 * n), Plan("steps", "n", seconds=10, watches=False)
     ).series[0]
     assert 96 not in series.sizes and {64, 128, 192} <= set(series.sizes)
+
+
+def test_only_the_first_climb_fails_on_a_size_that_the_generator_refuses():
+    def cost(n, _):
+        if n > 1000:
+            raise ValueError("there are not so many")
+        return float(n)
+
+    watching = Ladder(Formula(cost), "seconds")
+    watching.climb(Budget(10), 1)
+    assert watching.sizes[-1] == 512 and watching.notes == ["size 1024 was given up (ValueError)"]
+    with pytest.raises(ValueError, match="so many"):
+        Ladder(Formula(cost), "steps").climb(Budget(10), 1)
 
 
 def test_three_sizes_are_measured_if_they_just_fit():

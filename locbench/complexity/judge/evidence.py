@@ -24,14 +24,7 @@ class Evidence:
     def judge(self, bound: BoundLike) -> Judged:
         """Judge every series. Any can refute the bound, and any can show that the cost reaches it."""
         each = [series.judge(bound) for series in self.series]
-        refuting = [judged for judged in each if judged.judgement.verdict == "refuted"]
-        copying = [j for j in each if j.series.meter == ALLOCATED and j.judgement.excess > MARGIN]
-        reaching = [j for j in each if j.judgement.verdict == "tight" and each[0].judgement.passes]
-        open_copying = [judged for judged in copying if not judged.judgement.passes]
-        # Of several that refute, one that knows the line at fault is the most useful.
-        chosen = (
-            min(refuting, key=lambda j: not j.lines) if refuting else (open_copying or reaching or each)[0]
-        )
+        chosen = _deciding(each)
         # Instructions and seconds have no lines, but work inside C is called from one.
         where = next((j.judgement.where for j in (chosen, *each) if j.judgement.where), None)
         return chosen._replace(judgement=replace(chosen.judgement, where=where))
@@ -42,3 +35,15 @@ class Evidence:
 
     def by(self, meter: str) -> Series | None:
         return next((series for series in self.series if series.meter == meter), None)
+
+
+def _deciding(each: list[Judged]) -> Judged:
+    """Choose among the judgements of several series. The first stands, unless another shows more."""
+    if refuting := [judged for judged in each if judged.judgement.verdict == "refuted"]:
+        return next((judged for judged in refuting if judged.lines), refuting[0])  # it has the line at fault
+    for judged in each:
+        is_rising = not judged.judgement.passes and judged.judgement.excess > MARGIN
+        if judged.series.meter == ALLOCATED and is_rising:
+            return judged
+    reaching = (judged for judged in each if judged.judgement.verdict == "tight")
+    return next(reaching, each[0]) if each[0].judgement.passes else each[0]

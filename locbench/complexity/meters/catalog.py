@@ -47,7 +47,9 @@ def kind_of(meter: str) -> Kind:
     """Return the kind of worker process that this meter needs."""
     if meter == "instructions":
         return under_valgrind()
-    return COUNTING if meter in ("steps", "ticks") else Kind(environment=ONE_THREAD)
+    if meter in ("steps", "ticks"):
+        return COUNTING
+    return Kind(environment=ONE_THREAD, takes_times=meter == "seconds")
 
 
 def read(meter: str, prepare: Callable[[], Call]) -> Reading:

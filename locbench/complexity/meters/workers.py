@@ -42,11 +42,15 @@ class TimedOut(WorkerLost):
 
 @dataclass(frozen=True)
 class Kind:
-    """How a worker starts. In one that `counts_steps`, everything compiled has counters."""
+    """How a worker starts. In one that `counts_steps`, everything compiled has counters.
+
+    One that `takes_times` should have the machine to itself, since others would share its caches.
+    """
 
     counts_steps: bool = False
     environment: Mapping[str, str] = field(default_factory=dict)
     launcher: Sequence[str] = ()
+    takes_times: bool = False
 
     def environment_here(self) -> dict[str, str]:
         """Return the worker's environment on this machine, which on a cluster is not the caller's."""

@@ -70,11 +70,8 @@ def set_up(
             raise InputError(f"{reason}, so it cannot run under Valgrind")
         bench = Bench(parcel, InProcess(), home)
         bench.warm_up(home)
-        yield Setup(
-            bench,
-            plan,
-            [f"{reason}, so it ran in this process, where compiled loops are not counted"] * (not is_here),
-        )
+        caveat = f"{reason}, so it ran in this process, where compiled loops are not counted"
+        yield Setup(bench, plan, [] if is_here else [caveat])
         return
     with Pools([home]) as pools:
         bench = Bench(parcel, pools, home)

@@ -76,7 +76,7 @@ class Ladder:
         """Climb on, to twice the size if the budget allows. Returns whether that has added a size."""
         before, goal = self.sizes, 2 * self.rungs[-1].size
         while (step := self._next())[0] <= min(goal, self.last) and step[1] < budget.left / 2:
-            self._take(step[0], budget, budget.left)
+            self._take(step[0], budget, budget.left, is_optional=True)
         return self.sizes != before
 
     @property
@@ -124,10 +124,18 @@ class Ladder:
             least = max(top // 1024, 32)
         return _if_enough([size for size in grid if max(first, least) <= size <= top], climbed)
 
-    def _take(self, size: int, budget: Budget, limit: float) -> None:
+    def _take(self, size: int, budget: Budget, limit: float, *, is_optional: bool = False) -> None:
+        """Add a rung, or give the size up.
+
+        The function's own error reaches the caller only from the first climb by the bench's own meter. The
+        others go on to sizes that its generator may not have been made for.
+        """
         try:
             self.bench.take_within(self.meter, size, 1, budget, limit)
-        except (TimedOut, RecursionError, MemoryError) as error:
+        except Exception as error:
+            is_too_large = isinstance(error, TimedOut | RecursionError | MemoryError)
+            if not (is_too_large or is_optional or self.meter != self.bench.home):
+                raise
             was_hasty = self._is_hasty and self.rungs and SMALL_SIZE > size == 2 * self.rungs[-1].size
             self._is_hasty = False
             if was_hasty:

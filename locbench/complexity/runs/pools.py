@@ -24,8 +24,9 @@ class Workers(Protocol):
 class Pools:
     """Up to `jobs` workers of each kind, or those of the Dask cluster at `scheduler`.
 
-    The pools for `meters` open at once, so that a bad address or a missing Valgrind is reported before
-    anything is measured. `timeout` limits each task that has no limit of its own.
+    Times are taken here, by as many workers as `timers`. The pools for `meters` open at once, so that a bad
+    address or a missing Valgrind is reported before anything is measured. `timeout` limits each task that has
+    no limit of its own.
     """
 
     is_apart = counts_compiled = True
@@ -36,7 +37,9 @@ class Pools:
         jobs: int = 1,
         scheduler: str | None = None,
         timeout: float | None = None,
+        timers: int = 1,
     ) -> None:
+        self._timers = timers
         self._jobs, self._scheduler, self._timeout = jobs, scheduler, timeout
         self._pools: list[tuple[Kind, WorkerPool | Cluster]] = []
         self._lock = threading.Lock()
@@ -60,7 +63,9 @@ class Pools:
             if self._is_closed:
                 raise RuntimeError("the workers have been stopped")
             if not (pool := next((pool for other, pool in self._pools if other == kind), None)):
-                if self._scheduler:
+                if kind.takes_times:
+                    pool = WorkerPool(self._timers, kind, self._timeout)
+                elif self._scheduler:
                     pool = Cluster(self._scheduler, kind, self._timeout)
                 else:
                     pool = WorkerPool(self._jobs, kind, self._timeout)

@@ -81,13 +81,14 @@ class Run:
         standing = [result for result in results if result.verdict not in ("refuted", "failed")]
         hunts, stop, interrupted = dict[str, ClaimHunt](), threading.Event(), False
         with self._pools() as pools:
-            at_once = max(min(pools.width, len(standing)), 1)
+            workers = self._unless_timed(pools.width)
+            at_once = max(min(workers, len(standing)), 1)
 
             def hunt(result: ClaimResult) -> None:
                 def moved() -> None:
                     report(list(hunts.values()), hunts[result.claim.id])
 
-                width = pools.width // at_once
+                width = workers // at_once
                 hunts[result.claim.id] = ClaimHunt(self.verifier, result, pools, seconds, width, stop, moved)
                 hunts[result.claim.id].hunt()
                 moved()
@@ -102,12 +103,16 @@ class Run:
             r.after(hunts[r.claim.id].outcome) if r.claim.id in hunts else r for r in results
         ], interrupted
 
+    @property
+    def _meters(self) -> set[str]:
+        return {home_of(self.verifier.meter_of(claim, w)) for claim in self.needed for w in claim.workloads}
+
     def _pools(self) -> Pools:
-        """The workers that count. Times are judged from one process, since others would share its caches."""
-        meters = {home_of(self.verifier.meter_of(claim, w)) for claim in self.needed for w in claim.workloads}
-        if "seconds" in meters:
-            return Pools(meters, timeout=self.timeout)
-        return Pools(meters, self.jobs, self.scheduler, self.timeout)
+        return Pools(self._meters, self.jobs, self.scheduler, self.timeout)
+
+    def _unless_timed(self, tasks: int) -> int:
+        """How many tasks may run at once: just one, if any claim is judged by time."""
+        return 1 if "seconds" in self._meters else tasks
 
     def _count_all(self) -> Iterator[ClaimResult]:
         with self._pools() as pools:
@@ -115,15 +120,15 @@ class Run:
             def count(claim: Claim) -> ClaimResult:
                 return self.verifier.count(claim, self.bound if claim in self.claims else None, pools)
 
-            at_once = max(self.jobs, CLAIMS_AT_ONCE_ON_A_CLUSTER) if self.scheduler else pools.width
-            yield from side_by_side(count, self.needed, at_once)
+            at_once = max(self.jobs, CLAIMS_AT_ONCE_ON_A_CLUSTER) if self.scheduler else self.jobs
+            yield from side_by_side(count, self.needed, self._unless_timed(at_once))
 
     def _compile(self, items: Sequence[ClaimResult | Race]) -> None:
         """Compile the kernels in parallel, before they are timed in one process.
 
         Errors are ignored: whatever fails here fails again when it is timed, and is reported then.
         """
-        with Pools(jobs=self.jobs, timeout=self.timeout) as pools:
+        with Pools(jobs=self.jobs, timeout=self.timeout, timers=self.jobs) as pools:
 
             def compile_for(item: ClaimResult | Race) -> None:
                 with suppress(Exception):
