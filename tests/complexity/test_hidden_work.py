@@ -222,7 +222,8 @@ def test_a_child_process_counts(meter, sizes):
     def program(n):
         subprocess.run(["awk", f"BEGIN {{ for (i = 0; i < {n * n}; i++) s++ }}"], check=True)
 
-    assert lb.verify(program, number, "1", meter, sizes=sizes, budget=2).verdict == "refuted"
+    growth = lb.measure(program, number, meter, sizes=sizes, budget=2)
+    assert growth.judge("1").verdict == "refuted" and not growth.notes  # it is not timed as waiting
 
 
 def test_a_call_that_waits_is_timed_on_the_wall():
