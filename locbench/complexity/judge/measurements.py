@@ -95,13 +95,16 @@ class Measurements:
         )
         return replace(judgement, where=lines[0].where if lines else None), lines[:MAIN_LINES]
 
-    def detects(self, unseen: str | None = None) -> str | None:
-        """Return the least factor above `unseen` that would be refuted as a factor on every line's cost."""
+    def detects(self, unseen: str | None = None, *, is_tight: bool = False) -> str | None:
+        """Return the least factor above `unseen` that would be refuted as a factor on every line's cost.
+
+        Unless the bound `is_tight`, the factor might only take up its slack, so a line must be beyond doubt.
+        """
 
         def judged_with(factors: Floats) -> Judgement:
             total = self._total(self.costs * factors)
             lines = (self._line(steps * factors) for _, steps in self.lines.values())
-            clear = (each for each in lines if self.meter in COARSE or _is_beyond_doubt(each))
+            clear = (each for each in lines if is_tight or self.meter in COARSE or _is_beyond_doubt(each))
             return next((each for each in chain([total], clear) if each.verdict == "refuted"), total)
 
         return least_detected(self.sizes, judged_with, unseen)

@@ -99,8 +99,9 @@ class Series:
         return Judged(judgement, self, lines)
 
     def detects(self, bound: BoundLike) -> str | None:
+        is_tight = self.judge(bound).judgement.verdict == "tight"
         try:
-            return self._beside(bound).detects(self.unseen)
+            return self._beside(bound).detects(self.unseen, is_tight=is_tight)
         except Astronomical:
             return None
 
