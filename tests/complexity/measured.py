@@ -119,7 +119,7 @@ def in_a_thread(n):
 
 
 class Proxy:
-    def __getattribute__(self, name):
+    def __bool__(self):
         raise RuntimeError("not yet configured")
 
     def __eq__(self, other):
