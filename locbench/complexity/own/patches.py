@@ -47,7 +47,8 @@ def patched(in_worker: Mapping[Path, Description]) -> list[str]:
 def _named_by(code: CodeType, names: Mapping[str, Any]) -> Iterator[Path]:
     """Yield the function itself, the globals that it names, and its attributes of modules and classes."""
     module = sys.modules.get(names.get("__name__", ""))
-    if module and vars(module) is names:  # otherwise it was sent by value, as the caller has it
+    is_generated = code.co_filename.startswith("<")  # its globals may be numbered in the order of first use
+    if module and vars(module) is names and not is_generated:  # a module sent by value is the caller's own
         yield (module.__name__, *code.co_qualname.split("."))
         yield from ((module.__name__, name) for name in code.co_names if name in names)
     holders = [names[name] for name in code.co_names if _holds_names(names.get(name))]
