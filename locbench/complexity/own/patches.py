@@ -10,7 +10,6 @@ from collections.abc import Iterator, Mapping
 from types import BuiltinFunctionType, CodeType, FrameType, FunctionType, ModuleType
 from typing import Any
 
-from locbench.complexity.meters.function_caches import memos
 from locbench.complexity.meters.profiling import profile
 from locbench.complexity.runs.subject import Subject
 from locbench.complexity.source_lines import HARNESS, MACHINERY, portable_name
@@ -27,9 +26,7 @@ def reached(subject: Subject, size: int) -> dict[Path, Description]:
         if event == "call" and not portable_name(frame.f_code.co_filename).startswith((HARNESS, *MACHINERY)):
             ran[frame.f_code] = frame.f_globals
 
-    call = subject.call(size, 0)
-    memos.before_call()
-    profile(call.run, on_event)
+    profile(subject.uncached_call(size), on_event)
     # What the code assigns is its own state, and differs between processes anyway.
     assigned = {i.argval for code in ran for i in dis.get_instructions(code) if i.opname == "STORE_GLOBAL"}
     paths = {

@@ -136,9 +136,8 @@ class ClaimResult:
 
         A minor workload only looks for a counterexample, so it is left out if it shows nothing but noise.
         """
-        kinds = [
-            kind for kind in self.kinds if not (kind.minor and kind.judgement.is_only_noisy)
-        ] or self.kinds
+        telling = [kind for kind in self.kinds if not (kind.minor and kind.judgement.is_only_noisy)]
+        kinds = telling or self.kinds
         verdict = overall(kind.judgement.verdict for kind in kinds)
         alike = [kind for kind in kinds if kind.judgement.verdict == verdict]
         return max(alike, key=lambda kind: kind.judgement.excess)

@@ -18,7 +18,6 @@ from locbench.complexity.meters.clock import Stopwatch
 from locbench.complexity.meters.function_caches import memos
 from locbench.complexity.meters.instructions import SETTLING_CALLS
 from locbench.complexity.meters.measured_call import complete, has_parameter, values_of
-from locbench.complexity.meters.profiling import logarithmic_calls
 from locbench.complexity.search.breeding import numbers_in
 from locbench.complexity.search.recipes import Recipe
 from locbench.complexity.search.sketch import Part, sketch
@@ -118,10 +117,11 @@ class Subject:
             return trial._replace(fault=verdict.fault)
         return trial
 
-    def logarithmic_calls(self, size: int) -> list[str]:
+    def uncached_call(self, size: int) -> Callable[[], Any]:
+        """Return a call that no `functools` cache will cut short, for watching what it runs."""
         call = self.call(size, 0)
         memos.before_call()
-        return logarithmic_calls(call.run)
+        return call.run
 
     def layout(self, size: int) -> Layout:
         return self._rehearsed.layout(size)
@@ -178,18 +178,18 @@ class Subject:
                 variables.update(values_of(self.variables, call.instance))
             return call
 
-        reading = (
-            Reading(prepare().run(), 0) if meter == "ticks" and self.ticks_alone else read(meter, prepare)
-        )
+        if meter == "ticks" and self.ticks_alone:
+            reading = Reading(prepare().run(), 0)
+        else:
+            reading = read(meter, prepare)
         worked, waited = watch.stop().worked, watch.waited()
         cost = int(ops[0]) if meter == "ticks" and ops is not None else reading.cost
         if cost <= 0:
             raise InputError(
                 f"{self.name} counted nothing at size {size}; add its work to `ops` with lb.tick"
             )
-        waits = (
-            waited > 0 and reading.elapsed > 2 * reading.cost
-        )  # it is the call that waits, not the generator
+        # The generator may wait too, so the call's own time must show it.
+        waits = waited > 0 and reading.elapsed > 2 * reading.cost
         sample = Sample(size, cost, variables, reading.lines, worked + waited, waits, reading.elapsed)
         return sample, reading.result
 

@@ -13,6 +13,7 @@ from locbench.complexity.meters.answers import require_agreement
 from locbench.complexity.meters.catalog import loading
 from locbench.complexity.meters.clock import timed
 from locbench.complexity.meters.measured_call import answer_of
+from locbench.complexity.meters.profiling import logarithmic_calls
 from locbench.complexity.runs.provenance import sources_run
 from locbench.complexity.runs.subject import Address, Subject
 from locbench.complexity.search.recipes import Recipe
@@ -128,7 +129,7 @@ def samples_in(value: Packed, size: int) -> list[Sample]:
 
 
 def packed_calls(subject: Subject, size: int) -> Packed:
-    return {"calls": subject.logarithmic_calls(size)}
+    return {"calls": logarithmic_calls(subject.uncached_call(size))}
 
 
 @cache

@@ -74,9 +74,9 @@ class Verifier:
     def meter_of(self, claim: Claim, workload: Workload) -> str:
         """The run's meter, or the claim's. "auto" counts work, so it does not replace ticks or memory."""
         own = claim.meter_of(workload)
-        return (
-            own if self.meter is None or (self.meter == "auto" and own in ("ticks", "memory")) else self.meter
-        )
+        if self.meter == "auto" and own in ("ticks", "memory"):
+            return own
+        return self.meter or own
 
     def bench(self, claim: Claim, k: int, workers: Workers) -> Bench:
         """Return the bench of a claim's workload, on which the first answer of each size is checked.
