@@ -11,6 +11,7 @@ import pytest
 
 import locbench as lb
 from benchmarks.audits import zoo
+from locbench.complexity.claim import spread
 from locbench.complexity.judge.coarse import typical_time
 from locbench.complexity.judge.evidence import Evidence
 from locbench.complexity.judge.hidden_work import time_drift
@@ -175,7 +176,7 @@ def test_without_valgrind_a_sort_leaves_the_count_and_a_caveat(no_valgrind, no_c
 
 
 def test_without_valgrind_time_leads_where_the_steps_see_nothing(no_valgrind):
-    growth = lb.measure(sum, floats, sizes=[4**k for k in range(4, 10)])
+    growth = lb.measure(sum, floats, sizes=spread(2**8, 2**17, 19))  # fewer leave the slope too vague
     assert (growth.meter, growth.judge("1").verdict) == ("seconds", "refuted")
 
 
