@@ -49,7 +49,7 @@ def p_center(
     length: str | None = None,
     node_weight: Any = None,
     method: str = "auto",
-    search: str = "selection",
+    search: str = DEFAULT_SEARCH,
     time_limit: float | None = TIME_LIMIT,
     seed: int | None = 0,
     max_work: float = checks.MAX_WORK,

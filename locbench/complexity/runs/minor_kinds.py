@@ -13,7 +13,7 @@ from locbench.complexity.runs.bench import Bench
 from locbench.complexity.runs.results import KindResult
 from locbench.complexity.runs.sampling import Seeds
 from locbench.complexity.runs.study import Plan, study
-from locbench.complexity.runs.thresholds import LATER_SIZES, SCREENED_POWER, SCREENED_SHARE, STEEP_POWER
+from locbench.complexity.runs.thresholds import FOLLOWED_POWER, LATER_SIZES, SCREENED_POWER, SCREENED_SHARE
 
 
 def screened(name: str, bench: Bench, plan: Plan, full: bool) -> KindResult | None:
@@ -37,7 +37,7 @@ def later_sizes(claim: Claim, workload: Workload, kind: KindResult) -> list[int]
         return []
     known = {*claim.sizes, *claim.full_sizes}
     larger = sorted(size for size in known if measured[-1] < size <= workload.largest)
-    if not larger or _excess_power(kind) > STEEP_POWER:
+    if not larger or _excess_power(kind) > FOLLOWED_POWER:
         return []
     return [*measured[-LATER_SIZES:], *larger[:LATER_SIZES]]
 

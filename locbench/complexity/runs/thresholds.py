@@ -8,7 +8,7 @@ CONFIRMATIONS = 3  # rounds in a row that must refute a bound, since every round
 # Minor workloads. A power is that of n by which a cost seems to outgrow the bound.
 SCREENED_POWER = 0.25  # a screen passes below this: so few instances cannot tell a log factor from noise
 SCREENED_SHARE = 0.1  # of the steps. On one instance a size, a smaller line is mostly noise
-STEEP_POWER = 0.75  # a steeper rise is no approach to a limit, and larger sizes would be very slow
+FOLLOWED_POWER = 0.75  # a steeper rise is no approach to a limit, and larger sizes would be very slow
 LATER_SIZES = 2  # a gentler rise is judged again on so many of its last sizes, and as many larger ones
 
 # Sizes. Below SMALL_SIZE a cost may still turn out to be factorial, so the sizes grow in small steps. From
