@@ -16,6 +16,7 @@ from locbench.algorithms.p_center.covering import CactusCover
 from locbench.algorithms.p_center.growing_core import GrowingCore
 from locbench.algorithms.p_center.solve import as_problem
 from locbench.algorithms.sites.arguments import METHODS, Options
+from locbench.claims.reproductions import thesis
 from locbench.generators.networks import NETWORKS
 from tests.network.small_networks import CACTI, TREES, awkward, awkward_weights, distances
 
@@ -221,12 +222,12 @@ def test_cases_that_break_the_printed_algorithms(method):
     assert solution.radius <= 1
 
 
-@every_method
+@pytest.mark.parametrize("method", ["auto", "naive"])
 def test_centers_may_share_a_place(method):
-    """Figure 3.2 of the thesis."""
-    solution = lb.p_center(nx.star_graph(5), 2, capacity=3, method=method)
-    assert (solution.x, solution.objective) == ([lb.NetworkPoint(0)] * 2, 1)
-    assert [sum(served.values()) for served in solution.served] == [3, 3]
+    """Figure 3.2 of the thesis. Its reproduction runs "paper"."""
+    solution = lb.p_center(nx.Graph(thesis.STAR), thesis.CENTERS, capacity=thesis.CAPACITY, method=method)
+    assert (solution.x, solution.objective) == ([lb.NetworkPoint(thesis.MIDDLE)] * 2, 1)
+    assert [sum(served.values()) for served in solution.served] == [thesis.CAPACITY] * 2
 
 
 @pytest.mark.parametrize(
