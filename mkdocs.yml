@@ -83,3 +83,4 @@ nav:
       - glossary.md
       - bibliography.md
       - architecture.md
+      - contributing.md

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 PAGE = Path(__file__).parents[1] / "docs" / "speed.md"
+CONTRIBUTING = PAGE.with_name("contributing.md")
 
 
 def duration(seconds: float) -> str:

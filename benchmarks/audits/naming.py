@@ -18,13 +18,12 @@ import numpy as np
 import locbench as lb
 from benchmarks.audits.judge import named_by_big_o
 from benchmarks.audits.zoo import ZOO
-from benchmarks.page import PAGE, line, replace_section, table
+from benchmarks.page import CONTRIBUTING, line, replace_section, table
 from locbench.complexity.judge.evidence import Evidence
 from locbench.complexity.judge.orders import order_of
 from locbench.complexity.meters.measured_call import complete
 
 BUDGET = 20
-OWN_CODE = PAGE.with_name("own-code.md")
 HEADER = ["function", "truth", "locbench", "by", "seconds", "big_O"]
 BIG_O_NAMES = {
     "Constant": "1",
@@ -64,7 +63,8 @@ def meter_of(growth: lb.Growth) -> str:
 
 def differing_under_load(names: list[str], processes: int) -> list[str]:
     """List the functions whose order, beside busy processes, is not the one on the page."""
-    rows = (text.strip("| ").split(" | ") for text in OWN_CODE.read_text(encoding="utf-8").splitlines())
+    page = CONTRIBUTING.read_text(encoding="utf-8")
+    rows = (text.strip("| ").split(" | ") for text in page.splitlines())
     listed, differing = {row[0]: row[2].strip("*") for row in rows if row[0] in ZOO}, []
     with ExitStack() as stack:
         for _ in range(processes):
@@ -108,7 +108,7 @@ def main() -> None:
     rows.append([f"right, of {len(rows)}", "", str(scores[0]), "", "", str(scores[1])])
     print(line(rows[-1]))
     if options.write:
-        replace_section("naming", table(HEADER, rows), OWN_CODE)
+        replace_section("naming", table(HEADER, rows), CONTRIBUTING)
 
 
 if __name__ == "__main__":

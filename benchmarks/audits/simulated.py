@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from benchmarks.page import PAGE, replace_section, table
+from benchmarks.page import CONTRIBUTING, replace_section, table
 from locbench.common.arrays import Floats
 from locbench.complexity.judge.verdicts import judge_values
 
@@ -64,7 +64,7 @@ def main() -> None:
     rows = ([name, *(f"{tally[each] / SERIES:.1%}" for each in VERDICTS)] for name, tally in tallies.items())
     print(text := table(["true growth", *VERDICTS], rows))
     if "--write" in sys.argv:
-        replace_section("rates", text, PAGE.with_name("verdicts.md"))
+        replace_section("rates", text, CONTRIBUTING)
 
 
 if __name__ == "__main__":

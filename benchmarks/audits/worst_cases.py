@@ -16,7 +16,7 @@ import numpy as np
 
 import locbench as lb
 from benchmarks.audits.hidden import HIDDEN
-from benchmarks.page import PAGE, line, replace_section, table
+from benchmarks.page import CONTRIBUTING, line, replace_section, table
 from locbench.complexity.meters.measured_call import complete
 from locbench.complexity.meters.steps import step_counter
 from locbench.complexity.search.steering import StandIn
@@ -106,7 +106,7 @@ def main() -> None:
     rows.append([f"found, of {SEEDS * len(rows)}", *shares])
     print(line(rows[-1]))
     if "--write" in sys.argv:
-        replace_section("found", table(["function", *SEARCHES], rows), PAGE.with_name("worst-case.md"))
+        replace_section("found", table(["function", *SEARCHES], rows), CONTRIBUTING)
 
 
 if __name__ == "__main__":
