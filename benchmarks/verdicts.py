@@ -31,7 +31,7 @@ def differences(claims: list[dict[str, Any]], page: str) -> Iterator[str]:
                 yield (
                     f"{claim_id} measures as {claim['verdict']} for {claim['bound']} "
                     f"({claim['error'] or claim['growth']}), "
-                    f"but the page has {row.verdict} for {row.bound} ({row.growth})"
+                    f"but the page has {row.verdict} for {row.bound}"
                 )
 
 
