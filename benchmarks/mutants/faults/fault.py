@@ -4,7 +4,10 @@ from typing import NamedTuple
 
 
 class Fault(NamedTuple):
-    """`file` is under locbench/algorithms. CI plants the `quick` ones."""
+    """`file` is under locbench/algorithms. CI plants the `quick` ones.
+
+    `also` has further pairs of sound and faulty text, for a fault that needs changes in several places.
+    """
 
     file: str
     what: str
@@ -12,12 +15,15 @@ class Fault(NamedTuple):
     sound: str
     faulty: str
     quick: bool = False
+    also: tuple[tuple[str, str], ...] = ()
 
     @property
     def name(self) -> str:
         return f"{self.file}: {self.what}"
 
     def planted_in(self, source: str) -> str:
-        if (count := source.count(self.sound)) != 1:
-            raise ValueError(f"{self.file} has {self.sound!r} {count} times, not once")
-        return source.replace(self.sound, self.faulty)
+        for sound, faulty in ((self.sound, self.faulty), *self.also):
+            if (count := source.count(sound)) != 1:
+                raise ValueError(f"{self.file} has {sound!r} {count} times, not once")
+            source = source.replace(sound, faulty)
+        return source

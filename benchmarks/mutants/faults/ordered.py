@@ -166,10 +166,11 @@ FAULTS = [
     ),
     Fault(
         "rectilinear/parametric_search.py",
-        "the oracle is asked about every term, settled or not",
+        "the top level asks its oracle about every term, settled or not",
         "rectilinear/k-centrum",
-        "Run(prunes, stream, cancelled)",
-        "Run(False, stream, cancelled)",
+        "optimum_side(left if run.prunes else",
+        "optimum_side(left if dimension < 3 else",
+        also=(("left = function if run.prunes else", "left = function if dimension < 3 else"),),
     ),
     Fault(
         "rectilinear/parametric_search.py",
