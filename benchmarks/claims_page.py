@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from benchmarks.page import PAGE, replace_section, table
-from locbench.claims._families import paper_of
+from locbench.claims._papers import paper_of
 from locbench.claims.catalog import ClaimCatalog
 
 CLAIMS_PAGE = PAGE.with_name("claims.md")

@@ -9,7 +9,7 @@ import locbench as lb
 from benchmarks import tutorials, verdicts
 from benchmarks.claims_page import CLAIMS_PAGE, README, rows_in, tally
 from benchmarks.papers_page import PAPER_ROW, PAPERS_PAGE, with_verdicts
-from locbench.claims._families import paper_of
+from locbench.claims._papers import paper_of
 from locbench.claims.catalog import ClaimCatalog
 
 PAPERS, CLAIMS = (page.read_text(encoding="utf-8") for page in (PAPERS_PAGE, CLAIMS_PAGE))

@@ -2,7 +2,8 @@
 
 from typing import Any, NamedTuple
 
-from locbench.claims._sources import CENTER_THESIS
+from locbench.claims._papers import paper_of
+from locbench.claims._results import result_of
 
 
 class Family(NamedTuple):
@@ -51,29 +52,18 @@ FAMILIES = [
         ("rectilinear",),
     ),
 ]
-# What a source starts with, and the paper's short name.
-PAPERS = {
-    "Megiddo and Zemel": "Megiddo and Zemel: the weighted 1-center",
-    "Xue and Ye": "Xue and Ye: sums of Euclidean norms",
-    "Hatzl and Karrenbauer": "Hatzl and Karrenbauer: the Chebyshev median",
-    "Kalcsics": "Kalcsics, Nickel, Puerto and Tamir: ordered medians",
-    "Ogryczak": "Kalcsics, Nickel, Puerto and Tamir: ordered medians",  # they cite its k-centrum
-    "Kariv": CENTER_THESIS,
-    CENTER_THESIS: CENTER_THESIS,
-}
-
-
-def paper_of(claim_id: str, source: str) -> str | None:
-    """The paper that published a built-in claim's bound, or None if it is our own estimate."""
-    paper = next((name for start, name in PAPERS.items() if source.startswith(start)), None)
-    return None if "/auto" in claim_id else paper
 
 
 def grouping(entry: dict[str, Any]) -> dict[str, Any]:
-    """The keys that place a claim or a race in the report. `paper` is None for our own estimates."""
+    """The keys that place a claim or a race in the report, and say what a paper states of it.
+
+    `paper` and `result` are None for our own estimates.
+    """
     prefix = entry["id"].partition("/")[0]
     family = next((family for family in FAMILIES if prefix in family.prefixes), None)
+    paper = paper_of(entry["id"], entry.get("source", ""))
     return {
         "family": family and {"title": family.title, "problem": family.problem},
-        "paper": paper_of(entry["id"], entry.get("source", "")),
+        "paper": paper,
+        "result": result_of(entry["id"])._asdict() if paper else None,
     }

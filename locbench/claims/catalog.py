@@ -12,11 +12,15 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from locbench.claims._families import grouping, paper_of
+from locbench.claims._families import grouping
 from locbench.claims._findings import with_findings
+from locbench.claims._papers import PAPERS, paper_named, paper_of
+from locbench.claims._results import place_in_print
 from locbench.common.errors import InputError
 from locbench.common.fingerprint import fingerprint
 from locbench.complexity.claim import Claim, Race
+
+PAPER_KEYS = ("key", "name", "citation", "subject", "headline", "contrasts")
 
 
 @dataclass(frozen=True)
@@ -44,30 +48,63 @@ class ClaimCatalog:
         return next(version for other, version in _load(self.files) if (type(other), other.id) == key)
 
     def matching(self, pattern: str) -> list[Claim]:
-        return [claim for claim in self.claims if _matches(claim.id, pattern)]
+        return [claim for claim in self.claims if self._selects(pattern, claim)]
 
     def group(self, entries: Sequence[dict[str, Any]]) -> None:
         """Mark the report's entries of built-in claims and races with their family and their paper."""
         for entry in entries:
-            entry.update({"family": None, "paper": None} if self.files else grouping(entry))
+            entry.update({"family": None, "paper": None, "result": None} if self.files else grouping(entry))
+
+    def papers(self) -> list[dict[str, Any]]:
+        """Describe the five papers for the report, each with the ids of its claims in their order."""
+        return (
+            []
+            if self.files
+            else [
+                {
+                    **{key: getattr(paper, key) for key in PAPER_KEYS},
+                    "claims": sorted((claim.id for claim in self.matching(paper.key)), key=place_in_print),
+                }
+                for paper in PAPERS
+            ]
+        )
+
+    def reproductions(self, patterns: Sequence[str]) -> list[str]:
+        """Return the ids of the reproductions that a pattern names, or names the paper of."""
+        if self.files:
+            return []
+        from locbench.claims.reproductions import REPRODUCTIONS  # late, since it loads the solvers
+
+        keys = {paper.key for paper in map(paper_named, patterns) if paper}
+        return [
+            each.id
+            for each in REPRODUCTIONS
+            if each.paper in keys or any(_matches(each.id, pattern) for pattern in patterns or ["*"])
+        ]
 
     def select(self, patterns: Sequence[str]) -> tuple[list[Claim], list[Race]]:
         """Return the claims and the races that match any pattern, or all of them if there is none.
 
-        A pattern is a family, a glob, or an id, which also matches its sweeps such as `ID:p`.
+        A pattern is a paper's name, a family, a glob, or an id, which also matches its sweeps such as `ID:p`.
         """
-        ids = [claim.id for claim in self.claims]
         for pattern in patterns:
-            if not any(_matches(claim_id, pattern) for claim_id in ids):
-                near = get_close_matches(pattern, ids, n=3, cutoff=0.5)
+            if not self.matching(pattern) and not self.reproductions([pattern]):
+                names = [claim.id for claim in self.claims] + [paper["key"] for paper in self.papers()]
+                near = get_close_matches(pattern, names, n=3, cutoff=0.5)
                 hint = f" Did you mean {' or '.join(near)}?" if near else ""
                 raise InputError(f"no claim matches {pattern!r}.{hint} `locbench claims` lists them.")
         chosen = [
-            item for item, _ in _load(self.files) if any(_matches(item.id, p) for p in patterns or ["*"])
+            item for item, _ in _load(self.files) if any(self._selects(p, item) for p in patterns or ["*"])
         ]
-        return [item for item in chosen if isinstance(item, Claim)], [
-            i for i in chosen if isinstance(i, Race)
-        ]
+        claims = [item for item in chosen if isinstance(item, Claim)]
+        races = [item for item in chosen if isinstance(item, Race)]
+        return claims, races
+
+    def _selects(self, pattern: str, item: Claim | Race) -> bool:
+        paper = None if self.files else paper_named(pattern)
+        if paper and isinstance(item, Claim):
+            return paper_of(item.id, item.source) == paper.name
+        return _matches(item.id, pattern)
 
 
 def _matches(item_id: str, pattern: str) -> bool:

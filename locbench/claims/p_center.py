@@ -66,6 +66,7 @@ CLAIMS = [
         summary="median search over the radii, with Kariv and Hakimi's test",
         source=f"{CENTER_THESIS}, Table 3.1, after Chandrasekaran and Tamir",
         hypotheses=ON_A_TREE,
+        naive="p-center/naive",
         sizes=doubling(128, 2048),
         full_sizes=spread(256, 4096, 7),
         seeds=2,

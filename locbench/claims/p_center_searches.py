@@ -129,6 +129,7 @@ def claim(search: Search, capacitated: bool) -> Claim:
         source=f"{CENTER_THESIS}, Table {table}, after {search.authors}",
         hypotheses=f"{EQUAL_CAPACITIES if capacitated else 'A tree.'} {search.scope}",
         note=search.note,
+        naive=None if capacitated else "p-center/naive",
         minor_largest=min(search.largest, 2048),
         sizes=doubling(max(search.largest // 128, 32), search.largest),
         full_sizes=doubling(max(search.largest // 128, 32), 8 * search.largest),

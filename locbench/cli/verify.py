@@ -1,9 +1,9 @@
 """`locbench verify` and `locbench claims`."""
 
+import glob
 import math
-import os
-from collections import Counter
-from collections.abc import Sequence
+import shlex
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,13 +11,10 @@ import typer
 
 from locbench.cli.terminal import (
     REFUTED_OR_INFEASIBLE,
-    complain,
     err,
-    out,
     print_table,
     printable,
     progress,
-    warn,
 )
 from locbench.common.cores import available_cores
 from locbench.common.errors import InputError
@@ -32,19 +29,12 @@ Patterns = Annotated[
     list[str] | None,
     typer.Argument(
         metavar="[PATTERN]...",
-        help="Claim ids, families or globs; your own .py files of claims; or, with --from-asv, benchmarks.",
+        help="Claim ids, families, globs or papers' authors; your own .py files of claims; "
+        "or, with --from-asv, benchmarks.",
     ),
 ]
-VERDICT_STYLES = {
-    "tight": "green",
-    "holds": "blue",
-    "inconclusive": "yellow",
-    "refuted": "red",
-    "failed": "red",
-}
 MAX_DEFAULT_JOBS = 4
-PLOTS_WORTH_WORKERS = 8
-FEW_KINDS = 4
+CLAIMS_WORTH_WORKERS = 4  # the plots of fewer are drawn before a worker has started
 
 
 def claims(patterns: Patterns = None) -> None:
@@ -90,8 +80,12 @@ def verify(
     asv_results: Annotated[
         Path, typer.Option(metavar="PATH", help="asv's results folder, or one file of it.")
     ] = Path(".asv/results"),
+    rows: Annotated[
+        bool, typer.Option("--rows", help="Print a row for every claim of a whole run, not a summary.")
+    ] = False,
 ) -> None:
     """Measure complexity claims, judge them, and write a report."""
+    from locbench.cli.verdict_tables import conclude, print_rows, print_summary
     from locbench.common.checks import as_positive, require_choice
     from locbench.complexity.claim import METERS
     from locbench.complexity.meters.workers import WorkerPool
@@ -125,21 +119,57 @@ def verify(
         with lock_of(folder):  # a folder that cannot be written fails here, before anything is measured
             journal = Journal(journal_file)
             if fresh:
-                journal.forget((*(f"{claim.id}|" for claim in chosen), *(f"{race.id}|" for race in races)))
+                journal.forget([claim.id for claim in chosen] + [race.id for race in races])
         verifier = Verifier(catalog, journal, full, digest(machine), meter)
         run = Run(verifier, chosen, races, bound, jobs, scheduler, timeout)
         results, raced = _measure(run)
         if hunt:
             results, interrupted = _hunt(run, results, hunt)
+        with lock_of(folder):
+            journal.pack()
         document = as_document(results, raced, machine)
     catalog.group([*document["claims"], *document["races"]])
+    flags = {
+        "--full": full,
+        "--bound": bound,
+        "--meter": meter,
+        "--hunt": hunt,
+        "--from-asv": from_asv,
+        "--asv-results": from_asv and asv_results,
+    }
+    for entry in document["claims"]:
+        entry["command"] = _command(entry["id"], patterns or [], flags)
+    document["papers"] = catalog.papers()
     with WorkerPool(jobs) as workers:
-        write_report(document, folder, workers if len(document["claims"]) > PLOTS_WORTH_WORKERS else None)
-    stands = _summarize(document, folder)
+        rebuilt = [] if from_asv or interrupted else catalog.reproductions(names)
+        document["reproductions"] = list(workers.map(_reproduce, rebuilt))
+        write_report(document, folder, workers if len(document["claims"]) > CLAIMS_WORTH_WORKERS else None)
+    (print_rows if rows or patterns else print_summary)(document)
+    is_sound = conclude(document, folder)
     if interrupted:
         raise KeyboardInterrupt
-    if not stands:
+    if not is_sound:
         raise typer.Exit(REFUTED_OR_INFEASIBLE)
+
+
+def _reproduce(reproduction_id: str) -> dict[str, Any]:
+    from locbench.claims.reproductions import reproduce
+
+    return reproduce(reproduction_id)
+
+
+def _command(claim_id: str, patterns: list[str], flags: Mapping[str, object]) -> str:
+    """The command that judges one claim again as this run did. A flag whose value is True takes none."""
+    words = [
+        "locbench",
+        "verify",
+        *(each for each in patterns if each.endswith(".py")),
+        glob.escape(claim_id),
+    ]
+    for flag, value in flags.items():
+        if value:
+            words += [flag] if value is True else [flag, str(value)]
+    return shlex.join(words)
 
 
 def _open_folder(folder: Path) -> Path:
@@ -217,78 +247,3 @@ def _catalog(patterns: list[str] | None) -> tuple["ClaimCatalog", list[str]]:
 
     files = tuple(Path(pattern).absolute() for pattern in patterns or () if pattern.endswith(".py"))
     return ClaimCatalog(files), [pattern for pattern in patterns or () if not pattern.endswith(".py")]
-
-
-def _summarize(document: dict[str, Any], folder: Path) -> bool:
-    """Print a row for each claim. Returns whether nothing failed, and every verdict is one that stands."""
-    rows = [row for claim in document["claims"] for row in _rows(claim)]
-    header = ["claim", "verdict", "bound", "growth beyond the bound", "detects", "kinds", "sizes", "where"]
-    print_table(header, rows, VERDICT_STYLES)
-    for claim in document["claims"]:
-        if claim["starts_late"]:
-            out.print(printable(f"{claim['id']} starts late: {claim['starts_late']}"), soft_wrap=True)
-    for claim in document["claims"]:
-        if claim["hunt"]:
-            out.print(printable(f"{claim['id']} was hunted: {claim['hunt']['summary']}"), soft_wrap=True)
-    for claim in document["claims"]:
-        for message in claim["warnings"]:
-            warn(f"{claim['id']}: {message}")
-    failures = [entry for entry in (*document["claims"], *document["races"]) if entry["error"]]
-    for entry in failures:
-        complain(f"{entry['id']}: {entry['error']}")
-    for claim in document["claims"]:
-        if claim["finding"] and claim["verdict"] == "refuted":
-            out.print(printable(f"{claim['id']} is known to be false: {claim['finding']}"), soft_wrap=True)
-        elif claim["finding"] and not claim["error"]:
-            complain(f"{claim['id']} has a finding, so it should be refuted, but it is {claim['verdict']}")
-    tally = Counter(claim["verdict"] for claim in document["claims"])
-    counts = ", ".join(f"{number} {verdict}" for verdict, number in tally.most_common())
-    differing = sum(len({w["verdict"] for w in claim["workloads"]}) > 1 for claim in document["claims"])
-    counts += f"; on {differing}, the verdict differs by workload" * bool(differing)
-    out.print(f"\n{counts}. Report: {folder / 'index.html'}", soft_wrap=True)
-    return not failures and all(map(_stands, document["claims"]))
-
-
-def _stands(claim: dict[str, Any]) -> bool:
-    """Whether a verdict is as it should be. A finding must be refuted, and a published bound decided."""
-    if claim["finding"]:
-        return claim["verdict"] == "refuted"
-    return claim["verdict"] not in (("refuted", "inconclusive") if claim["paper"] else ("refuted",))
-
-
-def _rows(claim: dict[str, Any]) -> list[list[object]]:
-    """The claim's row of the table, and its workloads' rows if their verdicts differ.
-
-    Of many workloads, it lists only those that make the claim refuted or inconclusive.
-    """
-    kinds = claim["workloads"]
-    sizes = [size for kind in kinds for size in kind["sizes"]]
-    span = f"{min(sizes)}–{max(sizes)}" + ", starts late" * bool(claim["starts_late"]) if sizes else ""
-    where = (claim["where"] or "").removeprefix(f"{Path.cwd()}{os.sep}").removeprefix("locbench/algorithms/")
-    found = [
-        claim["verdict"],
-        claim["bound"],
-        claim.get("growth", ""),
-        claim["detects"] or "none" * bool(kinds),
-    ]
-    still_open = sum(kind["verdict"] == "inconclusive" for kind in kinds)
-    tried = f"{len(kinds) + len(claim['screened']) or ''}" + f", {still_open} open" * (
-        0 < still_open < len(kinds)
-    )
-    rows = [[claim["id"], *found, tried, span, where]]
-    if len({kind["verdict"] for kind in kinds}) > 1:
-        rows += [
-            [
-                f"  {kind['workload']}",
-                kind["verdict"],
-                "",
-                kind["growth"],
-                kind["detects"] or "none",
-                "",
-                "",
-                "",
-            ]
-            for kind in kinds
-            if len(kinds) <= FEW_KINDS or kind["verdict"] == claim["verdict"] not in ("tight", "holds")
-        ]
-    return rows

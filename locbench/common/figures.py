@@ -26,6 +26,8 @@ STYLE: Any = {
     "text.parse_math": False,  # a $ in a user's label is a dollar
     "figure.autolayout": False,  # these two keep a user's settings out of a fixed layout
     "figure.constrained_layout.use": False,
+    "svg.fonttype": "none",  # text stays text, which is small, and can be searched and edited
+    "svg.hashsalt": "locbench",  # so that the same figure gives the same file
     "font.size": 9,
     "axes.formatter.useoffset": False,
     "axes.titlesize": 10,
@@ -37,6 +39,8 @@ STYLE: Any = {
     "lines.markersize": 4,
     "grid.color": "#e8e8e8",
 }
+# The multiples of a power of ten that get a tick, by the ratio of the greatest value to the least.
+_TICKS = ((100, (1,)), (15, (1, 3)), (5, (1, 2, 5)), (1, (1, 1.5, 2, 3, 4, 5, 6, 8)))
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -65,7 +69,7 @@ def log_axes(axes: Axes, label: str) -> None:
     axes.grid()
     for axis, interval in ((axes.xaxis, axes.dataLim.intervalx), (axes.yaxis, axes.dataLim.intervaly)):
         span = interval[1] / interval[0] if 0 < interval[0] < math.inf else math.inf
-        steps = (1,) if span > 300 else (1, 2, 5) if span > 5 else (1, 1.5, 2, 3, 4, 5, 6, 8)
+        steps = next((each for least_span, each in _TICKS if span > least_span), _TICKS[-1][1])
         axis.set_major_locator(LogLocator(subs=steps))
         axis.set_major_formatter(FuncFormatter(_tick_label))
         axis.set_minor_locator(NullLocator())

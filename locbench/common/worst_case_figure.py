@@ -4,10 +4,10 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
 from matplotlib.figure import Figure
 
-from locbench.common.figures import BLUE, GREY, RED, log_axes
+from locbench.common.figures import BLUE, RED, log_axes
+from locbench.common.instance_figure import draw_part
 
 
 class Curve(NamedTuple):
@@ -33,13 +33,4 @@ def draw_worst_case(
     growth.set_xlabel(variable)
     growth.legend()
     for axes, part in zip(inputs, parts, strict=True):
-        columns = [np.array(column, float) for column in part["columns"]]
-        if len(columns) == 1:
-            axes.plot(part["rows"], columns[0], ".", color=RED)
-            axes.set(xlabel="row", ylabel="value")
-        else:
-            axes.plot(*columns, color=GREY, lw=0.3, alpha=0.4)
-            dots = axes.scatter(*columns, c=part["rows"], s=9, cmap="viridis", zorder=2)
-            figure.colorbar(dots, ax=axes, label="row", shrink=0.7)
-            axes.set(xlabel="first column", ylabel="second column")
-        axes.set_title(part["name"])
+        draw_part(axes, part)

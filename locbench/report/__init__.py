@@ -1,4 +1,4 @@
 """The HTML report of `locbench verify`, and the pictures of answers that `--plot` draws.
 
-Start at pages.py for the report, and at plane_plots.py for the pictures.
+Start at pages.py and templates/ for the report, and at plane_plots.py for the pictures.
 """

@@ -1,84 +1,114 @@
 """Plots of claims and races, drawn from their entries in results.json."""
 
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from itertools import cycle
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
-from locbench.common.figures import BLUE, COLOURS, GREEN, GREY, ORANGE, label_lines, log_axes
+from locbench.common.arrays import Floats
+from locbench.common.figures import BLUE, COLOURS, GREEN, GREY, ORANGE, RED, label_lines, log_axes
+from locbench.common.instance_figure import draw_part
 from locbench.common.worst_case_figure import Curve, draw_worst_case
 from locbench.report.figures import picture
+from locbench.report.mathematics import as_plain
+from locbench.report.wording import cost_name
 
-COSTS = {"memory": "peak bytes"} | {m: m for m in ("steps", "instructions", "seconds", "allocated bytes")}
-MOST_NAMED = 4
+Entry = Mapping[str, Any]
+
+MOST_NAMED = 4  # workloads in a legend
+LABEL_WIDTH = 52  # characters, so that a legend stays inside its panel
 FAINT: dict[str, Any] = {"color": GREY, "alpha": 0.3, "lw": 0.7}
 METHOD_COLOURS = {"naive": ORANGE, "paper": BLUE, "auto": GREEN}
 
 
-def plot_claim(claim: dict[str, Any], path: Path) -> None:
-    """Draw a claim's figure: counts and seconds above, and count ÷ bound and time per count below.
+@contextmanager
+def _laid_out_by_hand(path: Path, width: float, height: float) -> Iterator[Figure]:
+    """With any layout engine, saving draws a figure twice, and a report has hundreds."""
+    with picture(path, width, height) as figure:
+        figure.set_layout_engine(None)
+        yield figure
 
-    A last panel shows the source lines with the most steps, if the claim has them.
-    """
-    lines = claim.get("lines", [])
-    with picture(path, 9.6, 8 if lines else 5.8) as figure:
-        figure.set_layout_engine(None)  # with any engine, even "none", saving draws the figure twice
-        top, bottom = (0.945, 0.35) if lines else (0.92, 0.08)
-        margins = {"left": 0.08, "right": 0.98, "top": top, "bottom": bottom, "hspace": 0.1, "wspace": 0.2}
-        (counts, seconds), (ratio, unit_time) = figure.subplots(
-            2, 2, sharex=True, height_ratios=(3, 2), gridspec_kw=margins
+
+def plot_cost(claim: Entry, path: Path) -> None:
+    """Draw the cost on the deciding workload against the bound, beside any naive method's."""
+    kind = next(kind for kind in claim["workloads"] if kind["workload"] == claim["workload"])
+    sizes, costs, limits = (np.array(kind[key], float) for key in ("sizes", "operations", "bound_values"))
+    is_refuted = claim["verdict"] == "refuted"
+    colour = RED if is_refuted else BLUE
+    # A bound that is kept gets the least constant that covers the cost. One that is not starts level with it.
+    constant = costs[0] / limits[0] if is_refuted else max(costs / limits)
+    with _laid_out_by_hand(path, 4.4, 3.3) as figure:
+        axes = figure.add_axes((0.15, 0.13, 0.81, 0.68))
+        axes.fill_between(sizes, *_spread(kind), color=colour, alpha=0.25, lw=0)
+        axes.plot(sizes, costs, "o-", color=colour, label=_label(f"measured on: {kind['workload']}"))
+        bound = as_plain(claim["bound"])
+        axes.plot(sizes, constant * limits, "k--", lw=1, label=_label(f"the bound {bound}, scaled"))
+        naive = claim["naive"]
+        if naive and cost_name(naive, "") in ("", cost_name(claim, "")):
+            label = f"the naive method, {as_plain(naive.get('bound', naive['id']))}"
+            axes.plot(naive["sizes"], naive["operations"], "s-", color=ORANGE, label=_label(label))
+        log_axes(axes, cost_name(claim, claim["counts"]))
+        axes.set_xlabel(claim["variable"])
+        axes.legend(loc="lower left", bbox_to_anchor=(-0.02, 1), fontsize=9, borderpad=0, labelspacing=0.3)
+
+
+def _spread(kind: Entry) -> tuple[Floats, Floats]:
+    """The least and the greatest cost over the seeds, at each size."""
+    each_size, each_cost, _ = np.array(kind["samples"], float).T
+    by_size = [each_cost[each_size == size] for size in kind["sizes"]]
+    return np.array([min(costs) for costs in by_size]), np.array([max(costs) for costs in by_size])
+
+
+def _label(text: str) -> str:
+    return text if len(text) <= LABEL_WIDTH else f"{text[: LABEL_WIDTH - 1]}…"
+
+
+def plot_instance(claim: Entry, path: Path) -> None:
+    """Draw a small instance of the deciding workload."""
+    parts = claim["instance"]["parts"]
+    with _laid_out_by_hand(path, 4.4, 3.3) as figure:
+        margins = {"left": 0.17, "right": 0.96, "top": 0.92, "bottom": 0.13, "hspace": 0.75}
+        panels = figure.subplots(
+            len(parts), squeeze=False, height_ratios=(3, 1)[: len(parts)], gridspec_kw=margins
         )
-        if lines:
-            _plot_lines(claim, figure.add_axes((0.08, 0.06, 0.409, 0.22)))
-        figure.suptitle(f"{claim['id']}:  O({claim['bound']})  {claim['verdict']}", fontsize=12)
-        named, others = _named_and_others(claim)
-        for k, series in enumerate(others):
+        for axes, part in zip(panels.flat, parts, strict=True):
+            draw_part(axes, part)
+            axes.locator_params(nbins=4)
+
+
+def plot_kinds(claim: Entry, path: Path) -> None:
+    """Draw each workload's cost ÷ the bound, and the times of those that were timed."""
+    named, others = _named_and_others(claim)
+    with _laid_out_by_hand(path, 8.8, 3.6) as figure:
+        margins = {"left": 0.08, "right": 0.98, "top": 0.74, "bottom": 0.12, "wspace": 0.2}
+        ratio, seconds = figure.subplots(1, 2, gridspec_kw=margins)
+        for k, kind in enumerate(others):
             label = f"{len(others)} other kinds" if k == 0 else None
-            counts.plot(series["sizes"], series["operations"], label=label, **FAINT)
-            ratio.plot(series["sizes"], np.divide(series["operations"], series["bound_values"]), **FAINT)
-        for series, colour in zip(named, cycle(COLOURS)):
-            sizes, operations = series["sizes"], np.array(series["operations"])
-            counts.plot(sizes, operations, "o-", color=colour, label=series["workload"])
-            each_size, each_count, each_limit = np.transpose(series["samples"])
-            ratio.plot(each_size, each_count / each_limit, ".", color=colour, alpha=0.2, markersize=3)
-            ratio.plot(sizes, operations / series["bound_values"], "o-", color=colour, label=series["growth"])
-            if series["seconds"]:
-                seconds.plot(sizes, series["seconds"], "o-", color=colour)
-                unit_time.plot(sizes, 1e9 * np.array(series["seconds"]) / operations, "o-", color=colour)
-        limits = np.array(claim["bound_values"])
-        for axes, key in ((counts, "operations"), (seconds, "seconds")):
-            if claim[key]:
-                # Counts meet the bound at the first size; times at the last, where overhead is least.
-                k = 0 if key == "operations" else -1
-                axes.plot(
-                    claim["sizes"],
-                    limits * claim[key][k] / limits[k],
-                    "k--",
-                    lw=1,
-                    label=f"{claim['bound']}, scaled",
-                )
-            if claim["naive"] and claim["naive"][key]:
-                axes.plot(
-                    claim["naive"]["sizes"], claim["naive"][key], "s:", color=GREY, label=claim["naive"]["id"]
-                )
-        labels = {
-            counts: COSTS.get(claim.get("meter", ""), claim["counts"]),
-            seconds: "seconds",
-            unit_time: "ns per count",
-        }
-        for axes, label in labels.items():
-            log_axes(axes, label)
-        ratio.set(xlabel=claim["variable"], ylabel="count ÷ bound", ylim=(0, 1.3 * ratio.get_ylim()[1]))
-        ratio.ticklabel_format(axis="y", scilimits=(-9, 9))
-        ratio.grid()
-        unit_time.set_xlabel(claim["variable"])
-        counts.legend(loc="best")
-        ratio.legend(loc="best")
+            ratio.plot(
+                kind["sizes"], np.divide(kind["operations"], kind["bound_values"]), label=label, **FAINT
+            )
+        for kind, colour in zip(named, cycle(COLOURS)):
+            sizes, limits = kind["sizes"], np.array(kind["bound_values"])
+            ratio.fill_between(sizes, *(_spread(kind) / limits), color=colour, alpha=0.2, lw=0)
+            ratio.plot(sizes, kind["operations"] / limits, "o-", color=colour, label=_label(kind["workload"]))
+            if kind["seconds"]:
+                seconds.plot(sizes, kind["seconds"], "o-", color=colour)
+        if (naive := claim["naive"]) and naive["seconds"]:
+            seconds.plot(naive["sizes"], naive["seconds"], "s:", color=GREY, label=_label(naive["id"]))
+        log_axes(ratio, f"{cost_name(claim, claim['counts'])} ÷ bound")
+        log_axes(seconds, "seconds")
+        seconds.set_visible(bool(seconds.get_lines()))
+        for axes in (ratio, seconds):
+            axes.set_xlabel(claim["variable"])
+            if axes.get_legend_handles_labels()[0]:
+                axes.legend(loc="lower left", bbox_to_anchor=(0, 1), labelspacing=0.3)
 
 
-def _named_and_others(claim: dict[str, Any]) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+def _named_and_others(claim: Entry) -> tuple[list[Entry], list[Entry]]:
     """Split the workloads into those that the legend names and the rest.
 
     Of many, it names the one that decides the verdict, the costliest, and the first that were timed.
@@ -92,24 +122,24 @@ def _named_and_others(claim: dict[str, Any]) -> tuple[list[dict[str, Any]], list
     return [k for k in kinds if k["workload"] in names], [k for k in kinds if k["workload"] not in names]
 
 
-def _plot_lines(claim: dict[str, Any], axes: Axes) -> None:
-    """Plot each large source line's steps ÷ the bound. One that keeps pace with the bound is level."""
-    for line, colour in zip(claim["lines"], cycle(COLOURS)):
-        ratios = np.ma.masked_equal(line["steps"], 0) / claim["bound_values"]
-        label = f"{line['function']}, {line['where'].rpartition('/')[2]} ({line['share']:.1%})"
-        label += ": outgrows the bound" * line["outgrows"]
-        axes.plot(claim["sizes"], ratios, "D--" if line["outgrows"] else "o-", color=colour, label=label)
-    log_axes(axes, f"{'bytes' if claim['meter'] == 'allocated bytes' else 'steps'} of a line ÷ bound")
-    axes.set_xlabel(claim["variable"])
-    title = f"The largest lines on: {claim['workload']}"
-    label_lines(axes, title=title, loc="center left", bbox_to_anchor=(1.04, 0.5), alignment="left")
+def plot_lines(claim: Entry, path: Path) -> None:
+    """Draw each large source line's steps ÷ the bound. One that keeps pace with the bound is level."""
+    with _laid_out_by_hand(path, 8.8, 2.6) as figure:
+        axes = figure.add_axes((0.08, 0.17, 0.409, 0.78))
+        for line, colour in zip(claim["lines"], cycle(COLOURS)):
+            ratios = np.ma.masked_equal(line["steps"], 0) / claim["bound_values"]
+            label = _label(f"{line['share']:.1%}: {line['where'].rpartition('/')[2]}, {line['function']}")
+            axes.plot(claim["sizes"], ratios, "D--" if line["outgrows"] else "o-", color=colour, label=label)
+        log_axes(axes, f"{'bytes' if claim['meter'] == 'allocated bytes' else 'steps'} of a line ÷ bound")
+        axes.set_xlabel(claim["variable"])
+        label_lines(axes, loc="center left", bbox_to_anchor=(1.04, 0.5))
 
 
-def plot_hunt(claim: dict[str, Any], path: Path) -> None:
+def plot_hunt(claim: Entry, path: Path) -> None:
     """The growth on a kind of instance and on its dearest recipe, with that input."""
     hunt = claim["hunt"]
     typical = next(kind for kind in claim["workloads"] if kind["workload"] == hunt["workload"])
-    meter = COSTS.get(typical["meter"], claim["counts"])
+    meter = cost_name(typical, claim["counts"])
     curves = [
         Curve(f"{name}: {series['verdict']}", series["sizes"], series["operations"], meter)
         for name, series in ((hunt["workload"], typical), (f"steered by {hunt['recipe']!r}", hunt["series"]))
@@ -120,9 +150,9 @@ def plot_hunt(claim: dict[str, Any], path: Path) -> None:
         draw_worst_case(figure, title, curves, hunt["input"], claim["variable"])
 
 
-def plot_race(race: dict[str, Any], path: Path) -> None:
+def plot_race(race: Entry, path: Path) -> None:
     """Each method's seconds, with a line where one overtakes another."""
-    with picture(path, 7.5, 4.2) as figure:
+    with picture(path, 6.4, 3.8) as figure:
         axes = figure.subplots()
         spare = cycle(COLOURS[3:])
         for name, laps in race["methods"].items():

@@ -22,7 +22,14 @@ CLAIM_DEFAULTS: dict[str, Any] = {
     "hunt": None,
     "family": None,
     "paper": None,
+    "result": None,
+    "order": None,
+    "instance": None,
+    "on_one_line": False,
+    "command": "",
+    "naive": None,
 }
+KINDS = ("claims", "races", "reproductions")
 
 
 def lock_of(folder: Path) -> BaseFileLock:
@@ -34,14 +41,16 @@ def merged(document: dict[str, Any], path: Path) -> dict[str, Any]:
     """The document, with the earlier entries that it does not replace. Those keep their `machine`."""
     earlier = _read(path)
     result = dict(document)
-    for kind in ("claims", "races"):
+    result["papers"] = document.get("papers") or earlier.get("papers", [])
+    for kind in KINDS:
         entries = {entry["id"]: {"machine": earlier["machine"], **entry} for entry in earlier.get(kind, [])}
-        result[kind] = list((entries | {entry["id"]: entry for entry in document[kind]}).values())
+        result[kind] = list((entries | {entry["id"]: entry for entry in document.get(kind, [])}).values())
     return result
 
 
 def with_defaults(entry: dict[str, Any]) -> dict[str, Any]:
-    return {**CLAIM_DEFAULTS, **entry, "workloads": [CLAIM_DEFAULTS | w for w in entry.get("workloads", [])]}
+    workloads = [CLAIM_DEFAULTS | workload for workload in entry.get("workloads", [])]
+    return {**CLAIM_DEFAULTS, "stated_bound": entry["bound"], **entry, "workloads": workloads}
 
 
 def _read(path: Path) -> dict[str, Any]:
@@ -50,7 +59,7 @@ def _read(path: Path) -> dict[str, Any]:
         return {}
     try:
         earlier = json.loads(path.read_bytes())
-        entries = [*earlier["claims"], *earlier["races"]]
+        entries = [*earlier["claims"], *earlier["races"], *earlier.get("reproductions", [])]
         if (
             earlier["format"] == 1
             and "machine" in earlier

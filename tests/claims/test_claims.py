@@ -13,7 +13,7 @@ from locbench.checking.evidence import CheckFailed
 from locbench.checking.optima import cap_radius
 from locbench.checking.rectilinear import require_convex_optimum
 from locbench.claims._checks import proved, unaided
-from locbench.claims._families import paper_of
+from locbench.claims._papers import paper_of
 from locbench.claims.catalog import ClaimCatalog
 
 CLAIMS = {claim.id: claim for claim in ClaimCatalog().claims}

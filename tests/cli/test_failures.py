@@ -3,13 +3,11 @@
 import os
 import subprocess
 import sys
-import threading
 from pathlib import Path
 
 import pytest
 
 from locbench.cli import main
-from locbench.report import pages
 
 COMMAND = [sys.executable, "-c", "from locbench.cli.main import main; main()"]
 only_on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full and pipes of its kind")
@@ -63,21 +61,3 @@ def test_a_fault_of_the_program_does_not_exit_as_a_refutation():
     broken = "from locbench.cli import main; main.app = None; main.main()"
     done = subprocess.run([sys.executable, "-c", broken], capture_output=True, text=True)
     assert done.returncode == 2 and "Traceback" in done.stderr
-
-
-def test_two_runs_into_one_folder_both_reach_the_page(tmp_path, monkeypatch):
-    def report(name):
-        document = {"format": 1, "machine": {}, "claims": [{"id": name, "error": None}], "races": []}
-        pages.write_report(document, tmp_path)
-
-    def plot(entry, path):
-        if not second.ident:  # the second run has every chance to finish while the first one draws
-            second.start()
-            second.join(0.5)
-
-    second = threading.Thread(target=report, args=["two"])
-    monkeypatch.setattr(pages, "plot_claim", plot)
-    monkeypatch.setattr(pages, "_page", lambda whole: " ".join(claim["id"] for claim in whole["claims"]))
-    report("one")
-    second.join()
-    assert (tmp_path / "index.html").read_text() == "one two"

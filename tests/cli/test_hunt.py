@@ -83,7 +83,7 @@ def test_a_hunt_refutes_a_slow_claim_and_fails_a_wrong_one(hunt):
     assert (fixed["verdict"], fixed["recipe"]) == ("tight", None) and "draw nothing" in outcome.out
     page = Path("report/index.html").read_text(encoding="utf-8")
     assert all(
-        f"plots/hunt-{name}.png" in page and Path(f"report/plots/hunt-{name}.png").exists()
+        f"plots/{name}.hunt.svg" in page and Path(f"report/plots/{name}.hunt.svg").exists()
         for name in ("slow", "wrong")
     )
 

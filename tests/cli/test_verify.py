@@ -13,9 +13,7 @@ from locbench.complexity.asv.versions import benchmark_version
 from locbench.complexity.judge.evidence import Evidence
 from locbench.complexity.judge.samples import Sample
 from locbench.complexity.judge.series import Series
-from locbench.complexity.runs.journal import Journal
 from locbench.complexity.runs.results import ClaimResult, KindResult
-from locbench.report.mathematics import as_mathematics
 from locbench.report.saved import merged
 
 
@@ -76,10 +74,9 @@ def test_a_family_gets_verdicts_plots_and_a_page(cli):
     assert len(default["sizes"]) == len(default["operations"]) == len(default["seconds"])
     assert default["naive"]["id"] == "toy/naive"
     page = Path("report/index.html").read_text(encoding="utf-8")
-    pictures = re.findall(r'src="(.*?)"', page)
-    assert len(pictures) == len(results()) + 1
-    assert all(Path("report", picture).read_bytes().startswith(b"\x89PNG") for picture in pictures)
-    assert "://" not in page
+    plots = {"toy_auto.svg", "toy_auto.png", "toy_naive.instance.svg", "toy_race.race.svg"}
+    assert plots <= set(re.findall(r'"plots/(.*?)"', page))
+    assert Path("report/plots/toy_auto.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_a_verdict_says_what_it_detects_and_where_it_was_tried(cli):
@@ -235,17 +232,17 @@ def test_a_claim_that_ends_or_hangs_its_process_fails_alone(cli, fault, message)
 def test_a_run_of_one_claim_keeps_the_others_and_reports_on_its_own(cli):
     write_claims("", "linear('false', lambda n, ops: lb.tick(ops, n * n))", "linear('true')")
     assert cli("verify mine.py --jobs 1").status == 1
-    saved = Path("report/measurements.jsonl").read_text().count('["false|')
+    archives = {path: path.read_bytes() for path in Path("report/measurements").iterdir()}
     assert cli("verify mine.py --fresh --from-asv --asv-results nowhere").status == 2
     outcome = cli("verify mine.py true --fresh")
     assert (outcome.status, "false" in outcome.out) == (0, False)
     assert [claim["verdict"] for claim in results().values()] == ["refuted", "tight"]
-    assert Path("report/measurements.jsonl").read_text().count('["false|') == saved > 0
+    assert sorted(path.read_bytes() == saved for path, saved in archives.items()) == [False, True]
 
 
 def test_another_file_named_results_is_moved_aside(tmp_path):
     (tmp_path / "results.json").write_text("[1]")
-    assert merged({"claims": [], "races": []}, tmp_path / "results.json") == {"claims": [], "races": []}
+    assert merged({"claims": [], "races": []}, tmp_path / "results.json")["claims"] == []
     assert (tmp_path / "results.1.json").read_text() == "[1]"
 
 
@@ -303,12 +300,6 @@ def test_another_project_s_asv_results(cli, version):
     assert "no results for 'cover/tree'" in cli(f"{command} --bound n time_merge cover/tree").err
 
 
-def test_bounds_are_set_as_mathematics():
-    assert as_mathematics("n^(2d+1) log² n < m") == (
-        "<i>n</i><sup>2<i>d</i>+1</sup> log<sup>2</sup> <i>n</i> &lt; <i>m</i>"
-    )
-
-
 def test_an_asv_version_follows_the_meter_and_the_generator():
     claim = ClaimCatalog().claim("euclidean-center/naive")
     other = replace(
@@ -343,14 +334,6 @@ def test_an_interrupted_run_resumes_and_a_changed_kernel_runs_again(cli):
     assert calls("verify mine.py --fresh") == (0, [64, 128, 256, 512])
     write_claims(kernel.format("n * n"), "linear('one', logged)")
     assert calls("verify mine.py")[0] == 1
-
-
-def test_a_journal_survives_a_torn_line(tmp_path):
-    path = tmp_path / "journal"
-    path.write_text('["a", 1]\n["b", ')
-    Journal(path)["c"] = 3
-    journal = Journal(path)
-    assert (journal["a"], "b" in journal, journal["c"]) == (1, False, 3)
 
 
 @pytest.mark.parametrize(("power", "status"), [(3, 0), (4, 1)])

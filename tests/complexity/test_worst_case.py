@@ -2,7 +2,9 @@
 
 import os
 import threading
+from functools import partial
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -189,8 +191,10 @@ def test_shrinking_leaves_to_chance_what_does_not_matter():
     [
         ("abcde", ["input"], [97, 98, 99, 100, 101]),
         (lb.Args(3, rows=[(k, 0) for k in range(5)]), ["rows"], [0, 1, 2, 3, 4]),
-        ({"a": [2] * 5, "b": np.arange(4000)}, ["b", "a"], [0, 10, 20, 30, 40]),
+        ({"a": [2] * 5, "b": np.arange(2551)}, ["b", "a"], [0, 10, 20, 30, 40]),
         (lb.Network.from_edges(range(5), range(1, 6), np.ones(5)), ["input"], [0, 1, 2, 3, 4]),
+        ({"x": np.arange(99), "graph": nx.path_graph("abcdef")}, ["graph", "x"], [0, 1, 2, 3, 4]),
+        (partial(lb.ordered_median, np.eye(9), "median"), ["graph"], [1, 0, 0, 0, 0]),
     ],
 )
 def test_the_arrays_of_an_instance_are_found_for_its_picture(instance, names, first):

@@ -85,6 +85,11 @@ class Bench:
         task = self._asking(self.home, tasks.packed_calls, size)
         return self._values(self.home, {self._key("calls", size): task}, None)[0]["calls"]
 
+    def sketch(self, size: int) -> Packed:
+        """Return the `size`, and the `parts` from which to draw the instance of that size."""
+        task = self._asking(self.home, tasks.packed_sketch, size)
+        return self._values(self.home, {self._key("sketch", size): task}, None)[0]
+
     def ask(self, method: Callable[..., Any], *arguments: Any, timeout: float | None = None) -> Any:
         """Call a method of the subject in a worker."""
         task = self._asking(self._native, method, *arguments)

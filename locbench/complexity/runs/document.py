@@ -39,7 +39,7 @@ def describe_machine() -> dict[str, Any]:
 def as_document(
     claims: Sequence[ClaimResult], races: Sequence[RaceResult], machine: dict[str, Any]
 ) -> dict[str, Any]:
-    """The contents of results.json. docs/verdicts.md describes the format."""
+    """The contents of results.json. docs/report.md describes the format."""
     return {
         "format": FORMAT,
         "machine": machine,
@@ -68,8 +68,11 @@ def _claim_entry(result: ClaimResult) -> dict[str, Any]:
     return {
         "id": claim.id,
         "bound": result.bound,
+        "stated_bound": claim.bound,
         **deciding,
         "verdict": result.verdict,
+        "order": None if result.error else result.deciding.order,
+        "instance": result.instance,
         "detects": result.detects,
         "compiled": result.compiled,
         "finding": result.finding,
@@ -98,7 +101,12 @@ def _hunt_entry(hunt: HuntResult) -> dict[str, Any]:
 
 def _naive_entry(result: ClaimResult) -> dict[str, Any]:
     entry = _kind_entry(result.deciding)
-    return {"id": result.claim.id, **{key: entry[key] for key in ("sizes", "operations", "seconds")}}
+    return {
+        "id": result.claim.id,
+        "bound": result.bound,
+        "summary": result.claim.summary,
+        **{key: entry[key] for key in ("sizes", "operations", "seconds", "meter")},
+    }
 
 
 def _screened_entry(kind: KindResult) -> dict[str, Any]:
@@ -117,6 +125,7 @@ def _kind_entry(kind: KindResult) -> dict[str, Any]:
         "meter": series.meter,
         "notes": list(kind.evidence.notes),
         "minor": kind.minor,
+        "on_one_line": kind.judgement.on_one_line,
         "compiled": kind.steps.compiled_share,
         "lines": [line._asdict() for line in kind.lines],
         "samples": [(s.size, s.cost, limit) for s, limit in zip(series.samples, kind.limits, strict=True)],

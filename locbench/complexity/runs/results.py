@@ -4,15 +4,17 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from locbench.complexity.claim import Claim, Race
 from locbench.complexity.judge.evidence import Evidence
 from locbench.complexity.judge.hidden_work import time_drift
 from locbench.complexity.judge.judgement import Judgement, overall
 from locbench.complexity.judge.measurements import Line
+from locbench.complexity.judge.orders import UNKNOWN, order_of
 from locbench.complexity.judge.series import Series
-from locbench.complexity.judge.verdicts import least_of
+from locbench.complexity.judge.thresholds import MARGIN
+from locbench.complexity.judge.verdicts import bound_function, least_of
 from locbench.complexity.runs.hunting import Hunt
 from locbench.complexity.search.recipes import as_text, parse
 from locbench.complexity.search.scoring import Lead
@@ -70,19 +72,34 @@ class KindResult:
         values = [sample.variables.get(swept) for sample in series.samples]
         if judgement.verdict == "tight" and ":" in claim.id and len(set(values)) == 1 and None not in values:
             judgement = replace(judgement, verdict="holds").noting(f"with {swept} fixed")
-        # A whole run's steps by line would take gigabytes, and the main lines are kept.
-        brief = replace(evidence, series=[_without_lines(each) for each in evidence.series])
         steps = Steps.at_largest(evidence.by("steps"))
         limits = series.limits(bound)
-        return cls(name, brief, judgement, _without_lines(series), limits, lines, minor, steps=steps)
+        return cls(name, evidence, judgement, series, limits, lines, minor, steps=steps)
 
     @classmethod
     def of_screen(cls, bound: str, name: str, evidence: Evidence) -> "KindResult":
         judgement, series, lines = evidence.judge(bound)
-        brief = _without_lines(series)
-        return cls(
-            name, Evidence([brief]), judgement, brief, series.limits(bound), lines, True, screened=True
-        )
+        return cls(name, evidence, judgement, series, series.limits(bound), lines, True, screened=True)
+
+    def without_lines(self) -> "KindResult":
+        """Drop each sample's steps by line. The main `lines` are kept."""
+        evidence = replace(self.evidence, series=[_without_lines(each) for each in self.evidence.series])
+        return replace(self, evidence=evidence, series=_without_lines(self.series))
+
+    @property
+    def order(self) -> str | None:
+        """The usual order that the cost reaches, in the size n, if the verdict says that it is not the bound.
+
+        It is None if no order fits, or if the one that fits cannot be told from the bound.
+        """
+        direction = {"holds": -1, "refuted": 1}.get(self.judgement.verdict)
+        if not direction or (name := order_of(self.evidence).name) == UNKNOWN:
+            return None
+        sizes, limits = self.series.sizes, self.series.by_size(self.limits)
+        of_size = bound_function(name)
+        rise = math.log(of_size(sizes[-1]) / of_size(sizes[0]) * limits[0] / limits[-1])
+        log_factors = rise / math.log(math.log(sizes[-1]) / math.log(sizes[0]))
+        return name if direction * log_factors > MARGIN else None
 
 
 def _without_lines(series: Series) -> Series:
@@ -154,12 +171,19 @@ class ClaimResult:
     error: str | None = None
     naive: "ClaimResult | None" = None  # drawn beside this one
     hunt: HuntResult | None = None
+    instance: dict[str, Any] | None = None  # a sketch of one of the deciding workload's
+
+    def condensed(self) -> "ClaimResult":
+        """Keep the steps by line of the deciding workload alone. A whole run's would take gigabytes."""
+        deciding = self.deciding
+        return replace(self, kinds=[k if k is deciding else k.without_lines() for k in self.kinds])
 
     def after(self, hunt: HuntResult) -> "ClaimResult":
         """Return this result with a hunt added. A recipe that refutes the bound becomes one more kind."""
         refuting = [hunt.kind] if hunt.kind and hunt.found.is_worse else []
         error = f"{hunt.workload}: {hunt.failure}" if hunt.failure else None
-        return replace(self, hunt=hunt, kinds=self.kinds + refuting, error=error)
+        instance = None if refuting else self.instance  # the hunt has a picture of its own
+        return replace(self, hunt=hunt, kinds=self.kinds + refuting, error=error, instance=instance)
 
     @property
     def verdict(self) -> str:

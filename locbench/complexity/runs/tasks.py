@@ -132,6 +132,10 @@ def packed_calls(subject: Subject, size: int) -> Packed:
     return {"calls": logarithmic_calls(subject.uncached_call(size))}
 
 
+def packed_sketch(subject: Subject, size: int) -> Packed:
+    return {"size": size, "parts": subject.sketch(size)}
+
+
 @cache
 def warm_up_racing(raced: Raced, method: str) -> None:
     race = raced.catalog.race(raced.race_id)

@@ -17,6 +17,7 @@ LATER_SIZES = 2  # a gentler rise is judged again on so many of its last sizes, 
 SMALL_SIZE, WIDE_SIZE, AMPLE_SIZE = 2**6, 2**10, 2**12
 LAST_SIZE = 2**20  # larger instances strain the memory, and show nothing new
 WATCHED_SIZE = 2**17  # beyond this, the processor's caches alone make time outgrow the steps
+SKETCHED_SIZE = 48  # the picture of an instance this large shows its shape, and each of its points
 ENOUGH_SIZES = 5  # the fewest that show the shape of a curve
 STEP_FACTOR = 6  # the next size may cost this many times the last, so that one step cannot spend the budget
 NOTICEABLE_SECONDS = 2e-3  # a shorter reading is mostly the meter's overhead, and predicts nothing

@@ -1,6 +1,7 @@
 """Measuring one claim or race to the end, and judging it."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from importlib.metadata import version
@@ -34,6 +35,7 @@ from locbench.complexity.runs.thresholds import (
     RACE_SECONDS,
     RACE_SECONDS_FULL,
     SEED_FACTOR,
+    SKETCHED_SIZE,
 )
 
 # Counts differ between versions by constant factors, so a series must never mix them.
@@ -60,7 +62,7 @@ class Verifier:
         """Measure and judge every workload of a claim."""
         text = bound or claim.bound
         try:
-            return ClaimResult(claim, text, list(self.kinds(claim, text, workers)))
+            return ClaimResult(claim, text, list(self.kinds(claim, text, workers))).condensed()
         except Exception as error:
             return ClaimResult(claim, text, error=describe_error(error))
 
@@ -138,10 +140,10 @@ class Verifier:
                 bench.warm_up("seconds")
 
     def time(self, result: ClaimResult, worker: Workers) -> ClaimResult:
-        """Add times to a counted claim."""
+        """Add times to a counted claim, and a sketch of an instance of its deciding workload."""
         if result.error:
             return result
-        kinds = list(result.kinds)
+        kinds, instance = list(result.kinds), None
         try:
             for k, bench in self._timed(result, worker).items():
                 sizes = kinds[k].series.sizes
@@ -150,9 +152,12 @@ class Verifier:
                 bench.take("seconds", brief, SEED_FACTOR)
                 samples = [sample for size in sizes for sample in bench.taken("seconds", size)]
                 kinds[k] = replace(kinds[k], times=Series("seconds", samples))
+                if result.kinds[k] is result.deciding:
+                    with suppress(Exception):  # an input that cannot be drawn must not lose the verdict
+                        instance = bench.sketch(min(sizes, key=lambda size: abs(size - SKETCHED_SIZE)))
         except Exception as error:
             return replace(result, error=describe_error(error))
-        return replace(result, kinds=kinds)
+        return replace(result, kinds=kinds, instance=instance)
 
     def _timed(self, result: ClaimResult, workers: Workers) -> dict[int, Bench]:
         """Return the benches of the workloads to time, keyed by their index in `result.kinds`.
