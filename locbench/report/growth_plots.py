@@ -20,7 +20,7 @@ from locbench.report.wording import cost_name
 Entry = Mapping[str, Any]
 
 MOST_NAMED = 4  # workloads in a legend
-LABEL_WIDTH = 52  # characters, so that a legend stays inside its panel
+LABEL_WIDTH = 48  # characters, so that a legend stays inside its panel
 FAINT: dict[str, Any] = {"color": GREY, "alpha": 0.3, "lw": 0.7}
 METHOD_COLOURS = {"naive": ORANGE, "paper": BLUE, "auto": GREEN}
 
@@ -44,7 +44,7 @@ def plot_cost(claim: Entry, path: Path) -> None:
     with _laid_out_by_hand(path, 4.4, 3.3) as figure:
         axes = figure.add_axes((0.15, 0.13, 0.81, 0.68))
         axes.fill_between(sizes, *_spread(kind), color=colour, alpha=0.25, lw=0)
-        axes.plot(sizes, costs, "o-", color=colour, label=_label(f"measured on: {kind['workload']}"))
+        axes.plot(sizes, costs, "o-", color=colour, label=_label(f"measured: {kind['workload']}"))
         bound = as_plain(claim["bound"])
         axes.plot(sizes, constant * limits, "k--", lw=1, label=_label(f"the bound {bound}, scaled"))
         naive = claim["naive"]
@@ -53,7 +53,7 @@ def plot_cost(claim: Entry, path: Path) -> None:
             axes.plot(naive["sizes"], naive["operations"], "s-", color=ORANGE, label=_label(label))
         log_axes(axes, cost_name(claim, claim["counts"]))
         axes.set_xlabel(claim["variable"])
-        axes.legend(loc="lower left", bbox_to_anchor=(-0.02, 1), fontsize=9, borderpad=0, labelspacing=0.3)
+        axes.legend(loc="lower left", bbox_to_anchor=(-0.1, 1), fontsize=9, borderpad=0, labelspacing=0.3)
 
 
 def _spread(kind: Entry) -> tuple[Floats, Floats]:

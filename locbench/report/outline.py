@@ -69,10 +69,12 @@ def chapters(document: Mapping[str, Any]) -> list[Chapter]:
     )
     others = Chapter("claims", "Your claims", "These bounds were stated in your own files, or by --bound.")
 
-    def home(entry: Entry) -> Chapter:
-        return papers.get(entry.get("paper")) or (ours if entry.get("family") else others)
+    in_print = {claim_id: paper.name for paper in papers.values() for claim_id in paper.expected}
 
-    in_print = [claim_id for paper in papers.values() for claim_id in paper.expected]
+    def home(entry: Entry) -> Chapter:
+        name = entry.get("paper", in_print.get(entry["id"]))  # a stored entry may lack the key
+        return papers.get(name) or (ours if entry.get("family") else others)
+
     place = {claim_id: k for k, claim_id in enumerate(in_print)}
     for claim in sorted(document["claims"], key=lambda claim: place.get(claim["id"], len(place))):
         home(claim).claims.append(_as_shown(claim))

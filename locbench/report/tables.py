@@ -10,10 +10,10 @@ from locbench.report.outline import Chapter
 from locbench.report.wording import cost_name, measured_order
 
 LATEX_HEAD = r"""% Needs \usepackage{booktabs,longtable}. Each claim has one line.
-\begingroup\footnotesize
+\begingroup\scriptsize\setlength{\tabcolsep}{1.8pt}
 \begin{longtable}{@{}lllr@{}}
 \toprule
-claim & bound & verdict & sizes \\
+claim & bound & verdict & up to \\
 \endhead
 """
 LATEX_FOOT = r"""\bottomrule
@@ -70,7 +70,7 @@ def verdicts_as_latex(chapters: Sequence[Chapter]) -> str:
                 f"{{{_escaped(claim['id'])}}}",  # without braces, a [ or * would belong to the line before
                 f"${as_latex(claim['bound'])}$",
                 claim["verdict"] + (f" (${as_latex(order)}$)" if order else ""),
-                "--".join(f"{size:,}" for size in _span(claim)),
+                _briefly(_span(claim)[1]) if claim["workloads"] else "",
             ]
             lines.append(" & ".join(cells) + r" \\")
     return LATEX_HEAD + "".join(f"{line}\n" for line in lines) + LATEX_FOOT
@@ -80,6 +80,12 @@ def _span(claim: Mapping[str, Any]) -> tuple[int, ...]:
     """The least and the greatest size that was measured, or () if the claim failed."""
     sizes = [size for kind in claim["workloads"] for size in kind["sizes"]]
     return (min(sizes), max(sizes)) if sizes else ()
+
+
+def _briefly(size: int) -> str:
+    """Write a size in few enough digits for the table to fit the text of an article."""
+    mantissa, exponent = f"{size:.0e}".split("e")
+    return f"{size:,}" if size < 10**6 else rf"${mantissa}{{\cdot}}10^{{{int(exponent)}}}$"
 
 
 def _escaped(text: str) -> str:

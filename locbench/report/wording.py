@@ -71,6 +71,8 @@ def tally(claims: Sequence[Entry]) -> str:
     if len(claims) == 1:
         return f"The one bound {PREDICATES[claims[0]['verdict']][0]}."
     counts = Counter(claim["verdict"] for claim in claims)
+    if len(counts) == 1:
+        return f"{'Both' if len(claims) == 2 else f'All {len(claims)}'} bounds {PREDICATES[min(counts)][1]}."
     parts = [f"{counts[each]} {PREDICATES[each][counts[each] > 1]}" for each in VERDICTS if counts[each]]
     listed = " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
     return f"Of {len(claims)} bounds, {listed}."
@@ -85,5 +87,6 @@ def title(claim: Entry) -> str:
     """The heading of a claim: its result in a paper, or else its id."""
     if not claim["result"]:
         return str(claim["id"])
-    sweep = f", as {claim['variable']} grows" if ":" in claim["id"] else ""
-    return f"{claim['result']['title']}{sweep}"
+    swept = claim["id"].partition(":")[2]
+    variable = swept if " " in claim["variable"] else claim["variable"]  # "m" reads better than "edges drawn"
+    return f"{claim['result']['title']}" + f", as {variable} grows" * bool(swept)

@@ -150,7 +150,7 @@ def test_the_tables_have_every_verdict(report, document):
     }
     assert rows["sphere-2-center/paper"]["measured order"] == "n^3"
     table = (report / "verdicts.tex").read_text(encoding="utf-8")
-    assert r"{sphere-2-center/paper} & $n^{3} \log n$ & holds ($n^{3}$) & 32--4,096 \\" in table
+    assert r"{sphere-2-center/paper} & $n^{3} \log n$ & holds ($n^{3}$) & 4,096 \\" in table
 
 
 @pytest.mark.parametrize(
@@ -198,6 +198,7 @@ def test_a_folder_of_the_first_release_is_extended(document, tmp_path):
     (outdated := tmp_path / "plots/sphere-center_paper.png").touch()
     pages.write_report(document, tmp_path)
     assert "plots/cover_cactus.svg" in follow_every_link(tmp_path) and not outdated.exists()
+    assert "cover/cactus" in Page(tmp_path / "thesis.html").text
     assert results(tmp_path)["cover/cactus"] == json.loads(json.dumps(old)) | {"machine": {}}
 
 
