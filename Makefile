@@ -88,7 +88,7 @@ fuzz: $(READY)
 fuzz-quick: $(READY)
 	$(BIN)/python -m benchmarks.fuzz --seed 0 --seeds 100
 
-# Rewrites the tables in docs/speed.md, docs/own-code.md and docs/worst-case.md. PCB3038 may name that TSPLIB file.
+# Rewrites the tables in docs/speed.md and docs/contributing.md. PCB3038 may name that TSPLIB file.
 peers: $(READY)
 	$(BIN)/pip install -q -e ".[peers]"
 	$(BIN)/python -m benchmarks.peers --write $(ARGS)
@@ -98,10 +98,12 @@ peers: $(READY)
 	$(BIN)/python -m benchmarks.audits.naming --write
 	$(BIN)/python -m benchmarks.audits.worst_cases --write
 
-pictures: $(READY)
+# The manual's pictures. That of the report needs Chromium, and a whole run.
+pictures: report
+	chromium --headless --no-sandbox --hide-scrollbars --window-size=1240,1130 \
+		--screenshot=docs/images/report.png "$(abspath $(REPORT))/index.html"
 	$(BIN)/python examples/pictures.py
 	$(BIN)/python examples/convergence.py
-	$(BIN)/python examples/growth.py
 	PATH="$(CURDIR)/$(BIN):$$PATH" python benchmarks/tutorials.py --write
 
 # The installed package records its version, which is in __init__.py.

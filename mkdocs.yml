@@ -70,6 +70,7 @@ nav:
       - speed.md
   - Measuring:
       - claims.md
+      - report.md
       - verdicts.md
       - own-code.md
       - worst-case.md
