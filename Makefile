@@ -6,6 +6,8 @@ QUICK_TEST := $(TEST) -m "not slow"
 # The newest Python that Numba supports, and the program that installs it from conda-forge.
 NEWEST_PYTHON ?= 3.15
 CONDA ?= micromamba
+# With --python=same, asv measures the working tree, and saves the results only under a given commit.
+ASV_RUN := asv run --python=same --set-commit-hash "$$(git rev-parse HEAD)" --show-stderr
 FUZZ_SECONDS ?= 600
 REPORT ?= report
 # The meters and workers rely on the internals of Python and Numba.
@@ -19,7 +21,7 @@ UNCOMPILED := contract/test_larger_paths.py primitives/test_selection.py network
 # Many container images set this. The tests start hundreds of interpreters, and each would parse the package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: report verdicts claims test test-all newest floors uncompiled lint docs mutants mutants-quick fuzz fuzz-quick peers pictures
+.PHONY: report verdicts claims asv asv-quick test test-all newest floors uncompiled lint docs mutants mutants-quick fuzz fuzz-quick peers pictures
 
 report: $(READY)
 	$(BIN)/locbench verify --out "$(REPORT)" $(ARGS)
@@ -32,6 +34,16 @@ verdicts: report
 claims: report
 	$(BIN)/python -m benchmarks.claims_page "$(REPORT)/results.json"
 	$(BIN)/python -m benchmarks.papers_page
+
+# Runs asv's default suite, publishes it as .asv/html, and judges the counts. LOCBENCH_ASV=all runs everything.
+asv: $(READY)
+	grep -qsF "\"$$(uname -n)\"" ~/.asv-machine.json || $(BIN)/asv machine --yes >/dev/null 2>&1
+	$(BIN)/$(ASV_RUN) $(ARGS)
+	$(BIN)/asv publish
+	$(BIN)/locbench verify --from-asv --out .asv/report
+
+asv-quick: $(READY)
+	$(MAKE) asv ARGS='--bench "euclidean_center_(naive|paper)\."'
 
 test: $(READY)
 	$(BIN)/$(QUICK_TEST) $(ARGS)

@@ -72,6 +72,7 @@ nav:
       - claims.md
       - report.md
       - verdicts.md
+      - asv.md
       - own-code.md
       - worst-case.md
   - Reference:

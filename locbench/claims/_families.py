@@ -54,13 +54,17 @@ FAMILIES = [
 ]
 
 
+def family_of(claim_id: str) -> Family | None:
+    prefix = claim_id.partition("/")[0]
+    return next((family for family in FAMILIES if prefix in family.prefixes), None)
+
+
 def grouping(entry: dict[str, Any]) -> dict[str, Any]:
     """The keys that place a claim or a race in the report, and say what a paper states of it.
 
     `paper` and `result` are None for our own estimates.
     """
-    prefix = entry["id"].partition("/")[0]
-    family = next((family for family in FAMILIES if prefix in family.prefixes), None)
+    family = family_of(entry["id"])
     paper = paper_of(entry["id"], entry.get("source", ""))
     return {
         "family": family and {"title": family.title, "problem": family.problem},

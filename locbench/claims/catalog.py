@@ -25,13 +25,17 @@ PAPER_KEYS = ("key", "name", "citation", "subject", "headline", "contrasts")
 
 @dataclass(frozen=True)
 class ClaimCatalog:
-    """The claims in `files`, or the built-in ones if there are none."""
+    """The claims in `files`, or the built-in ones if there are none.
+
+    With `modules`, only those modules of this package are imported, and only their claims are listed.
+    """
 
     files: tuple[Path, ...] = ()
+    modules: tuple[str, ...] = ()
 
     @property
     def claims(self) -> list[Claim]:
-        return [item for item, _ in _load(self.files) if isinstance(item, Claim)]
+        return [item for item, _ in _load(self) if isinstance(item, Claim)]
 
     @property
     def declares_library_work(self) -> bool:
@@ -41,11 +45,11 @@ class ClaimCatalog:
         return next(claim for claim in self.claims if claim.id == claim_id)
 
     def race(self, race_id: str) -> Race:
-        return next(item for item, _ in _load(self.files) if isinstance(item, Race) and item.id == race_id)
+        return next(item for item, _ in _load(self) if isinstance(item, Race) and item.id == race_id)
 
     def version(self, item: Claim | Race) -> str:
         key = type(item), item.id  # a hunt measures a copy of the claim, with other sizes
-        return next(version for other, version in _load(self.files) if (type(other), other.id) == key)
+        return next(version for other, version in _load(self) if (type(other), other.id) == key)
 
     def matching(self, pattern: str) -> list[Claim]:
         return [claim for claim in self.claims if self._selects(pattern, claim)]
@@ -93,9 +97,7 @@ class ClaimCatalog:
                 near = get_close_matches(pattern, names, n=3, cutoff=0.5)
                 hint = f" Did you mean {' or '.join(near)}?" if near else ""
                 raise InputError(f"no claim matches {pattern!r}.{hint} `locbench claims` lists them.")
-        chosen = [
-            item for item, _ in _load(self.files) if any(self._selects(p, item) for p in patterns or ["*"])
-        ]
+        chosen = [item for item, _ in _load(self) if any(self._selects(p, item) for p in patterns or ["*"])]
         claims = [item for item in chosen if isinstance(item, Claim)]
         races = [item for item in chosen if isinstance(item, Race)]
         return claims, races
@@ -112,9 +114,11 @@ def _matches(item_id: str, pattern: str) -> bool:
 
 
 @cache
-def _load(files: tuple[Path, ...]) -> list[tuple[Claim | Race, str]]:
+def _load(catalog: ClaimCatalog) -> list[tuple[Claim | Race, str]]:
     """Every claim and race, with the fingerprint of the code behind it."""
-    families = sorted(set(Path(__file__).parent.glob("[!_]*.py")) - {Path(__file__)})
+    files, here = catalog.files, Path(__file__)
+    families = [here.with_stem(module) for module in catalog.modules]
+    families = families or sorted(set(here.parent.glob("[!_]*.py")) - {here})
     found: list[tuple[Claim | Race, str]] = []
     for path in files or families:
         names = _run(path) if files else vars(import_module(f"locbench.claims.{path.stem}"))

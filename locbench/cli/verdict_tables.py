@@ -88,8 +88,11 @@ def _reproduction_row(entry: dict[str, Any]) -> list[object]:
     return [entry["id"], "yes" if entry["agrees"] else "no", difference]
 
 
-def conclude(document: dict[str, Any], folder: Path) -> bool:
-    """Print hunts, warnings, failures and the tally. Returns whether all is as it should be."""
+def conclude(document: dict[str, Any], folder: Path, *, must_decide: bool = True) -> bool:
+    """Print hunts, warnings, failures and the tally. Returns whether all is as it should be.
+
+    Saved results cannot be given more seeds, so a run that judges them need not decide every published bound.
+    """
     claims = document["claims"]
     for claim in claims:
         if claim["hunt"]:
@@ -102,7 +105,8 @@ def conclude(document: dict[str, Any], folder: Path) -> bool:
     tally = Counter(claim["verdict"] for claim in claims)
     counts = ", ".join(f"{number} {verdict}" for verdict, number in tally.most_common())
     out.print(f"\n{counts}{'. ' * bool(counts)}Report: {folder / 'index.html'}", soft_wrap=True)
-    return not failures and all(map(stands, claims))
+    decided = [claim for claim in claims if must_decide or claim["verdict"] != "inconclusive"]
+    return not failures and all(map(stands, decided))
 
 
 def _failures(document: dict[str, Any]) -> Iterator[str]:

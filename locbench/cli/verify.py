@@ -145,7 +145,7 @@ def verify(
         document["reproductions"] = list(workers.map(_reproduce, rebuilt))
         write_report(document, folder, workers if len(document["claims"]) > CLAIMS_WORTH_WORKERS else None)
     (print_rows if rows or patterns else print_summary)(document)
-    is_sound = conclude(document, folder)
+    is_sound = conclude(document, folder, must_decide=not from_asv)
     if interrupted:
         raise KeyboardInterrupt
     if not is_sound:

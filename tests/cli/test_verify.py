@@ -9,7 +9,6 @@ import pytest
 from locbench.claims import catalog
 from locbench.claims.catalog import ClaimCatalog
 from locbench.common import fingerprint
-from locbench.complexity.asv.versions import benchmark_version
 from locbench.complexity.judge.evidence import Evidence
 from locbench.complexity.judge.samples import Sample
 from locbench.complexity.judge.series import Series
@@ -300,16 +299,6 @@ def test_another_project_s_asv_results(cli, version):
     assert "no results for 'cover/tree'" in cli(f"{command} --bound n time_merge cover/tree").err
 
 
-def test_an_asv_version_follows_the_meter_and_the_generator():
-    claim = ClaimCatalog().claim("euclidean-center/naive")
-    other = replace(
-        claim.workloads[0], make_input=ClaimCatalog().claim("l1-fit/naive").workloads[0].make_input
-    )
-    variants = [(claim, "steps"), (claim, "seconds"), (replace(claim, workloads=[other]), "steps")]
-    assert len({benchmark_version(*variant) for variant in variants}) == 3
-    assert benchmark_version(replace(claim, note="other"), "steps") == benchmark_version(claim, "steps")
-
-
 def test_an_interrupted_run_resumes_and_a_changed_kernel_runs_again(cli):
     kernel = """
         def logged(n, ops):
@@ -351,6 +340,15 @@ def test_saved_asv_results_are_judged(cli, power, status):
     Path(".asv/results/box/abc.json").write_text(json.dumps(saved))
     assert cli("verify --from-asv").status == status
     assert results()["euclidean-center/naive"]["seconds"][0] == 64**power * 1e-9
+
+
+def test_saved_results_that_leave_a_published_bound_open_do_not_fail(cli):
+    params = [["'weighted square'"], ["64", "128", "256", "512"]]
+    counts = [n**3 * noise for n, noise in ((64, 1), (128, 2), (256, 1), (512, 2))]
+    saved = {"results": {"claims.euclidean_center_naive.track_count": {"result": counts, "params": params}}}
+    Path("saved.json").write_text(json.dumps(saved))
+    assert cli("verify --from-asv --asv-results saved.json").status == 0
+    assert results()["euclidean-center/naive"]["verdict"] == "inconclusive"
 
 
 def test_uncounted_work_is_flagged():

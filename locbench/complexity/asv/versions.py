@@ -1,55 +1,72 @@
 """Versions for asv's benchmarks. asv joins results into one history only while the version stays the same.
 
-So a version changes with the meter and with how instances are made and passed, but not with the solver.
+So a version follows what is measured: the meter, and the values of a small instance. It does not follow the
+source text, the solver, or the names and order of an instance's fields.
 """
 
 import hashlib
-import linecache
-from collections.abc import Iterator
-from functools import partial
-from types import CodeType, FunctionType, ModuleType
+from collections.abc import Iterator, Mapping
+from functools import cached_property, partial
 from typing import Any
 
-from locbench.complexity.claim import LEADING, Claim
+import numpy as np
 
-METER_REVISION = 1  # raise it when a step comes to mean something else
-RECIPE_MODULES = ("locbench.claims", "locbench.generators")
+from locbench.complexity.claim import LEADING, Claim, Workload, instance_of
 
-
-def benchmark_version(claim: Claim, meter: str) -> str:
-    recipe = [
-        part for w in claim.workloads[:LEADING] for part in _recipe((w.name, w.make_input, w.run), set())
-    ]
-    revision = METER_REVISION if meter == "steps" else 0
-    return hashlib.sha256(repr((claim.id, meter, revision, claim.seeds, recipe)).encode()).hexdigest()
+METER_REVISIONS = {"steps": 1}  # raise one when its readings come to mean something else
+SMALL_SIZE = 16
+DIGITS = 6  # the last bits of a sine or a power differ between machines
 
 
-def _recipe(item: Any, seen: set[FunctionType]) -> Iterator[str]:
-    """Yield the source and the constants of a function, and of all it reaches in claims and generators."""
-    parts: list[Any] = []
-    if isinstance(item, str | int | float):
-        yield repr(item)
-    elif isinstance(item, tuple | list):
-        parts = list(item)
-    elif isinstance(item, partial):
-        parts = [item.func, item.args, sorted(item.keywords.items())]
-    elif isinstance(item, FunctionType) and item.__module__.startswith(RECIPE_MODULES) and item not in seen:
-        seen.add(item)
-        code = item.__code__
-        last = max(line or 0 for _, _, line in code.co_lines())
-        yield from linecache.getlines(code.co_filename)[code.co_firstlineno - 1 : last]
-        parts = [item.__defaults__, [cell.cell_contents for cell in item.__closure__ or ()]]
-        names = sorted(_names(code))
-        parts += [item.__globals__.get(name) for name in names]
-        modules = [part for part in parts if isinstance(part, ModuleType)]
-        parts += [
-            vars(m).get(name) for m in modules if m.__name__.startswith(RECIPE_MODULES) for name in names
-        ]
-    for part in parts:
-        yield from _recipe(part, seen)
+def instances_version(claim: Claim) -> str:
+    """Hash the values of a small instance of each leading workload."""
+    instances = [_small_instance(claim, workload) for workload in claim.workloads[:LEADING]]
+    return _digest([sorted(set(_values(instance))) for instance in instances])
 
 
-def _names(code: CodeType) -> set[str]:
-    return set(code.co_names).union(
-        *(_names(inner) for inner in code.co_consts if isinstance(inner, CodeType))
-    )
+def benchmark_version(instances: str, meter: str) -> str:
+    """Join the version of a claim's instances with that of a meter."""
+    return _digest([instances, meter, METER_REVISIONS.get(meter, 0)])
+
+
+def _digest(parts: list[Any]) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+def _small_instance(claim: Claim, workload: Workload) -> Any:
+    """A sweep such as `ID:p` varies a quantity that may make no sense at that size, so it takes its least."""
+    size = claim.sizes_for(False, workload)[0] if ":" in claim.id else SMALL_SIZE
+    return instance_of(workload.make_input, size, 0)
+
+
+def _values(item: Any) -> Iterator[str]:
+    """Yield a text for each array, number and string that the item holds."""
+    if isinstance(item, str):
+        yield item
+    elif isinstance(item, int | float | range | np.number | np.ndarray):
+        yield _numbers(np.asarray(item))
+    else:
+        for part in _parts(item):
+            yield from _values(part)
+
+
+def _parts(item: Any) -> list[Any]:
+    if isinstance(item, partial):
+        return [*item.args, *item.keywords.values()]
+    if isinstance(item, Mapping):
+        return list(item.values())
+    if isinstance(item, list | tuple):
+        return list(item)
+    if callable(item):
+        return []
+    fields = getattr(item, "__dict__", {}).items()
+    return [value for name, value in fields if not isinstance(getattr(type(item), name, 0), cached_property)]
+
+
+def _numbers(array: np.ndarray) -> str:
+    """Describe an array by its shape and its values, with fractions rounded relative to the largest."""
+    if array.dtype.kind != "f":
+        return _digest([array.shape, array.tolist()])
+    scale = float(np.abs(array[np.isfinite(array)]).max(initial=0)) or 1.0
+    rounded = np.round(array / scale, DIGITS) + 0.0  # the sum turns −0 into 0
+    return _digest([array.shape, f"{scale:.{DIGITS}g}", rounded.tolist()])
