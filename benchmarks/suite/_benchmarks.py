@@ -14,7 +14,7 @@ from locbench.complexity.meters.workers import Worker
 from locbench.complexity.runs import tasks
 
 from ._counts import shared_counts
-from ._selection import claims_of, default_sizes, sizes_of
+from ._selection import claims_of, timed_sizes
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -48,8 +48,7 @@ def _shared_folder() -> Path:
 def _benchmarks_of(claim: Claim, catalog: ClaimCatalog) -> type:
     leading = claim.workloads[:LEADING]
     kinds = {each.name: tasks.Listed(catalog, claim.id, k) for k, each in enumerate(leading)}
-    sizes_by_kind = {each.name: sizes_of(claim, each) for each in leading}
-    sizes = sorted(set().union(*sizes_by_kind.values()))
+    sizes_by_kind = {each.name: claim.sizes_for(False, each) for each in leading}
     meter = claim.meter_of(leading[0])
     unit = {"memory": "bytes", "ticks": claim.counts}.get(meter, meter)
     instances, seeds = instances_version(claim), count()
@@ -95,7 +94,7 @@ def _benchmarks_of(claim: Claim, catalog: ClaimCatalog) -> type:
         skip_unless_measured(kind, size)
 
     class Benchmarks:
-        params = (list(kinds), sizes)
+        params = (list(kinds), claim.sizes_for(full=False))
         param_names = ("workload", claim.variable)
         timeout = TIMEOUT
 
@@ -104,6 +103,7 @@ def _benchmarks_of(claim: Claim, catalog: ClaimCatalog) -> type:
             "The time of one call on a fresh instance.",
             "seconds",
             setup=prepare_call,
+            params=(list(kinds), timed_sizes(claim)),
             number=1,
             repeat=REPEAT,
             rounds=1,
@@ -136,8 +136,8 @@ def _benchmarks_of(claim: Claim, catalog: ClaimCatalog) -> type:
 
         @described(
             "growth beyond the bound",
-            f"How far {unit} ÷ bound has risen by the largest size. Near 1, the order is kept.",
-            f"{meter} over {claim.bound} at {[default_sizes(claim, each) for each in leading]}",
+            f"How far {unit} ÷ bound has risen by the largest size. A lost order raises it.",
+            f"{meter} over {claim.bound} at {list(sizes_by_kind.values())}",
             setup_cache=_shared_folder,
             params=(list(kinds),),
             unit="factor",

@@ -13,8 +13,6 @@ from locbench.complexity.runs.bench import Bench
 from locbench.complexity.runs.pools import Pools
 from locbench.complexity.runs.tasks import Listed
 
-from ._selection import default_sizes, sizes_of
-
 
 class Counts(NamedTuple):
     """The mean cost of one workload at each size, and its `growth` beyond the bound."""
@@ -30,7 +28,7 @@ def growth_beyond(bound: str, series: Series) -> float:
     So a constant factor does not change it, and nor does a fixed cost that fades as the size grows.
     """
     ratios = series.costs / series.by_size(series.limits(bound))
-    return float(ratios[-1] / ratios.min())
+    return round(float(ratios[-1] / ratios.min()), 3)
 
 
 def shared_counts(folder: Path, claim: Claim, kinds: Mapping[str, Listed]) -> dict[str, Counts]:
@@ -49,13 +47,8 @@ def shared_counts(folder: Path, claim: Claim, kinds: Mapping[str, Listed]) -> di
 def _count(claim: Claim, kind: Listed, pools: Pools) -> Counts:
     """A check may cost more than the run, so only the answer at the least size is checked."""
     workload = claim.workloads[kind.workload]
-    meter, sizes = claim.meter_of(workload), sizes_of(claim, workload)
+    meter, sizes = claim.meter_of(workload), claim.sizes_for(False, workload)
     bench = Bench(kind, pools, meter, checked=sizes[:1])
     bench.take(meter, sizes, claim.seeds_for(workload))
-
-    def series(at: list[int]) -> Series:
-        return Series(meter, [sample for size in at for sample in bench.taken(meter, size)])
-
-    # The growth takes the default sizes under either setting, so that both add to one history.
-    growth = growth_beyond(claim.bound, series(default_sizes(claim, workload)))
-    return Counts(sizes, series(sizes).costs.tolist(), growth)
+    series = Series(meter, [sample for size in sizes for sample in bench.taken(meter, size)])
+    return Counts(sizes, series.costs.tolist(), growth_beyond(claim.bound, series))

@@ -7,13 +7,13 @@ import numpy as np
 from locbench.claims._families import family_of
 from locbench.claims.catalog import ClaimCatalog
 from locbench.common.checks import require_choice
-from locbench.complexity.claim import Claim, Workload
+from locbench.complexity.claim import Claim
 
 SETTING = os.environ.get("LOCBENCH_ASV") or "default"
 require_choice(SETTING, ("default", "all"), "LOCBENCH_ASV")
 # These modules of claims run the default methods of every family again, by another meter or on other shapes.
 VARIATIONS = ("memory", "shapes")
-DEFAULT_SIZES = 5  # with four, half as many verdicts again are left open
+TIMED_SIZES = 4
 
 
 def claims_of(solver: str, modules: tuple[str, ...]) -> tuple[ClaimCatalog, list[Claim]]:
@@ -22,11 +22,12 @@ def claims_of(solver: str, modules: tuple[str, ...]) -> tuple[ClaimCatalog, list
     return catalog, [claim for claim in catalog.claims if family_of(claim.id) == family_of(solver)]
 
 
-def sizes_of(claim: Claim, workload: Workload) -> list[int]:
-    return claim.sizes_for(False, workload) if SETTING == "all" else default_sizes(claim, workload)
+def timed_sizes(claim: Claim) -> list[int]:
+    """The sizes to time: all, or a few that are spread from the least to the greatest.
 
-
-def default_sizes(claim: Claim, workload: Workload) -> list[int]:
-    """A few of a workload's sizes, spread from the least to the greatest."""
-    sizes = claim.sizes_for(False, workload)
-    return sorted({sizes[round(place)] for place in np.linspace(0, len(sizes) - 1, DEFAULT_SIZES)})
+    Each takes a process. Counts share one, so they are always taken at every size, as a verdict needs.
+    """
+    sizes = claim.sizes_for(full=False)
+    if SETTING == "all":
+        return sizes
+    return sorted({sizes[round(place)] for place in np.linspace(0, len(sizes) - 1, TIMED_SIZES)})

@@ -26,7 +26,7 @@ def print_summary(document: dict[str, Any]) -> None:
     """Print the tally of each chapter, and then each claim that needs attention."""
     outline = [chapter for chapter in chapters(document) if chapter.claims or chapter.reproductions]
     verdicts = [each for each in VERDICTS if any(claim["verdict"] == each for claim in document["claims"])]
-    header = ["paper", *verdicts, "reproduced"]
+    header = ["paper", *verdicts, "reproduced" * bool(document["reproductions"])]
     print_table(header, [_tally_row(chapter, verdicts) for chapter in outline])
     for claim in document["claims"]:
         if remarks := " ".join(_remarks(claim)):
@@ -99,18 +99,18 @@ def conclude(document: dict[str, Any], folder: Path, *, must_decide: bool = True
             out.print(printable(f"{claim['id']} was hunted: {claim['hunt']['summary']}"), soft_wrap=True)
         for message in claim["warnings"]:
             warn(f"{claim['id']}: {message}")
-    failures = list(_failures(document))
+    decided = [claim for claim in claims if must_decide or claim["verdict"] != "inconclusive"]
+    failures = list(_failures([*decided, *document["races"], *document["reproductions"]]))
     for message in failures:
         complain(message)
     tally = Counter(claim["verdict"] for claim in claims)
     counts = ", ".join(f"{number} {verdict}" for verdict, number in tally.most_common())
     out.print(f"\n{counts}{'. ' * bool(counts)}Report: {folder / 'index.html'}", soft_wrap=True)
-    decided = [claim for claim in claims if must_decide or claim["verdict"] != "inconclusive"]
     return not failures and all(map(stands, decided))
 
 
-def _failures(document: dict[str, Any]) -> Iterator[str]:
-    for entry in (*document["claims"], *document["races"], *document["reproductions"]):
+def _failures(entries: list[dict[str, Any]]) -> Iterator[str]:
+    for entry in entries:
         if entry["error"]:
             yield f"{entry['id']}: {entry['error']}"
         elif entry.get("finding") and entry["verdict"] != "refuted":

@@ -28,7 +28,7 @@ names = [each.name for each in pkgutil.iter_modules(suite.__path__) if not each.
 modules = [importlib.import_module(f"benchmarks.suite.{name}") for name in names]
 classes = [each for module in modules for each in vars(module).values() if hasattr(each, "time_call")]
 functions = [(c, f) for c in classes for f in vars(c).values() if hasattr(f, "benchmark_name")]
-print(json.dumps([[f.benchmark_name, f.version, c.params[1]] for c, f in functions]))
+print(json.dumps([[f.benchmark_name, f.version, c.time_call.params[1]] for c, f in functions]))
 """
 
 
@@ -46,7 +46,7 @@ def test_one_setting_gives_all_claims_and_sizes_under_the_same_versions():
     sizes = [{name: sizes for name, _, sizes in each} for each in (few, every)]
     name = "claims.euclidean_center_paper.time_call"
     assert sizes[1][name] == list(ClaimCatalog().claim("euclidean-center/paper").sizes)
-    assert len(sizes[0][name]) == 5 and sizes[0][name][::4] == [sizes[1][name][0], sizes[1][name][-1]]
+    assert len(sizes[0][name]) == 4 and sizes[0][name][::3] == [sizes[1][name][0], sizes[1][name][-1]]
 
 
 def test_an_unknown_setting_is_refused():

@@ -342,6 +342,16 @@ def test_saved_asv_results_are_judged(cli, power, status):
     assert results()["euclidean-center/naive"]["seconds"][0] == 64**power * 1e-9
 
 
+def test_a_saved_sweep_is_judged_in_its_own_variable(cli):
+    claim = ClaimCatalog().claim("sum-of-norms/iterations-dual:gamma")
+    params = [[repr(claim.workloads[0].name)], list(map(str, claim.sizes))]
+    row = {"result": [5 * gamma for gamma in claim.sizes], "params": params}
+    saved = {"results": {"claims.sum_of_norms_iterations_dual_gamma.track_count": row}}
+    Path("saved.json").write_text(json.dumps(saved))
+    assert cli("verify --from-asv --asv-results saved.json").status == 0
+    assert results()[claim.id]["verdict"] == "tight"
+
+
 def test_saved_results_that_leave_a_published_bound_open_do_not_fail(cli):
     params = [["'weighted square'"], ["64", "128", "256", "512"]]
     counts = [n**3 * noise for n, noise in ((64, 1), (128, 2), (256, 1), (512, 2))]

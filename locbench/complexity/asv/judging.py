@@ -149,13 +149,14 @@ def _variables(claim: Claim, workload: Workload, size: int) -> dict[str, float]:
 
     asv saves only the count, so the same seeded instances are made again.
     """
+    swept = {claim.variable: float(size)}
     if not claim.variables:
-        return {claim.variable: float(size)}
+        return swept
     each = [
         values_of(claim.variables, instance_of(workload.make_input, size, s))
         for s in range(claim.seeds_for(workload))
     ]
-    return {name: statistics.fmean(values[name] for values in each) for name in each[0]}
+    return swept | {name: statistics.fmean(values[name] for values in each) for name in each[0]}
 
 
 def _not_run(*_: Any) -> None:
