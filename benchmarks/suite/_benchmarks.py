@@ -14,6 +14,7 @@ from locbench.complexity.meters.workers import Worker
 from locbench.complexity.runs import tasks
 
 from ._counts import shared_counts
+from ._released import as_released
 from ._selection import claims_of, timed_sizes
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -54,17 +55,18 @@ def _benchmarks_of(claim: Claim, catalog: ClaimCatalog) -> type:
     instances, seeds = instances_version(claim), count()
     call: Any = None
 
-    def described(title: str, text: str, version: str, **settings: Any) -> Callable[[Function], Function]:
-        """Give a benchmark its name, and the title and description that the site shows."""
+    def described(title: str, text: str, measure: str, **settings: Any) -> Callable[[Function], Function]:
+        """Give a benchmark its name, what the site shows of it, and a version that follows its `measure`."""
         lines = [text, f"What runs: {claim.summary}.", f"The bound: {claim.bound}."]
 
         def decorate(function: Function) -> Function:
+            name = f"claims.{benchmark_name(claim)}.{function.__name__}"
             function.__qualname__ = function.__name__  # asv would put its class before the description
             return _attributes(
-                benchmark_name=f"claims.{benchmark_name(claim)}.{function.__name__}",
+                benchmark_name=name,
                 pretty_name=f"{claim.id}: {title}",
                 pretty_source=html.escape("\n".join(lines), quote=False),
-                version=benchmark_version(instances, version),
+                version=as_released(name, benchmark_version(instances, measure)),
                 **settings,
             )(function)
 

@@ -11,6 +11,7 @@ import pytest
 
 from benchmarks.suite import _counts
 from benchmarks.suite import claims as by_name
+from benchmarks.suite._released import as_released
 from locbench import Claim, Workload
 from locbench.claims._papers import paper_of
 from locbench.claims.catalog import ClaimCatalog
@@ -135,6 +136,7 @@ class Held:
         lambda n, rng: (rng.uniform(size=2 * n).reshape(n, 2), 3),
         lambda n, rng: (rng.random((n, 2)) * (1 + 1e-15), 3),
         lambda n, rng: partial(print, rng.random((n, 2)), p=3),
+        lambda n, rng: (*drawn(n, rng), "a new option"),
         Held,
     ],
 )
@@ -150,11 +152,17 @@ def test_a_version_stays_while_the_values_do(same):
         lambda n, rng: (rng.random((n, 2))[::-1], 3),
         lambda n, rng: (rng.random((2, n)), 3),
         lambda n, rng: (rng.normal(size=(n, 2)), 3),
-        lambda n, rng: (*drawn(n, rng), "absolute"),
+        lambda n, rng: (*drawn(n, rng), 0.5),
     ],
 )
 def test_a_version_changes_with_the_values(other):
     assert version_of(other) != version_of(drawn)
+
+
+def test_a_released_history_goes_on_until_its_instances_change():
+    benchmark = by_name.euclidean_center_naive.time_call
+    assert benchmark.version == "b730cd5cdc470ce083f5dfa552d3c4b437c9870693fab377eae5f8d84051e710"
+    assert as_released(benchmark.benchmark_name, "another") == "another"
 
 
 def test_a_version_follows_the_meter():

@@ -30,7 +30,7 @@ def benchmark_version(instances: str, meter: str) -> str:
 
 
 def _digest(parts: list[Any]) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 
 def _small_instance(claim: Claim, workload: Workload) -> Any:
@@ -40,10 +40,8 @@ def _small_instance(claim: Claim, workload: Workload) -> Any:
 
 
 def _values(item: Any) -> Iterator[str]:
-    """Yield a text for each array, number and string that the item holds."""
-    if isinstance(item, str):
-        yield item
-    elif isinstance(item, int | float | range | np.number | np.ndarray):
+    """Yield a hash of each array and number that the item holds. Strings name options, and are left out."""
+    if isinstance(item, int | float | range | np.number | np.ndarray):
         yield _numbers(np.asarray(item))
     else:
         for part in _parts(item):
