@@ -6,8 +6,6 @@ QUICK_TEST := $(TEST) -m "not slow"
 # The newest Python that Numba supports, and the program that installs it from conda-forge.
 NEWEST_PYTHON ?= 3.15
 CONDA ?= micromamba
-# With --python=same, asv measures the working tree, and saves the results only under a given commit.
-ASV_RUN := asv run --python=same --set-commit-hash "$$(git rev-parse HEAD)" --show-stderr
 FUZZ_SECONDS ?= 600
 REPORT ?= report
 # The meters and workers rely on the internals of Python and Numba.
@@ -36,9 +34,10 @@ claims: report
 	$(BIN)/python -m benchmarks.papers_page
 
 # Runs asv's default suite, publishes it as .asv/html, and judges the counts. LOCBENCH_ASV=all runs everything.
+# With --python=same, asv measures the working tree, and saves the results only under a given commit.
 asv: $(READY)
 	grep -qsF "\"$$(uname -n)\"" ~/.asv-machine.json || $(BIN)/asv machine --yes >/dev/null 2>&1
-	$(BIN)/$(ASV_RUN) $(ARGS)
+	$(BIN)/asv run --python=same --set-commit-hash "$$(git rev-parse HEAD)" --show-stderr $(ARGS)
 	$(BIN)/asv publish
 	$(BIN)/locbench verify --from-asv --out .asv/report
 

@@ -134,7 +134,7 @@ def _benchmarks_of(claim: Claim, catalog: ClaimCatalog) -> type:
         )
         def track_count(self, folder: Path, kind: str, size: int) -> int:
             counts = shared_counts(folder, claim, kinds)[kind]
-            return round(counts.costs[counts.sizes.index(size)])
+            return round(counts.costs[sizes_by_kind[kind].index(size)])
 
         @described(
             "growth beyond the bound",

@@ -17,7 +17,6 @@ from locbench.complexity.runs.tasks import Listed
 class Counts(NamedTuple):
     """The mean cost of one workload at each size, and its `growth` beyond the bound."""
 
-    sizes: list[int]
     costs: list[float]
     growth: float
 
@@ -51,4 +50,4 @@ def _count(claim: Claim, kind: Listed, pools: Pools) -> Counts:
     bench = Bench(kind, pools, meter, checked=sizes[:1])
     bench.take(meter, sizes, claim.seeds_for(workload))
     series = Series(meter, [sample for size in sizes for sample in bench.taken(meter, size)])
-    return Counts(sizes, series.costs.tolist(), growth_beyond(claim.bound, series))
+    return Counts(series.costs.tolist(), growth_beyond(claim.bound, series))

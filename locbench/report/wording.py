@@ -72,7 +72,8 @@ def tally(claims: Sequence[Entry]) -> str:
         return f"The one bound {PREDICATES[claims[0]['verdict']][0]}."
     counts = Counter(claim["verdict"] for claim in claims)
     if len(counts) == 1:
-        return f"{'Both' if len(claims) == 2 else f'All {len(claims)}'} bounds {PREDICATES[min(counts)][1]}."
+        how_many = "Both" if len(claims) == 2 else f"All {len(claims)}"
+        return f"{how_many} bounds {PREDICATES[claims[0]['verdict']][1]}."
     parts = [f"{counts[each]} {PREDICATES[each][counts[each] > 1]}" for each in VERDICTS if counts[each]]
     listed = " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
     return f"Of {len(claims)} bounds, {listed}."

@@ -1,17 +1,19 @@
 """Versions for asv's benchmarks. asv joins results into one history only while the version stays the same.
 
 So a version follows what is measured: the meter, and the values of a small instance. It does not follow the
-source text, the solver, or the names and order of an instance's fields.
+source text, or the names and order of an instance's fields. It follows a solver only where the instance holds
+one of that solver's results.
 """
 
 import hashlib
-from collections.abc import Iterator, Mapping
-from functools import cached_property, partial
+from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from locbench.complexity.claim import LEADING, Claim, Workload, instance_of
+from locbench.complexity.search.sketch import named_parts
 
 METER_REVISIONS = {"steps": 1}  # raise one when its readings come to mean something else
 SMALL_SIZE = 16
@@ -44,21 +46,10 @@ def _values(item: Any) -> Iterator[str]:
     if isinstance(item, int | float | range | np.number | np.ndarray):
         yield _numbers(np.asarray(item))
     else:
-        for part in _parts(item):
-            yield from _values(part)
-
-
-def _parts(item: Any) -> list[Any]:
-    if isinstance(item, partial):
-        return [*item.args, *item.keywords.values()]
-    if isinstance(item, Mapping):
-        return list(item.values())
-    if isinstance(item, list | tuple):
-        return list(item)
-    if callable(item):
-        return []
-    fields = getattr(item, "__dict__", {}).items()
-    return [value for name, value in fields if not isinstance(getattr(type(item), name, 0), cached_property)]
+        for name, part in named_parts(item):
+            is_derived = isinstance(getattr(type(item), str(name), None), cached_property)
+            if not is_derived:
+                yield from _values(part)
 
 
 def _numbers(array: np.ndarray) -> str:

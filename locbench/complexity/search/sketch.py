@@ -63,7 +63,7 @@ def _arrays(item: Any, name: str, depth: int) -> Iterator[tuple[str, Form, Float
     elif (array := _as_array(item)) is not None:
         yield name, "rows", array
     elif depth < DEEPEST:
-        for key, part in islice(_named_parts(item), 20):
+        for key, part in islice(named_parts(item), 20):
             if not (isinstance(part, str) and isinstance(item, partial)):  # that is a solver's option
                 yield from _arrays(part, key if isinstance(key, str) else f"{name} {key}", depth + 1)
 
@@ -98,7 +98,8 @@ def _as_array(item: Any) -> Any:
     return None
 
 
-def _named_parts(item: Any) -> Iterator[tuple[Any, Any]]:
+def named_parts(item: Any) -> Iterator[tuple[Any, Any]]:
+    """Yield what an instance holds one level down, each part with its name or its position."""
     if isinstance(item, partial):
         yield from zip(_parameters(item.func), item.args, strict=False)
         yield from item.keywords.items()
